@@ -1,0 +1,5 @@
+"""The `tierbook` command."""
+
+from cli.program import main
+
+__all__ = ["main"]

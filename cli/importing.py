@@ -1,0 +1,94 @@
+"""`tierbook import`: users' tables and the Depository's statements."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cli.options import DryRun, group, text_option, writing
+from cli.terminal import progress, say, warn
+from imports.tables.sheet import ReadOptions
+
+commands = group("Bring files into the book. Each file is booked whole or not at all, and never twice.")
+
+
+class DecimalMark(StrEnum):
+    comma = "comma"
+    point = "point"
+
+
+class DateOrder(StrEnum):
+    dmy = "dmy"
+    mdy = "mdy"
+
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A CSV, TSV, XLSX, XLS, ODS or DBF table.")]
+Encoding = Annotated[str, text_option("The text's encoding, if it cannot be told: cp1257, cp775…", "--encoding")]
+Mark = Annotated[DecimalMark | None, text_option("Settles what 1,200 means.", "--decimal-mark")]
+Order = Annotated[DateOrder | None, text_option("Settles what 03/04/2025 means.", "--date-order")]
+SheetName = Annotated[str, text_option("The workbook's sheet, if several would do.", "--sheet")]
+
+
+def read_options(encoding: str, mark: DecimalMark | None, order: DateOrder | None, sheet: str) -> ReadOptions:
+    return ReadOptions(encoding, mark or "", order or "", sheet)
+
+
+def _table_command(name: str, summary: str) -> None:
+    @commands.command(name, help=summary)
+    def command(
+        context: typer.Context,
+        file: File,
+        dry_run: DryRun = False,
+        encoding: Encoding = "",
+        mark: Mark = None,
+        order: Order = None,
+        sheet: SheetName = "",
+    ) -> None:
+        from imports.catalogue import IMPORTERS
+
+        with writing(context, dry_run) as transaction, progress(f"Importing {name}") as on_progress:
+            outcome = IMPORTERS[name](transaction, file, read_options(encoding, mark, order, sheet), on_progress)
+        warn(outcome.warnings)
+        say(f"{file.name}: {outcome.summary('row', dry_run)}")
+
+
+_table_command("securities", "Add securities. Columns: isin, name; optional kind, nominal, currency.")
+_table_command(
+    "clients", "Add clients. Columns: client, name, investor_group; optional activity, ownership, personal_code."
+)
+_table_command(
+    "operations", "Book steps of any operation, in the file's order. Columns: date, operation, and its details."
+)
+_table_command("trades", "Book exchange trades. Columns: date, reference, side, isin, client, quantity, price.")
+_table_command("codes", "Load the Depository's code lists over the placeholders. Columns: list, code, name, meaning.")
+
+
+@commands.command()
+def statement(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="SWIFT MT, ISO 20022 or a table.")],
+    dry_run: DryRun = False,
+    keep_breaks: Annotated[
+        bool, typer.Option("--keep-breaks", help="Book the rest, and keep movements that fit nothing as breaks.")
+    ] = False,
+    replace: Annotated[bool, typer.Option("--replace", help="It corrects an earlier statement of its days.")] = False,
+    supplement: Annotated[bool, typer.Option("--supplement", help="It adds to an earlier one of its days.")] = False,
+    encoding: Encoding = "",
+    mark: Mark = None,
+    order: Order = None,
+    sheet: SheetName = "",
+) -> None:
+    """Book the Depository's statements. All the files are booked together, or none is."""
+    from imports.statements.reader import read_statements
+    from ledger.statements.booking import Choices, book_statements
+    from ledger.statements.corrections import REPLACE, SUPPLEMENT
+
+    if replace and supplement:
+        raise typer.BadParameter("Give --replace or --supplement, not both.")
+    choices = Choices(keep_breaks, REPLACE if replace else SUPPLEMENT if supplement else "")
+    with writing(context, dry_run) as transaction, progress("Importing statements"):
+        read = read_statements(files, read_options(encoding, mark, order, sheet))
+        outcome = book_statements(transaction, read, choices)
+    warn(outcome.booked.warnings)
+    say(outcome.summary(dry_run))

@@ -1,0 +1,96 @@
+"""The options that commands share, and the book that they act on."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from ledger.book import Book
+    from ledger.transaction import Transaction
+
+
+@dataclass
+class Invocation:
+    """What was given before the command."""
+
+    location: str = ""
+    read_only: bool = False
+    # Whether the command set out to change the book, so that a refusal can say that it did not.
+    writes: bool = False
+
+
+def location(context: typer.Context) -> str:
+    from ledger.book import default_location
+
+    return str(context.obj.location or default_location())
+
+
+def open_book(context: typer.Context) -> "Book":
+    from ledger.book import Book
+
+    return Book.open(location(context), context.obj.read_only)
+
+
+@contextmanager
+def writing(context: typer.Context, dry_run: bool = False) -> Iterator["Transaction"]:
+    book = open_book(context)
+    context.obj.writes = True
+    with book.write(dry_run) as transaction:
+        yield transaction
+    context.obj.writes = False
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text if re.fullmatch(r"\d{4}-\d\d-\d\d", text) else "")
+    except ValueError:
+        raise typer.BadParameter(f"'{text}' is not a date. Write it as YYYY-MM-DD.") from None
+
+
+def _decimal(text: object) -> Decimal:
+    if not re.fullmatch(r"-?[0-9]{1,20}(\.[0-9]{1,20})?", str(text)):
+        raise typer.BadParameter(f"'{text}' is not a number. Write it with a decimal point, such as 2.90.")
+    return Decimal(str(text))
+
+
+def day_option(name: str, meaning: str) -> Any:
+    return typer.Option(name, parser=_day, metavar="YYYY-MM-DD", help=meaning, show_default=False)
+
+
+def decimal_option(name: str, meaning: str) -> Any:
+    return typer.Option(name, parser=_decimal, metavar="NUMBER", help=meaning)
+
+
+def text_option(meaning: str, *names: str) -> Any:
+    return typer.Option(*names, help=meaning, show_default=False)
+
+
+def _upper(text: str) -> str:
+    return text.strip().upper()
+
+
+AsOf = Annotated[date | None, day_option("--as-of", "At the end of this day. Default: after the latest entry.")]
+First = Annotated[date | None, day_option("--from", "The first accounting day.")]
+Last = Annotated[date | None, day_option("--to", "The last accounting day.")]
+Day = Annotated[date | None, day_option("--date", "The accounting day. Default: today.")]
+Isin = Annotated[str, typer.Option("--isin", help="The security.", callback=_upper, show_default=False)]
+IsinArgument = Annotated[str, typer.Argument(metavar="ISIN", help="The security.", callback=_upper)]
+Client = Annotated[str, text_option("The client's code.", "--client")]
+ClientArgument = Annotated[str, typer.Argument(metavar="CLIENT", help="The client's code.")]
+Account = Annotated[str, text_option("An account of the chart, or a heading for all below it.", "--account")]
+Activity = Annotated[str, text_option("The type of activity.", "--activity")]
+Nature = Annotated[str, text_option("The nature of account.", "--nature")]
+Document = Annotated[str, text_option("The document or statement that orders it.", "--document")]
+Reason = Annotated[str, text_option("Why, for the auditor.", "--reason")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Make every check, and keep nothing.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")]
+
+
+def group(summary: str) -> typer.Typer:
+    return typer.Typer(help=summary, no_args_is_help=True)

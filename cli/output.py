@@ -1,0 +1,113 @@
+"""Printing a report, or saving it, as --format and --output ask."""
+
+import inspect
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from functools import wraps
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+from cli.options import Overwrite, open_book
+from cli.terminal import progress, say
+from ledger.problems import counted
+from ledger.reports.report import Report
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print it. CSV and JSON have every column.")]
+OutputOption = Annotated[
+    Path | None,
+    typer.Option("--output", help="Write a .csv, .json, .xlsx, .dbf or .html file instead.", metavar="FILE"),
+]
+
+
+class Destination(NamedTuple):
+    format: Format = Format.table
+    output: Path | None = None
+    overwrite: bool = False
+
+    @contextmanager
+    def spool(self) -> Iterator[Callable[[Report], int]]:
+        """Reports wait on disk until the block ends, so that a slow reader of stdout never keeps the book locked."""
+        from exports import text
+
+        writers: dict[Format, Callable[[Report, Any], int]]
+        writers = {Format.table: text.write_table, Format.csv: text.write_csv, Format.json: text.write_json}
+        messages: list[str] = []
+
+        def deliver(report: Report) -> int:
+            if self.output:
+                from exports.saving import save_report
+
+                count = save_report(report, self.output, self.overwrite)
+                messages.append(f"Wrote {counted(count, 'row')} to {self.output}.")
+                return count
+            count = writers[self.format](report, waiting)
+            messages.extend([] if count else [report.empty])
+            return count
+
+        with TemporaryFile("w+", encoding="utf-8", newline="") as waiting:
+            with progress("Reading"):
+                yield deliver
+            waiting.seek(0)
+            shutil.copyfileobj(waiting, sys.stdout)
+            sys.stdout.flush()
+        for message in messages:
+            say(message)
+
+    def show(self, report: Report) -> int:
+        with self.spool() as deliver:
+            return deliver(report)
+
+
+_DESTINATION = [
+    inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+    for name, default, annotation in (
+        ("output_format", Format.table, FormatOption),
+        ("output", None, OutputOption),
+        ("overwrite", False, Overwrite),
+    )
+]
+_CONTEXT = inspect.Parameter("context", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=typer.Context)
+
+
+def _command(function: Callable[..., Any], leading: int, run: Callable[..., None]) -> Callable[..., None]:
+    """The function as Typer sees it: without its leading parameters, and with the options of a report."""
+
+    @wraps(function)
+    def command(
+        context: typer.Context, output_format: Format, output: Path | None, overwrite: bool, **own: Any
+    ) -> None:
+        run(context, Destination(output_format, output, overwrite), **own)
+
+    parameters = [_CONTEXT, *list(inspect.signature(function).parameters.values())[leading:], *_DESTINATION]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command
+
+
+def with_destination(function: Callable[..., None]) -> Callable[..., None]:
+    """For a command `(context, destination, …)` that shows its own report."""
+    return _command(function, 2, function)
+
+
+def reporting(function: Callable[..., Report]) -> Callable[..., None]:
+    """For a command `(transaction, …)` that only reads the book and returns a report."""
+
+    def run(context: typer.Context, destination: Destination, **own: Any) -> None:
+        book = open_book(context)
+        with destination.spool() as deliver, book.read() as transaction:
+            deliver(function(transaction, **own))
+
+    return _command(function, 1, run)

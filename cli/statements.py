@@ -1,0 +1,48 @@
+"""`tierbook statement`: looking at statement files."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cli.importing import Encoding, Mark, Order, SheetName, read_options
+from cli.options import group
+from cli.output import Destination, Format, with_destination
+from cli.terminal import warn
+from ledger.files import placed_when_complete
+from ledger.reports.report import columns, listing
+
+commands = group("Look at statement files, and at those that the book keeps.")
+
+
+@commands.command()
+@with_destination
+def show(
+    context: typer.Context,
+    destination: Destination,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="SWIFT MT, ISO 20022 or a table.")],
+    encoding: Encoding = "",
+    mark: Mark = None,
+    order: Order = None,
+    sheet: SheetName = "",
+) -> None:
+    """What a statement says, with warnings. Needs no book."""
+    from exports.text import plain
+    from imports.statements.reader import read_statement
+    from ledger.statements import display
+
+    statement = read_statement(file, read_options(encoding, mark, order, sheet))
+    parts, doubts = display.parts(statement), display.doubts(statement)
+    warn(doubts)
+    if destination.output.suffix.lower() != ".json" if destination.output else destination.format != Format.json:
+        blank = dict.fromkeys(column.name for column in columns(display.COLUMNS))
+        rows = [blank | row | {"part": part} for part, found in parts.items() for row in found]
+        destination.show(listing(file.name, display.COLUMNS, rows, "The statement has no lines."))
+        return
+    text = json.dumps({**parts, "warnings": list(map(str, doubts))}, default=plain, ensure_ascii=False, indent=1)
+    if destination.output:
+        with placed_when_complete(destination.output, destination.overwrite) as scratch:
+            scratch.write_text(text + "\n", "utf-8")
+    else:
+        print(text)

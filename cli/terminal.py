@@ -1,0 +1,66 @@
+"""Messages and progress, which go to stderr."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+
+from ledger.problems import Problem
+
+_MOST_WARNINGS = 30
+
+
+def say(message: str) -> None:
+    """Users' text may hold a terminal's control codes, which are shown and not obeyed."""
+    safe = "".join(letter if letter.isprintable() or letter == "\n" else repr(letter)[1:-1] for letter in message)
+    print(safe, file=sys.stderr)
+
+
+def warn(warnings: Sequence[Problem]) -> None:
+    for warning in warnings[:_MOST_WARNINGS]:
+        say(f"Warning: {warning}")
+    if len(warnings) > _MOST_WARNINGS:
+        say(f"And {len(warnings) - _MOST_WARNINGS:,} more warnings.")
+
+
+def found(message: str, problems: Sequence[Problem] = ()) -> typer.Exit:
+    """End a check that found something."""
+    for problem in problems:
+        say(str(problem))
+    say(message)
+    return typer.Exit(1)
+
+
+@contextmanager
+def progress(title: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, once the work has lasted long enough to need one."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    shown: list[Any] = []
+
+    def start() -> None:
+        from rich.console import Console
+        from rich.progress import Progress
+
+        bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
+        bar.add_task(title, total=None)
+        bar.start()
+        shown.append(bar)
+
+    def update(done: int, total: int) -> None:
+        for bar in shown:
+            bar.update(bar.task_ids[0], completed=done, total=max(total, done, 1))
+
+    timer = threading.Timer(0.7, start)
+    timer.start()
+    try:
+        yield update
+    finally:
+        timer.cancel()
+        timer.join()
+        for bar in shown:
+            bar.stop()

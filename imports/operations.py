@@ -1,0 +1,87 @@
+"""Importing operations, trades and opening balances."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from imports.reference import with_table_problems
+from imports.tables.reader import Kind, Layout, Table
+from imports.tables.sheet import ReadOptions
+from ledger import sources
+from ledger.outcome import Outcome
+from ledger.posting.batch import Batch
+from ledger.posting.request import Request
+from ledger.posting.routine import post_all
+from ledger.problems import Origin, Problem, Refusal, choose_from, refusal
+from ledger.transaction import OnProgress, Transaction, quietly
+
+_HOLDING: dict[str, Kind] = {
+    "date": "date", "reference": "code", "isin": "upper", "client": "code", "quantity": "whole",
+    "activity": "two-digits", "nature": "two-digits", "running_number": "whole", "document": "text", "note": "text",
+}  # fmt: skip
+_DEAL: dict[str, Kind] = {"price": "decimal", "currency": "upper", "settlement_date": "date", "short_reason": "text"}
+_SPECIAL: dict[str, Kind] = {"account": "code", "pledgee": "code"}
+
+OPERATIONS = Layout(
+    _HOLDING | _DEAL | _SPECIAL
+    | {"operation": "word", "step": "word", "counterparty": "code", "counterparty_running_number": "whole"}
+    | {"amount": "decimal"},
+    ("date", "operation"),
+)  # fmt: skip
+TRADES = Layout(
+    _HOLDING | _DEAL | {"side": "word", "market": "word"},
+    ("date", "reference", "side", "isin", "client", "quantity", "price"),
+)
+
+RowToRequest = Callable[[dict[str, Any], Origin], Request]
+
+
+def _operation(values: dict[str, Any], origin: Origin) -> Request:
+    return Request(**values, origin=origin)
+
+
+def _trade(values: dict[str, Any], origin: Origin) -> Request:
+    side, market = values.pop("side"), values.pop("market", "") or "central"
+    for field, value, choices in (("side", side, ("buy", "sell")), ("market", market, ("central", "block"))):
+        if value not in choices:
+            raise refusal(f"'{value}' is not a {field}.", choose_from(value, choices), field, origin)
+    return Request(operation=f"{market}-{side}", **values, origin=origin)
+
+
+def book_table(transaction: Transaction, table: Table, to_request: RowToRequest, on_progress: OnProgress) -> Outcome:
+    batch = Batch(transaction)
+    batch.source = sources.register(transaction, table.name, table.identity, keep=False)
+    unnamed: list[Origin] = []
+
+    def requests() -> Iterator[Request]:
+        for count, (values, origin) in enumerate(table):
+            if not count % 2000:
+                on_progress(origin.line, table.lines)
+            try:
+                request = to_request(values, origin)
+            except Refusal as refused:
+                table.problems += refused.problems
+                continue
+            if not request.reference and not unnamed:
+                unnamed.append(origin)
+            yield request
+
+    outcome = with_table_problems(table, lambda: batch.finish(post_all(batch, requests())))
+    if not outcome.added:
+        transaction.discard()
+    elif unnamed:
+        cause = "Rows without a reference are known only by this very file: an edited copy would book them again."
+        outcome.warnings.append(Problem(cause, "Give each row a reference to be safe.", origin=unnamed[0]))
+    return outcome
+
+
+def import_operations(
+    transaction: Transaction, path: Path, options: ReadOptions, on_progress: OnProgress = quietly
+) -> Outcome:
+    return book_table(transaction, Table.open(path, OPERATIONS, options), _operation, on_progress)
+
+
+def import_trades(
+    transaction: Transaction, path: Path, options: ReadOptions, on_progress: OnProgress = quietly
+) -> Outcome:
+    return book_table(transaction, Table.open(path, TRADES, options), _trade, on_progress)

@@ -1,0 +1,3 @@
+"""Readers of the Depository's statements, one module a format."""
+
+__all__: list[str] = []

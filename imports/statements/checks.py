@@ -1,0 +1,54 @@
+"""What the readers of both standards check alike."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from ledger.statements import model
+from ledger.statements.model import Line, Message
+from ledger.values import is_isin
+
+DIRECTIONS = {"RECE": model.RECEIVE, "DELI": model.DELIVER}
+# The most telling first.
+STATUSES = ("cancelled", "rejected", "failing", "pending", "unmatched", "matched", "accepted")
+
+
+def references(*given: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(text for text in given if text and text.upper() not in ("NONREF", "NOTPROVIDED")))
+
+
+def day_of(text: str, message: Message, line: int) -> date | None:
+    """The date with which a date or a time stamp begins."""
+    if not text:
+        return None
+    found = re.match(r"([0-9]{4})(-?)([0-9]{2})\2([0-9]{2})(?:$|[0-9]{6}|[TZ+ -])", text)
+    try:
+        return date(int(found[1]), int(found[3]), int(found[4])) if found else date.fromisoformat("")
+    except ValueError:
+        message.fault(f"'{text[:40]}' is not a date.", line=line)
+        return None
+
+
+def check_turnover(message: Message, lines: Sequence[Line], opening: Decimal, closing: Decimal, place: int) -> None:
+    """A security's movements must lead from its opening balance to its closing one, or some are missing."""
+    signs = {model.RECEIVE: 1, model.DELIVER: -1}
+    moved = sum((line.quantity or 0) * signs.get(line.direction, 0) for line in lines)
+    if opening + moved != closing and not any(line.reversal for line in lines):
+        message.fault(
+            f"The movements add up to {moved:+f}, but the balance goes from {opening:f} to {closing:f}.", line=place
+        )
+
+
+def check_message(message: Message, claims_activity: bool | None) -> None:
+    if claims_activity is False and message.lines:
+        message.fault("The statement says that it has nothing to report, and yet has lines.")
+    is_whole = message.page == 1 and message.is_last_page and message.cancels is None
+    if claims_activity and is_whole and not message.lines:
+        message.fault("The statement says that it has something to report, and has no lines: it may be truncated.")
+    for line in message.lines:
+        if line.isin and not is_isin(line.isin):
+            message.warn(f"{line.isin[:40]} is not a valid ISIN.", line.line)
+        period = list(filter(None, (message.first_day, line.day, message.day)))
+        if message.kind == model.MOVEMENTS and sorted(period) != period:
+            message.warn(f"A movement of {line.day} lies outside the statement's period.", line.line)

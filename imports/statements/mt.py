@@ -1,0 +1,201 @@
+"""ISO 15022: statements MT535, MT536 and MT537, confirmations MT544-547, and the status advice MT548."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from imports.statements.checks import DIRECTIONS, STATUSES, check_message, check_turnover, day_of, references
+from imports.statements.fin import Block, Field, RawMessage, split_messages
+from ledger.problems import Origin, refusal
+from ledger.statements import model
+from ledger.statements.model import Line, Message
+
+_KINDS = {"535": model.HOLDINGS, "536": model.MOVEMENTS, "537": model.PENDING, "548": model.STATUS}
+_KINDS |= dict.fromkeys(("544", "545", "546", "547"), model.CONFIRMATION)
+_UNITS = {"UNIT": model.UNITS, "FAMT": model.FACE_AMOUNT, "AMOR": "amortised-value"}
+_QUANTITY = re.compile(r"(UNIT|FAMT|AMOR)/(N?)([0-9]{1,30})(?:,([0-9]{0,30}))?")
+_STATUS = {
+    "SETT/PENF": "failing", "SETT/PEND": "pending", "MTCH/NMAT": "unmatched", "INMH/NMAT": "unmatched",
+    "MTCH/MACH": "matched", "IPRC/CAND": "cancelled", "CPRC/CAND": "cancelled", "IPRC/REJT": "rejected",
+    "IPRC/PACK": "accepted",
+}  # fmt: skip
+
+
+def _type_without_envelope(body: Block) -> str:
+    general = body.first("GENL")
+    if body.inside("TRADDET"):
+        parties = [one.qualifier for block in body.first("SETDET").inside("SETPRTY") for one in block.all("95")]
+        if not body.first("FIAC").all("36", "ESTT"):
+            return "540"
+        # A receipt names the agent who delivers, and a delivery the one who receives.
+        sides = {"DEAG", "REAG"} & set(parties)
+        return ("544" if sides == {"DEAG"} else "546") if len(sides) == 1 else "54x"
+    if body.inside("SETTRAN") or general.inside("STAT"):
+        return "548"
+    if general.all("22", "STST") or body.inside("STAT") or body.inside("TRANS") or body.inside("PENA"):
+        return "537"
+    has_postings = any(block.inside("TRAN") for _, block in _instruments(body))
+    return "536" if general.all("69") or has_postings else "535"
+
+
+def _instruments(body: Block) -> Iterator[tuple[str, Block]]:
+    """Each FIN block, with its sub-account."""
+    for holder in (body, *body.inside("SUBSAFE")):
+        yield from ((_account(holder), block) for block in holder.inside("FIN"))
+
+
+def _account(block: Block) -> str:
+    for found in block.all("97", "SAFE"):
+        # Option B puts a type of account before the number.
+        return found.value.partition("/")[2] if found.tag == "97B" else found.value
+    return ""
+
+
+class _Reader:
+    def __init__(self, raw: RawMessage, name: str) -> None:
+        self._body, self._general = raw.body, raw.body.first("GENL")
+        self._type, origin = raw.type or _type_without_envelope(raw.body), Origin(name, raw.body.line)
+        if self._type not in _KINDS and self._type != "54x":
+            remedy = "Tierbook reads MT535, MT536, MT537 and MT544 to MT548."
+            raise refusal(f"MT{self._type} is neither a statement nor a confirmation.", remedy, origin=origin)
+        self.message = Message(_KINDS.get(self._type, model.CONFIRMATION), f"MT{self._type}", origin)
+        for flaw, line in raw.flaws[:5]:
+            self.message.fault(f"The message is truncated or damaged: {flaw}.", line=line)
+        if raw.rejected:
+            self.message.fault("The SWIFT network rejected this message.")
+
+    def read(self) -> Message:
+        message = self.message
+        self._read_general()
+        readers = {model.HOLDINGS: self._holdings, model.MOVEMENTS: self._movements, model.PENDING: self._pending}
+        readers |= {model.CONFIRMATION: self._confirmation, model.STATUS: self._advice}
+        message.lines = list(readers[message.kind]()) if message.kind in readers else []
+        activity = {"Y": True, "N": False}.get(self._general.value("17B", "ACTI"))
+        check_message(message, None if message.kind == model.PENALTIES else activity)
+        return message
+
+    def _read_general(self) -> None:
+        message, general = self.message, self._general
+        message.number = "".join(references(general.value("20", "SEME")))
+        message.series, message.account = general.value("13", "STAT"), _account(general)
+        message.complete = general.code("22", "CODE") != "DELT"
+        message.settled_basis = general.code("22", "STBA") in ("", "SETT")
+        message.day = self._day(general, "STAT")
+        for period in general.all("69", "STAT"):
+            first, _, last = period.value.partition("/")
+            message.first_day, message.day = day_of(first, message, period.line), day_of(last, message, period.line)
+        for paging in general.all("28E"):
+            if found := re.fullmatch("([0-9]{1,5})/(ONLY|MORE|LAST)", paging.value):
+                message.page = 1 if found[2] == "ONLY" else max(int(found[1]), 1)
+                message.is_last_page = found[2] != "MORE"
+            else:
+                message.fault(f"'{paging.value[:20]}' is not a page number.", line=paging.line)
+        function = general.value("23G")[:4]
+        if function == "CANC":
+            message.cancels = next(iter(self._links(general, "PREV")), "")
+        elif function == "PENA" or (self._body.inside("PENA") and general.code("22", "STST") in ("", "PENA")):
+            message.kind = model.PENALTIES
+        elif function not in ("", "NEWM", "RVSL", "INST", "CAST"):
+            message.fault(f"The message's function {function} is not one that can be booked.")
+
+    def _day(self, block: Block, *qualifiers: str) -> date | None:
+        dated = (one for qualifier in qualifiers for one in block.all("98", qualifier) if one.tag != "98B")
+        return next((day_of(one.value, self.message, one.line) for one in dated), None)
+
+    def _links(self, block: Block, *qualifiers: str) -> tuple[str, ...]:
+        links = block.inside("LINK")
+        return references(*(link.value("20", qualifier) for qualifier in qualifiers for link in links))
+
+    def _quantities(self, fields: list[Field]) -> dict[str, Decimal]:
+        """The first of each unit."""
+        found: dict[str, Decimal] = {}
+        for one in fields:
+            if not (parts := _QUANTITY.fullmatch(one.value)):
+                self.message.fault(f"'{one.value[:40]}' is not a quantity.", line=one.line)
+                continue
+            quantity = Decimal(f"{'-' * bool(parts[2])}{parts[3]}.{(parts[4] or '').rstrip('0')}")
+            if found.setdefault(_UNITS[parts[1]], quantity) != quantity:
+                self.message.fault(
+                    f"Two quantities are given, {found[_UNITS[parts[1]]]} and {quantity}.", line=one.line
+                )
+        return found
+
+    def _line(self, instrument: Block, fields: list[Field], day: date | None, line: int) -> Line:
+        quantities = self._quantities(fields)
+        unit = next((unit for unit in _UNITS.values() if unit in quantities), model.UNITS)
+        isin = re.match(r"ISIN *([A-Za-z0-9]{1,12})", instrument.value("35B"))
+        return Line(line, isin[1].upper() if isin else None, quantities.get(unit), day, unit)
+
+    def _detailed(self, line: Line, links: Block, details: Block) -> Line:
+        theirs = self._links(links, "MITI", "ASRF")
+        return replace(
+            line,
+            direction=DIRECTIONS.get(details.value("22H", "REDE"), ""),
+            references=self._links(links, "RELA", "TRRF", "COMM", "CORP", "ASRF"),
+            depository_reference=theirs[0] if theirs else "",
+            netted=details.code("22F", "SETR") == "NETT",
+            reversal=details.code("25D", "MOVE") == "REVE",
+        )
+
+    def _holdings(self) -> Iterator[Line]:
+        for sub_account, block in _instruments(self._body):
+            if block.inside("TRAN"):
+                self.message.fault("A statement of holdings has movements in it.", line=block.line)
+            if block.fields or not self.message.faults:
+                line = self._line(block, block.all("93", "AGGR"), self.message.day, block.line)
+                yield replace(line, sub_account=sub_account)
+
+    def _movements(self) -> Iterator[Line]:
+        for sub_account, block in _instruments(self._body):
+            lines = []
+            for posting in block.inside("TRAN"):
+                details = posting.first("TRANSDET")
+                line = self._line(block, details.all("36", "PSTA"), self._day(details, "ESET", "SETT"), posting.line)
+                lines.append(replace(self._detailed(line, posting, details), sub_account=sub_account))
+            opening = self._quantities(block.all("93", "INOP") or block.all("93", "FIOP"))
+            closing = self._quantities(block.all("93", "INCL") or block.all("93", "FICL"))
+            for unit in opening.keys() & closing.keys():
+                if all(line.unit == unit for line in lines):
+                    check_turnover(self.message, lines, opening[unit], closing[unit], block.line)
+            yield from lines
+
+    def _with_status(self, line: Line, blocks: list[Block], otherwise: str) -> Line:
+        codes = {_STATUS.get(f"{one.qualifier}/{one.value}") for block in blocks for one in block.all("25D")}
+        reasons = (one.value for block in blocks for reason in block.inside("REAS") for one in reason.all("24B"))
+        status = next((status for status in STATUSES if status in codes), otherwise)
+        return replace(line, status=status, reason=" ".join(dict.fromkeys(reasons)))
+
+    def _pending(self) -> Iterator[Line]:
+        """By status or by transaction. A transaction with two statuses is listed under both, and is one line."""
+        found = [(one, [status]) for status in self._body.inside("STAT") for one in status.inside("TRAN")]
+        found += [(one, one.inside("STAT")) for one in self._body.inside("TRANS")]
+        seen: dict[object, tuple[Line, list[Block]]] = {}
+        for posting, statuses in found:
+            details = posting.first("TRANSDET")
+            line = self._line(details, details.all("36", "PSTA"), self._day(details, "SETT", "EXSE"), posting.line)
+            line = self._detailed(line, posting, details)
+            key: object = replace(line, line=0)
+            if not line.references or (key in seen and any(status in seen[key][1] for status in statuses)):
+                key = line
+            seen.setdefault(key, (line, []))[1].extend(statuses)
+        return (self._with_status(line, statuses, "pending") for line, statuses in seen.values())
+
+    def _confirmation(self) -> Iterator[Line]:
+        trade, holding = self._body.first("TRADDET"), self._body.first("FIAC")
+        line = self._line(trade, holding.all("36", "ESTT"), self._day(trade, "ESET", "SETT"), self._body.line)
+        self.message.account = _account(holding)
+        direction = {"544": model.RECEIVE, "545": model.RECEIVE, "54x": ""}.get(self._type, model.DELIVER)
+        line = self._detailed(line, self._general, self._body.first("SETDET"))
+        yield replace(line, direction=direction, reversal=self._general.value("23G").startswith("RVSL"))
+
+    def _advice(self) -> Iterator[Line]:
+        details = self._body.first("SETTRAN")
+        line = self._line(details, details.all("36", "SETT"), self._day(details, "SETT"), self._body.line)
+        self.message.account, self.message.day = _account(details), self._day(self._general, "PREP")
+        yield self._with_status(self._detailed(line, self._general, details), self._general.inside("STAT"), "accepted")
+
+
+def read_mt(text: str, name: str) -> list[Message]:
+    return [_Reader(raw, name).read() for raw in split_messages(text, name)]

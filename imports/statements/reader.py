@@ -1,0 +1,71 @@
+"""Reading a statement file of any format, which is told from its content."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from imports import limits
+from imports.decoding import decode, marked_encoding
+from imports.tables.sheet import ReadOptions
+from ledger.problems import Origin, Problem, Refusal, refusal, refuse_any
+from ledger.statements.model import Message, StatementFile
+
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([A-Za-z0-9._-]{1,40})""")
+_MT = re.compile(r"(^|\{4:|@@)[ \t]*:16R:|^[\x01\s]*\{1:F", re.MULTILINE)
+
+
+def _text(content: bytes, name: str, options: ReadOptions) -> str:
+    declared = _DECLARED.match(content)
+    encoding = options.encoding or (declared[1].decode() if declared else "")
+    if declared and encoding.lower().startswith(("utf-16", "utf-32")):
+        encoding = ""  # It was readable as ASCII, so it has been saved anew since it was declared.
+    try:
+        return decode(content, name, encoding).text
+    except Refusal:
+        if encoding or marked_encoding(content):
+            raise
+        # What a statement is booked by is ASCII; only descriptions have other letters.
+        return content.decode("latin-1")
+
+
+def read_messages(content: bytes, name: str, options: ReadOptions) -> list[Message]:
+    start = content[:65536].decode(marked_encoding(content) or "latin-1", "replace").lstrip("\ufeff \t\r\n")
+    is_binary = "\0" in start[:64]
+    if start.startswith("<") and not is_binary:
+        from imports.statements.iso20022 import read_iso20022
+
+        return read_iso20022(_text(content, name, options), name)
+    if _MT.search(start.replace("\r", "\n")) and not is_binary:
+        from imports.statements.mt import read_mt
+
+        return read_mt(_text(content, name, options), name)
+    from imports.statements.table import read_table
+
+    try:
+        return read_table(content, name, options)
+    except Refusal as refused:
+        if refused.problems[0].cause == "The table has no column isin or quantity.":
+            return []
+        raise
+
+
+def read_statement(path: Path, options: ReadOptions) -> StatementFile:
+    content = limits.read_file(path, limits.STATEMENT_BYTES)
+    messages = read_messages(content, path.name, options)
+    if not messages:
+        remedy = "Give a SWIFT MT or ISO 20022 statement, or a table with the columns isin, quantity and date."
+        raise refusal("The file holds no statement.", remedy, origin=Origin(path.name))
+    return StatementFile(path.name, content, messages)
+
+
+def read_statements(paths: Sequence[Path], options: ReadOptions) -> list[StatementFile]:
+    """Read every file, or refuse with what is wrong in each."""
+    files: list[StatementFile] = []
+    problems: list[Problem] = []
+    for path in paths:
+        try:
+            files.append(read_statement(path, options))
+        except Refusal as refused:
+            problems += refused.problems
+    refuse_any(problems)
+    return files

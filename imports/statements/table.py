@@ -1,0 +1,78 @@
+"""A statement given as a table: holdings, or with a `direction` column movements."""
+
+from typing import Any
+
+from imports.statements.checks import STATUSES, references
+from imports.tables.headings import squeezed
+from imports.tables.reader import Layout, Table
+from imports.tables.sheet import ReadOptions
+from ledger.problems import Origin, Refusal, choose_from, refusal, refuse_any
+from ledger.statements import model
+from ledger.statements.model import Line, Message
+
+LAYOUT = Layout(
+    {
+        "account": "code",
+        "isin": "upper",
+        "quantity": "decimal",
+        "date": "date",
+        "direction": "word",
+        "reference": "code",
+        "depository_reference": "code",
+        "status": "word",
+        "unit": "word",
+        "reversal": "word",
+        "netted": "word",
+        "settlement_date": "date",
+    },
+    ("isin", "quantity"),
+)
+_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "taip", "t"), True)
+_FLAGS |= dict.fromkeys(("", "no", "n", "false", "0", "ne", "f"), False)
+_UNITS = {"": model.UNITS, "unit": model.UNITS, "units": model.UNITS}
+_UNITS |= {"famt": model.FACE_AMOUNT, "faceamount": model.FACE_AMOUNT}
+
+
+def _chosen(values: dict[str, Any], column: str, choices: dict[str, Any], origin: Origin) -> Any:
+    text = values.get(column, "")
+    if squeezed(text) not in choices:
+        raise refusal(f"'{text}' is not a {column}.", choose_from(text, filter(None, choices)), column, origin)
+    return choices[squeezed(text)]
+
+
+def _line(values: dict[str, Any], origin: Origin, moves: bool) -> Line:
+    day = values.get("settlement_date") or values.get("date")
+    if day is None:
+        raise refusal("The date is missing.", "Give the day of the holding or the movement.", "date", origin)
+    directions = {name: name for name in (model.RECEIVE, model.DELIVER)}
+    statuses = {"": "", "settled": "", "failed": "failing"} | {name: name for name in STATUSES}
+    return Line(
+        origin.line, values["isin"], values["quantity"], day, _chosen(values, "unit", _UNITS, origin), "",
+        _chosen(values, "direction", directions, origin) if moves else "", references(values.get("reference", "")),
+        values.get("depository_reference", ""), _chosen(values, "reversal", _FLAGS, origin),
+        _chosen(values, "netted", _FLAGS, origin), _chosen(values, "status", statuses, origin) if moves else "",
+    )  # fmt: skip
+
+
+def read_table(content: bytes, name: str, options: ReadOptions) -> list[Message]:
+    table = Table(content, name, LAYOUT, options)
+    moves = "direction" in table.columns
+    if not moves and table.columns.keys() & {"reference", "settlement_date"}:
+        remedy = "Add a direction column for movements, or remove the references and settlement dates for holdings."
+        raise refusal("The table could be either movements or holdings.", remedy, origin=Origin(name))
+    messages: dict[object, Message] = {}
+    for values, origin in table:
+        try:
+            line = _line(values, origin, moves)
+        except Refusal as refused:
+            table.problems += refused.problems
+            continue
+        kind = model.PENDING if line.status else model.MOVEMENTS if moves else model.HOLDINGS
+        account, day = values.get("account", ""), None if kind == model.MOVEMENTS else line.day
+        # A table has no mark that it lists all pending deals.
+        new = Message(kind, "table", origin, account=account, day=day, complete=kind != model.PENDING)
+        messages.setdefault((kind, account, day), new).lines.append(line)
+    refuse_any(table.problems)
+    for first in list(messages.values())[:1]:
+        first.warnings += table.warnings
+    return list(messages.values())

@@ -1,0 +1,3 @@
+"""The one reader of users' tables: text, spreadsheets and DBF."""
+
+__all__: list[str] = []

@@ -1,0 +1,123 @@
+"""Looking inside a zipped workbook before it is read: its true size, and the cells that the reader would misread."""
+
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from functools import reduce
+
+from lxml import etree
+
+from imports import limits
+from ledger.problems import Origin, Refusal, refusal
+
+# The text that a cell shows, by row and column from zero.
+Overrides = dict[tuple[int, int], str]
+
+_PLACE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{1,7})([0-9]{1,12})["']""")
+_UNCOMPUTED = re.compile(rb'\bt="e"|</(?:\w+:)?f>(?:<(?:\w+:)?v\s*/>|<v></v>)?</')
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_PARSER = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
+
+
+def _column(letters: str) -> int:
+    return reduce(lambda number, letter: number * 26 + ord(letter) - 64, letters.upper(), 0)
+
+
+def _too_large(name: str, what: str) -> Refusal:
+    return refusal(
+        f"The workbook {what}.", "Copy the table into a new workbook, or save it as CSV.", origin=Origin(name)
+    )
+
+
+def _check_area(rows: int, columns: int, name: str) -> None:
+    if rows > limits.ROWS or rows * columns > limits.CELLS:
+        raise _too_large(name, f"spans {rows:,} rows by {columns:,} columns, over the limit of {limits.CELLS:,} cells")
+
+
+def inspect_archive(content: bytes, name: str) -> dict[str, Overrides]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = archive.infolist()
+            if len(members) > 10_000 or sum(member.file_size for member in members) > limits.UNPACKED_BYTES:
+                raise _too_large(name, f"unpacks to over the limit of {limits.UNPACKED_BYTES // limits.MEGABYTE} MB")
+            # Unpacking stops at the declared size, so a member that understates it fails its checksum here.
+            parts = {member.filename: archive.read(member) for member in members}
+        if "content.xml" in parts:
+            _check_open_document(parts["content.xml"], name)
+            return {}
+        if "xl/workbook.xml" not in parts:
+            raise refusal("The file is a ZIP archive, not an XLSX or ODS workbook.", "Unpack it.", origin=Origin(name))
+        return _inspect_excel(parts, name)
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        etree.XMLSyntaxError,
+        ValueError,
+        LookupError,
+        RuntimeError,
+        EOFError,
+    ) as error:
+        cause = f"The workbook is damaged or cut short ({str(error)[:100]})."
+        raise refusal(cause, "Open it in a spreadsheet program and save it again.", origin=Origin(name)) from None
+
+
+def _check_open_document(xml: bytes, name: str) -> None:
+    """A few bytes can say that a filled cell repeats a billion times."""
+    rows = filled_rows = widest = 0
+    events = etree.iterparse(io.BytesIO(xml), tag=(f"{_TABLE}table-row", f"{_TABLE}table"), resolve_entities=False)
+    for _, element in events:
+        if element.tag == f"{_TABLE}table":
+            rows = filled_rows = widest = 0
+            continue
+        rows, columns = rows + int(element.get(f"{_TABLE}number-rows-repeated", 1)), 0
+        for cell in element:
+            columns += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+            if len(cell) or any(str(key).endswith("value-type") for key in cell.attrib):
+                filled_rows, widest = rows, max(widest, columns)
+        _check_area(filled_rows, widest, name)
+        element.clear()
+
+
+def _inspect_excel(parts: dict[str, bytes], name: str) -> dict[str, Overrides]:
+    links = etree.fromstring(parts["xl/_rels/workbook.xml.rels"], _PARSER)
+    targets = {link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:] for link in links}
+    widths, overrides = _padded_styles(parts.get("xl/styles.xml")), {}
+    for sheet in etree.fromstring(parts["xl/workbook.xml"], _PARSER).iter("{*}sheet"):
+        link = next((str(value) for key, value in sheet.attrib.items() if str(key).endswith("}id")), "")
+        xml = parts.get(targets[link], b"")
+        letters, last_row = {b"A"}, 0
+        for place in _PLACE.finditer(xml):
+            letters.add(place[1])
+            last_row = max(last_row, int(place[2]))
+        _check_area(last_row, max(_column(column.decode()) for column in letters), name)
+        if widths or _UNCOMPUTED.search(xml):
+            overrides[sheet.get("name", "")] = _overrides(xml, widths)
+    return overrides
+
+
+def _padded_styles(xml: bytes | None) -> dict[str, int]:
+    """The cell styles that show a number with leading zeros, and how many digits each shows."""
+    if not xml:
+        return {}
+    styles = etree.fromstring(xml, _PARSER)
+    codes = {one.get("numFmtId"): one.get("formatCode", "") for one in styles.iter("{*}numFmt")}
+    formats = (codes.get(one.get("numFmtId"), "") for one in styles.iterfind("{*}cellXfs/{*}xf"))
+    return {str(number): len(code) for number, code in enumerate(formats) if re.fullmatch("00+", code)}
+
+
+def _overrides(xml: bytes, widths: dict[str, int]) -> Overrides:
+    """Leading zeros that only a format shows, and failed formulas, which the reader would give as empty."""
+    found: Overrides = {}
+    for _, cell in etree.iterparse(io.BytesIO(xml), tag="{*}c", resolve_entities=False):
+        place, value = re.fullmatch("([A-Z]+)([0-9]+)", cell.get("r", "")), cell.findtext("{*}v") or ""
+        kind, shown = cell.get("t", "n"), ""
+        if kind == "e" or (kind == "n" and not value and cell.find("{*}f") is not None):
+            shown = "#VALUE!"
+        elif kind == "n" and value.isdigit() and cell.get("s") in widths:
+            shown = value.zfill(widths[cell.get("s")])
+        if place and shown:
+            found[int(place[2]) - 1, _column(place[1]) - 1] = shown
+        cell.clear()
+    return found

@@ -1,0 +1,76 @@
+"""The headings and words that a table may use, in English and Lithuanian."""
+
+import re
+from functools import cache
+
+from ledger.values import folded
+
+# Beside each column's own name. Case, accents, spaces and punctuation are ignored.
+_HEADINGS = {
+    "account": "sąskaita, sąskaitos numeris, bendroji sąskaita, account number, safekeeping account",
+    "activity": "type of activity, veikla, veiklos tipas, veiklos rūšis",
+    "amount": "suma",
+    "client": "client code, client id, customer, klientas, kliento kodas, kliento nr, kliento id",
+    "code": "kodas",
+    "counterparty": "kita šalis, sandorio šalis, kontrahentas",
+    "currency": "ccy, valiuta",
+    "date": "trade date, accounting day, day, data, sandorio data, operacijos data, apskaitos diena, diena",
+    "direction": "kryptis",
+    "document": "dokumentas, pagrindas",
+    "investor_group": "group, investuotojų grupė, investuotojo grupė, grupė",
+    "isin": "isin code, isin kodas, vp isin, vp kodas",
+    "kind": "rūšis, vp rūšis",
+    "list": "sąrašas",
+    "market": "rinka",
+    "meaning": "reikšmė",
+    "name": "client name, security name, pavadinimas, vardas, vardas pavardė, vardas ir pavardė",
+    "nature": "nature of account, pobūdis, sąskaitos pobūdis, sąskaitos rūšis",
+    "nominal": "nominal value, par value, nominalas, nominali vertė, nominalioji vertė",
+    "note": "notes, comment, pastaba, pastabos",
+    "operation": "operacija",
+    "ownership": "nuosavybė, nuosavybės rūšis, nuosavybės forma",
+    "personal_code": "company code, asmens kodas, įmonės kodas",
+    "pledgee": "įkaito turėtojas",
+    "price": "kaina, vieneto kaina",
+    "quantity": "qty, units, kiekis, vp kiekis, likutis",
+    "reference": "ref, trade id, trade number, nuoroda, numeris, sandorio nr, sandorio numeris, įrašo kodas",
+    "running_number": "eilės numeris",
+    "settlement_date": "settlement day, settle date, value date, atsiskaitymo data, atsiskaitymo diena",
+    "side": "buy/sell, b/s, pusė, kryptis, pirkimas/pardavimas, sandorio pusė",
+    "status": "būsena",
+    "step": "žingsnis, etapas",
+}
+
+_WORDS = {
+    "side": {"buy": "b, bought, purchase, pirkimas, pirkti", "sell": "s, sold, sale, pardavimas, parduoti"},
+    "market": {"central": "centrinė, centrinė rinka, central market", "block": "tiesioginis, tiesioginiai, paketinis"},
+    "direction": {
+        "receive": "rece, receipt, in, credit, gauta, gavimas, įskaityta",
+        "deliver": "deli, delivery, out, debit, perduota, pervesta, nurašyta",
+    },
+    "kind": {
+        "share": "shares, akcija, akcijos", "bond": "bonds, obligacija, obligacijos", "bill": "vekselis, iždo vekselis",
+        "savings-note": "taupymo lakštas", "fund-unit": "fondo vienetas", "voucher": "čekis",
+    },
+    "ownership": {"sole": "asmeninė", "joint": "jungtinė", "joint-mandate": "jungtinė su įgaliojimu"},
+}  # fmt: skip
+
+
+def squeezed(text: str) -> str:
+    return re.sub("[^a-z0-9]", "", folded(text))
+
+
+@cache
+def spellings(column: str) -> tuple[str, ...]:
+    """The column's own name first. A DBF table cuts a heading to ten characters."""
+    names = [column, column[:10], *_HEADINGS.get(column, "").split(",")]
+    return tuple(filter(None, dict.fromkeys(map(squeezed, names))))
+
+
+def word(column: str, text: str) -> str:
+    """The contract's word for what a cell says, or the cell's own in lower case."""
+    key = squeezed(text)
+    for name, others in _WORDS.get(column, {}).items():
+        if key in map(squeezed, [name, *others.split(",")]):
+            return name
+    return re.sub("[ _–]+", "-", text.lower())

@@ -1,0 +1,3 @@
+"""The book: operations, entries, balances, cash, reconciliation and storage."""
+
+__all__: list[str] = []

@@ -1,0 +1,27 @@
+"""What a booking or an import did."""
+
+from dataclasses import dataclass, field
+
+from ledger.problems import Problem, counted
+
+DRY_RUN = " This was a dry run, and nothing was kept."
+
+
+@dataclass
+class Outcome:
+    # Rows, steps or statement lines, as the caller counts them.
+    added: int = 0
+    already: int = 0
+    entries: int = 0
+    warnings: list[Problem] = field(default_factory=list)
+    # The steps written, which are numbered without gaps.
+    steps: range = range(0)
+
+    def summary(self, noun: str, dry_run: bool = False) -> str:
+        if not self.added:
+            known = f"All {counted(self.already, noun)} are" if self.already != 1 else f"The {noun} is"
+            return f"{known} already in the book. Nothing changed." if self.already else f"There are no {noun}s."
+        verb = ("would book" if dry_run else "booked") if self.steps else ("would add" if dry_run else "added")
+        entries = f" in {counted(self.entries, 'entry', 'entries')}" if self.entries else ""
+        known = f"; {self.already:,} already in the book" if self.already else ""
+        return f"{verb.capitalize()} {counted(self.added, noun)}{entries}{known}.{DRY_RUN * dry_run}"

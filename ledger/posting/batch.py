@@ -1,0 +1,164 @@
+"""A batch of steps that is booked whole or not at all, and the invariants that bind every step in it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+
+from charts.accounts import PERSONAL
+from ledger.outcome import Outcome
+from ledger.posting import shortages
+from ledger.posting.directory import Directory
+from ledger.posting.legs import Legs
+from ledger.posting.positions import Position, Positions
+from ledger.posting.progress import Progress
+from ledger.posting.records import Correspondence, StepRecord
+from ledger.posting.reservations import Reservations
+from ledger.posting.writer import Writer
+from ledger.problems import Origin, Problem, refuse_any
+from ledger.sources import Source
+from ledger.transaction import Transaction
+
+
+@dataclass(slots=True)
+class Draft:
+    """A step that is ready to be numbered and written."""
+
+    name: str
+    day: date
+    client: str
+    quantity: int
+    state: str
+    finishes: bool
+    paragraph: str
+    document: str
+    note: str = ""
+    reason: str = ""
+    entries: Sequence[Correspondence] = ()
+    cash: Sequence[Correspondence] = ()
+    reverses: int | None = None
+    origin: Origin | None = None
+
+
+class Batch:
+    def __init__(self, transaction: Transaction) -> None:
+        self.transaction, self.settings = transaction, transaction.settings
+        self.directory = Directory(transaction)
+        self.legs = Legs(self.settings, self.directory)
+        self.positions = Positions(transaction)
+        self.reservations = Reservations(transaction, self.positions)
+        self.writer = Writer(transaction, self.positions)
+        self.outcome = Outcome()
+        # The file that the steps now being booked come from.
+        self.source: Source | None = None
+        self._bundle: int | None = None
+        # Personal accounts whose cover must be looked at when the batch ends: from when, and because of which row.
+        self._strained: dict[Position, tuple[date, Origin | None]] = {}
+        self._spending: dict[Position, date] = {}
+        self._future: Problem | None = None
+
+    @contextmanager
+    def bundled(self, wanted: bool = True) -> Iterator[None]:
+        """The steps booked in the block are one action, and can only be reversed together."""
+        outer = self._bundle
+        self._bundle = outer or (self.writer.next_step if wanted else None)
+        try:
+            yield
+        finally:
+            self._bundle = outer
+
+    def warn(self, cause: str, remedy: str = "", origin: Origin | None = None) -> None:
+        self.outcome.warnings.append(Problem(cause, remedy, origin=origin))
+
+    def draw(self, holding: Position, day: date, quantity: int, verb: str, due: date | None = None) -> None:
+        """Refuse unless the personal account can spare the quantity. `due` marks an exchange sale."""
+        if self.reservations.surely_free(holding, day, quantity):
+            return
+        worst = None
+        for standing in self.reservations.standings(holding, day):
+            spare = standing.saleable(due) if due else standing.free if standing.day == day else standing.spare
+            if spare < quantity:
+                worst = standing, spare
+        if worst:
+            self.save()
+            references = self.reservations.reserved_by(holding, worst[0].day)
+            raise shortages.not_free(holding.key, day, quantity, verb, due, *worst, references)
+
+    def record(self, progress: Progress, draft: Draft) -> StepRecord:
+        """Write the step. A refusal here leaves the batch as it was."""
+        day, terms, transaction, source = draft.day, progress.terms, self.transaction, self.source
+        self.settings.check_open(day)
+        for debit, credit, _ in draft.entries:
+            for key in (debit, credit):
+                if key.client:
+                    self.directory.owner(key.client).check_open(key.running_number, day)
+        step = StepRecord(
+            self.writer.next_step, terms.id, draft.name, day, draft.client, draft.quantity, draft.state,
+            int(draft.finishes), draft.paragraph, self.settings.codes.operation(terms.name), draft.document, draft.note,
+            draft.reason, draft.reverses, self._bundle, source and source.id, draft.origin.line if draft.origin else 0,
+            transaction.now, transaction.user, "",
+        )  # fmt: skip
+        if not progress.steps:
+            self.directory.add(progress)
+        self.writer.write(terms, step, source.sha256 if source else "", draft.entries, draft.cash)
+        span = progress.span
+        progress.take(step)
+        if progress.span != span:
+            self._move_span(progress, span, draft.origin)
+        self._watch(draft)
+        return step
+
+    def _move_span(self, progress: Progress, ended: tuple[int, str] | None, origin: Origin | None) -> None:
+        leg = progress.rules.reserves or progress.rules.buys_into
+        holding = self.positions.get(self.legs.account(leg, progress.terms)) if leg else None
+        if ended:
+            self.reservations.close(progress.terms, *ended, holding, progress.last_day)
+        if progress.span:
+            self.reservations.open(progress.terms, *progress.span, holding, progress.last_day)
+        if holding and len(progress.steps) > 1:
+            self._strain(holding, progress.last_day, origin)
+
+    def _strain(self, holding: Position, day: date, origin: Origin | None) -> None:
+        if not self.reservations.surely_free(holding, day, 0):
+            since, _ = self._strained.get(holding, (day, None))
+            self._strained[holding] = min(since, day), origin
+
+    def _watch(self, draft: Draft) -> None:
+        for debit, _, _ in draft.entries:
+            if debit.number in PERSONAL:
+                self._strain(self.positions.get(debit), draft.day, draft.origin)
+        for debit, _, _ in draft.cash:
+            if debit.number == "free":
+                money = self.positions.get(debit)
+                self._spending[money] = min(draft.day, self._spending.get(money, draft.day))
+        if draft.day > self.settings.today and self._future is None:
+            cause = f"{draft.day} is in the future."
+            self._future = Problem(cause, "If that is a slip, reverse the step.", "date", draft.origin)
+
+    def save(self) -> None:
+        """Write what is in memory to the open transaction, so that queries see it."""
+        self.positions.save()
+        self.writer.save()
+        self.reservations.save()
+
+    def finish(self, problems: Sequence[Problem] = ()) -> Outcome:
+        """Check each day's end, which a later row may have put right, and refuse with all that is wrong."""
+        self.save()
+        refuse_any([*problems, *self._day_end_problems()])
+        for money, since in self._spending.items():
+            if (least := self.positions.least_from(money, since)) < 0:
+                self.outcome.warnings.append(shortages.cash_shortfall(money.key, -least))
+        self.outcome.warnings += [self._future] if self._future else []
+        self.outcome.entries = self.writer.entries.next_id - self.writer.entries.first_id
+        self.outcome.steps = range(self.writer.first_step, self.writer.next_step)
+        return self.outcome
+
+    def _day_end_problems(self) -> Iterator[Problem]:
+        broken = list(self.positions.out_of_limits())
+        yield from shortages.limit_problems(self.transaction, self.writer.entries.first_id, broken)
+        reported = {position for position, _, _ in broken}
+        for holding, (since, origin) in self._strained.items():
+            short = [standing for standing in self.reservations.standings(holding, since) if standing.shortfall]
+            if short and holding not in reported:
+                references = self.reservations.reserved_by(holding, short[-1].day)
+                yield shortages.uncovered(holding.key, short[-1], references).at(origin)

@@ -1,0 +1,53 @@
+"""From a rule's notation to the accounts of one operation."""
+
+from charts.accounts import PLEDGED
+from charts.rules import Leg, Step
+from ledger.posting.directory import Directory
+from ledger.posting.records import AccountKey, Correspondence, Terms
+from ledger.settings import Settings
+
+
+class Legs:
+    def __init__(self, settings: Settings, directory: Directory) -> None:
+        self._settings, self._directory = settings, directory
+        self._own = settings.codes.activity("own")
+
+    def account(self, leg: Leg, terms: Terms) -> AccountKey:
+        number, party, place = leg
+        activity, nature = terms.activity, terms.nature
+        if party == "counterparty" or place == "other":
+            activity = self._directory.owner(terms.counterparty).activity
+        elif place == "home":
+            activity, nature = self._directory.owner(terms.client).activity, self._settings.usual_nature
+        elif place == "tender":
+            nature = self._settings.codes.nature("tender")
+        if not party:
+            return AccountKey(terms.isin, leg.number(self._settings.role), activity, nature)
+        if party == "client":
+            client, running_number = terms.client, terms.running_number
+        else:
+            client, running_number = terms.counterparty, terms.counterparty_running_number
+        if number == "current":
+            number = terms.account or self._directory.owner(client).current
+        pledgee = terms.pledgee if number in PLEDGED else ""
+        return AccountKey(terms.isin, number, activity, nature, client, running_number, pledgee)
+
+    def entries(self, rule: Step, terms: Terms) -> list[Correspondence]:
+        return [
+            Correspondence(self.account(debit, terms), self.account(credit, terms), terms.quantity)
+            for debit, credit in rule.entries
+        ]
+
+    def cash_account(self, leg: Leg, terms: Terms) -> AccountKey:
+        """Clients' money is kept apart from the firm's by the type of activity."""
+        is_own = leg.place == "own" or self._directory.owner(terms.client).activity == self._own
+        activity = self._own if is_own else self._settings.usual_activity
+        return AccountKey(terms.currency, leg.account, activity, "", terms.client if leg.party else "")
+
+    def cash(self, rule: Step, terms: Terms) -> list[Correspondence]:
+        if not terms.cents:
+            return []
+        return [
+            Correspondence(self.cash_account(debit, terms), self.cash_account(credit, terms), terms.cents)
+            for debit, credit in rule.cash
+        ]

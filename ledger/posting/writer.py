@@ -1,0 +1,83 @@
+"""Numbering, chaining and storing steps with their entries, in bulk."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from sqlalchemy import select
+
+from ledger import chain
+from ledger.posting.positions import Positions
+from ledger.posting.records import Correspondence, StepRecord, Terms
+from ledger.storage import tables
+from ledger.transaction import Transaction
+
+
+def head(transaction: Transaction) -> tuple[int, str]:
+    """The newest step's number and hash."""
+    last = transaction.execute(select(*tables.step.c["id", "hash"]).order_by(tables.step.c.id.desc()).limit(1)).first()
+    return (last.id, last.hash) if last else (0, chain.GENESIS)
+
+
+class _Entries:
+    """The securities book's entries, or the cash book's."""
+
+    def __init__(self, first_id: int, positions: Positions) -> None:
+        self.first_id = self.next_id = first_id
+        self.rows: list[tuple[object, ...]] = []
+        self._positions = positions
+
+    def post(self, step_id: int, day: date, entries: Sequence[Correspondence]) -> str:
+        """Move the balances, and return the text that the step's hash covers."""
+        texts, positions = [], self._positions
+        for debit_key, credit_key, quantity in entries:
+            debit, credit = positions.get(debit_key), positions.get(credit_key)
+            positions.move(debit, day, -quantity)
+            positions.move(credit, day, quantity)
+            self.rows.append((self.next_id, step_id, day, debit_key.asset, quantity, debit.id, credit.id))
+            texts.append(chain.entry_text(self.next_id, day, debit_key.asset, quantity, debit.text, credit.text))
+            self.next_id += 1
+        return "\x1d".join(texts)
+
+
+class Writer:
+    def __init__(self, transaction: Transaction, positions: Positions) -> None:
+        self._direct = transaction.direct
+        last_id, self._head = head(transaction)
+        self.first_step: int = last_id + 1
+        self.next_step = self.first_step
+        self.next_operation = transaction.next_id(tables.operation)
+        self.entries = _Entries(transaction.next_id(tables.entry), positions)
+        self._cash = _Entries(transaction.next_id(tables.cash_entry), positions)
+        self._operations: list[Terms] = []
+        self._steps: list[tuple[object, ...]] = []
+
+    @property
+    def unsaved(self) -> int:
+        return len(self._steps)
+
+    def write(
+        self,
+        terms: Terms,
+        step: StepRecord,
+        source_hash: str,
+        entries: Sequence[Correspondence],
+        cash: Sequence[Correspondence],
+    ) -> None:
+        # An operation's terms are chained once, with its first step.
+        opening = ""
+        if terms.id == self.next_operation:
+            opening = chain.joined(terms)
+            self._operations.append(terms)
+            self.next_operation += 1
+        entries_text = self.entries.post(step.id, step.day, entries)
+        cash_text = self._cash.post(step.id, step.day, cash) if cash else ""
+        self._head = chain.link(self._head, opening, chain.joined(step), source_hash, entries_text, cash_text)
+        self._steps.append((*step, self._head))
+        self.next_step += 1
+
+    def save(self) -> None:
+        self._direct.insert(tables.operation, self._operations)
+        self._direct.insert(tables.step, self._steps)
+        self._direct.insert(tables.entry, self.entries.rows)
+        self._direct.insert(tables.cash_entry, self._cash.rows)
+        self._operations, self._steps, self.entries.rows, self._cash.rows = [], [], [], []

@@ -1,0 +1,54 @@
+"""Balances of securities accounts at the end of a day."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from sqlalchemy import BigInteger, cast, func, or_, select
+
+from ledger.reports.paging import Condition, holding_words, paged
+from ledger.reports.report import Page, Report, Row, columns
+from ledger.reports.selection import Selection, as_of, balance_on
+from ledger.securities import all_securities
+from ledger.storage.tables import account, client, security_term
+from ledger.transaction import Transaction
+
+_COLUMNS = columns("isin account activity nature client debit# credit# (running_number%) client_name security")
+# In the order of the accounts' index, so that the first page is ready without reading the rest.
+_KEY = {"isin": account.c.asset, "account": account.c.number} | {
+    name: account.c[name] for name in ("client", "activity", "nature", "running_number")
+}
+
+CLIENT_NAME = select(client.c.name).where(client.c.client == account.c.client).correlate(account).scalar_subquery()
+
+
+def searched(search: str) -> list[Condition]:
+    """Accounts whose owner, security or number holds each word."""
+    return [
+        or_(
+            account.c.client.in_(select(client.c.client).where(holding_words(client.c.folded_name, word))),
+            account.c.asset.in_(select(security_term.c.isin).where(holding_words(security_term.c.folded_name, word))),
+            account.c.number == word,
+        )
+        for word in search.split()
+    ]
+
+
+def balances(transaction: Transaction, selection: Selection) -> Report:
+    selection.check(transaction)
+    total = cast(func.sum(balance_on(selection.last)), BigInteger)
+    query = (
+        select(*(column.label(name) for name, column in _KEY.items()))
+        .add_columns(total.label("balance"), func.coalesce(CLIENT_NAME, "").label("client_name"))
+        .where(*selection.securities_accounts())
+        .group_by(*_KEY.values())
+        .having(total != 0)
+    )
+
+    def rows(page: Page) -> Iterator[Row]:
+        securities = all_securities(transaction, selection.last or date.max)
+        for row in paged(transaction, query.where(*searched(page.search)), _KEY, page):
+            sides = {"debit": max(-row["balance"], 0), "credit": max(row["balance"], 0)}
+            yield row | sides | {"security": securities[row["isin"]].name}
+
+    empty = "No account has a balance here. Opening balances come in with `tierbook import operations`."
+    return Report(as_of("Balances", selection.last), _COLUMNS, rows, empty)

@@ -1,0 +1,106 @@
+"""A book's settings: who keeps it, its calendar, and its code lists."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+from charts.calendars import CALENDARS, Calendar, standard_cycle
+from charts.codes import CodeLists
+from ledger.problems import choose_from, refusal
+from ledger.values import check_day, check_text
+
+
+def _days(text: str) -> frozenset[date]:
+    return frozenset(date.fromisoformat(day) for day in re.findall(r"[^\s,]+", text))
+
+
+def _check_days(text: str) -> None:
+    for day in _days(text):
+        check_day(day)
+
+
+def _matching(pattern: str) -> Callable[[str], None]:
+    def check(text: str) -> None:
+        if not re.fullmatch(pattern, text):
+            raise ValueError(text)
+
+    return check
+
+
+class Option(NamedTuple):
+    default: str
+    meaning: str
+    check: Callable[[str], object]
+
+
+# The settings that a firm may change.
+OPTIONS = {
+    "name": Option("", "The firm's name.", _matching(r"\S.*")),
+    "calendar": Option("target", f"Settlement days: {', '.join(CALENDARS)}.", _matching("|".join(CALENDARS))),
+    "closing-days": Option("", "More days without settlement, as YYYY-MM-DD with commas between.", _check_days),
+    "working-days": Option("", "Days with settlement despite the calendar, written alike.", _check_days),
+    "cycle": Option("", "Business days from trade to settlement, 0 to 9. Empty follows the EU.", _matching(r"\d?")),
+}
+
+
+def check_option(name: str, value: str) -> None:
+    if name not in OPTIONS:
+        raise refusal(f"There is no setting '{name}'.", choose_from(name, OPTIONS), "setting")
+    check_text(value, "value", 2000)
+    try:
+        OPTIONS[name].check(value)
+    except ValueError:
+        raise refusal(f"'{value}' does not suit the setting {name}.", OPTIONS[name].meaning, "value") from None
+
+
+class Settings:
+    def __init__(self, values: Mapping[str, str], codes: CodeLists) -> None:
+        self.values = {name: option.default for name, option in OPTIONS.items()} | dict(values)
+        self.codes = codes
+        self.participant, self.name, self.role = values["participant"], values["name"], values["role"]
+        self.has_local_depository = values["depository"] == "local"
+        self.closed_through = self._day("closed-through")
+        # A practice book lives on a day of its own; a real one follows the computer's clock.
+        self.today = self._day("today") or date.today()
+        self.usual_activity = codes.usual_activity(self.role)
+        self.usual_nature = codes.nature("current")
+        self._settlement_days: dict[date, date] = {}
+
+    def _day(self, name: str) -> date | None:
+        return date.fromisoformat(self.values[name]) if self.values.get(name) else None
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(self.values["calendar"], _days(self.values["closing-days"]), _days(self.values["working-days"]))
+
+    @property
+    def accounting_day(self) -> date:
+        """The day that a form offers: today, or the next business day once today is closed."""
+        if self.closed_through and self.closed_through >= self.today:
+            return self.calendar.add(self.closed_through, 1)
+        return self.today
+
+    def settlement_day(self, trade_day: date) -> date:
+        if trade_day not in self._settlement_days:
+            cycle = int(self.values["cycle"] or standard_cycle(trade_day))
+            self._settlement_days[trade_day] = self.calendar.add(trade_day, cycle)
+        return self._settlement_days[trade_day]
+
+    def general_account(self, activity: str, nature: str) -> str:
+        return f"{self.participant}-{activity}-{nature}"
+
+    def check_open(self, day: date) -> None:
+        check_day(day)
+        if self.closed_through and day <= self.closed_through:
+            remedy = "Book it on an open day, or ask a supervisor to reopen the day."
+            raise refusal(f"{day} is closed: the book is closed through {self.closed_through}.", remedy, "date")
+
+    def check_general_account(self, activity: str, nature: str) -> None:
+        for field, title, code, known in (
+            ("activity", "type of activity", activity, self.codes.activities),
+            ("nature", "nature of account", nature, self.codes.natures),
+        ):
+            if code not in known:
+                raise refusal(f"'{code}' is not a {title} in this book.", choose_from(code, known), field)

@@ -1,0 +1,207 @@
+"""The strict reading: from what statements say to whole quantities in our own general accounts."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from fractions import Fraction
+from hashlib import sha256
+
+from charts.accounts import LARGEST_QUANTITY
+from ledger import sources
+from ledger.configuration import general_accounts
+from ledger.problems import Origin, Problem, Refusal, refusal, refuse_any
+from ledger.securities import Security, find_security
+from ledger.statements import model
+from ledger.statements.model import Line, Message, StatementFile
+from ledger.statements.pages import page_problems, statements_in
+from ledger.transaction import Transaction
+from ledger.values import check_day, check_text
+
+Place = tuple[str, str]
+
+
+@dataclass(slots=True)
+class Movement:
+    """A line that passed: a holding, or a movement, where a delivery is negative."""
+
+    place: Place
+    isin: str
+    quantity: int
+    day: date
+    references: tuple[str, ...] = ()
+    depository_reference: str = ""
+    reversal: bool = False
+    netted: bool = False
+    status: str = ""
+    document: str = ""
+    origin: Origin | None = None
+    source: sources.Source | None = None
+    # The stored line that first reported it.
+    id: int = 0
+
+    def __str__(self) -> str:
+        what = f"{'netted ' * self.netted}{'receipt' if self.quantity > 0 else 'delivery'}"
+        named = f" ({self.reference})" if self.reference else ""
+        return f"{what} of {abs(self.quantity):,} {self.isin} on {self.day}{named}"
+
+    @property
+    def reference(self) -> str:
+        return self.references[0] if self.references else ""
+
+
+@dataclass(slots=True)
+class Statement:
+    """All the pages of one statement, as far as they concern one general account."""
+
+    head: Message
+    source: sources.Source
+    place: Place
+    first_day: date
+    day: date
+    lines: list[Movement] = field(default_factory=list)
+    id: int = 0
+
+    @property
+    def is_complete(self) -> bool:
+        return self.head.complete and self.head.kind not in (model.CONFIRMATION, model.STATUS)
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal for a copy, however it is wrapped."""
+        head = self.head
+        lines = [
+            f"{one.isin} {one.quantity} {one.day} {one.reference!r} {one.depository_reference!r} "
+            f"{one.reversal} {one.status}"
+            for one in self.lines
+        ]
+        cancels = "" if head.cancels is None else f"cancels {head.cancels}"
+        parts = [head.kind, head.number, head.series, cancels, *self.place, str(self.first_day), str(self.day)]
+        return sha256("\n".join(parts + sorted(lines)).encode()).hexdigest()
+
+
+class Admission:
+    def __init__(self, transaction: Transaction) -> None:
+        self._transaction, self._places = transaction, general_accounts(transaction)
+        self._securities: dict[tuple[str, date], Security] = {}
+        self._sources: dict[int, sources.Source] = {}
+        self._problems: list[Problem] = []
+        self.warnings: list[Problem] = []
+
+    def statements(self, files: Sequence[StatementFile]) -> list[Statement]:
+        """Refuse with everything that is wrong in any file, or give the statements in the files' order."""
+        for file in files:
+            source = sources.register(self._transaction, file.name, file.content, keep=True)
+            self._sources |= {id(message): source for message in file.messages}
+        found: list[Statement] = []
+        for pages in statements_in(message for file in files for message in file.messages):
+            self.warnings += (warning for page in pages for warning in page.warnings)
+            if pages[0].kind == model.PENALTIES:
+                self.warnings.append(Problem("A report of penalties has nothing to book.", origin=pages[0].origin))
+                continue
+            faults = [*(fault for page in pages for fault in page.faults), *_head_problems(pages)]
+            self._problems += faults
+            found += [] if faults else self._by_place(pages)
+        refuse_any(dict.fromkeys(self._problems))
+        return found
+
+    def _by_place(self, pages: list[Message]) -> list[Statement]:
+        head, by_place = pages[0], dict[Place, list[Movement]]()
+        for page in pages:
+            for line in page.lines if head.cancels is None else ():
+                origin = Origin(page.origin.file, line.line)
+                try:
+                    place = self._place(line.sub_account or head.account, head)
+                    lines = by_place.setdefault(place, [])
+                    lines += self._movement(page, line, place, origin)
+                except Refusal as refused:
+                    whole = refused.problems[0].field == "account" and not line.sub_account
+                    where = head.origin if whole else origin
+                    self._problems += (Problem(one.cause, one.remedy, origin=where) for one in refused.problems)
+        try:
+            if not any(page.lines for page in pages) or head.cancels is not None:
+                by_place[self._place(head.account, head)] = []
+            check_text(head.number, "statement's reference", 100)
+        except Refusal as refused:
+            self._problems += (Problem(one.cause, one.remedy, origin=head.origin) for one in refused.problems)
+        found = []
+        for place, lines in by_place.items():
+            days = [line.day for line in lines] or [self._transaction.settings.today]
+            day = head.day or max(days)
+            first_day = head.first_day or (min(days) if head.day is None else day)
+            found.append(Statement(head, self._sources[id(head)], place, first_day, day, lines))
+        return found
+
+    def _place(self, identifier: str, head: Message) -> Place:
+        settings = self._transaction.settings
+        if not identifier and (head.kind == model.STATUS or head.format == "table"):
+            return settings.usual_activity, settings.usual_nature
+        if not identifier:
+            raise refusal("The statement names no account.", "Ask the Depository for a complete one.", "account")
+        if identifier not in self._places:
+            remedy = f"If it is ours, say which with `tierbook accounts link '{identifier}' --activity 02 --nature 01`."
+            raise refusal(
+                f"The account '{identifier}' is foreign to participant {settings.participant}.", remedy, "account"
+            )
+        return self._places[identifier]
+
+    def _movement(self, page: Message, line: Line, place: Place, origin: Origin) -> Iterator[Movement]:
+        advice = page.kind == model.STATUS
+        day = line.day or page.day or (self._transaction.settings.today if advice else None)
+        if day is None:
+            raise refusal("The line has no date.", "Ask the Depository for a complete statement.")
+        check_day(day)
+        for reference in (*line.references, line.depository_reference):
+            check_text(reference, "reference", 100)
+        if line.quantity == 0:
+            if page.kind != model.HOLDINGS:
+                self.warnings.append(Problem("A movement of nothing was passed over.", origin=origin))
+            return
+        unsized = advice and not (line.isin and line.quantity and line.direction)
+        quantity = 0 if unsized else self._units(page, line, day)
+        yield Movement(
+            place, "" if unsized else line.isin or "", quantity, day, line.references, line.depository_reference,
+            line.reversal, line.netted, line.status, f"{page.format} {page.number or page.origin.file}"[:200], origin,
+            self._sources[id(page)],
+        )  # fmt: skip
+
+    def _units(self, page: Message, line: Line, day: date) -> int:
+        if not line.isin:
+            raise refusal(
+                "The security has no ISIN.", "The book knows securities only by ISIN; ask for one that has it."
+            )
+        if (line.isin, day) not in self._securities:
+            self._securities[line.isin, day] = find_security(self._transaction, line.isin, day)
+        security = self._securities[line.isin, day]
+        if line.quantity is None or line.unit not in (model.UNITS, model.FACE_AMOUNT):
+            raise refusal(f"{line.isin} has no quantity in units or face amount.", "Ask for a statement that has one.")
+        units, written = Fraction(line.quantity), f"{line.quantity:f}"
+        if line.unit == model.FACE_AMOUNT:
+            if not security.nominal:
+                cause = f"{line.isin} is given as a face amount, and the book has no nominal value for it."
+                raise refusal(cause, "Set it with `tierbook securities change`.")
+            units, written = units / Fraction(security.nominal), f"face amount {written} at {security.nominal:f} each"
+        if units.denominator != 1:
+            raise refusal(f"{line.isin}: {written} is a fractional quantity.", "The book holds only whole securities.")
+        if abs(units) > LARGEST_QUANTITY:
+            raise refusal(f"{line.isin}: {written} does not fit 11 digits.", "Ask the Depository to check it.")
+        if page.kind == model.HOLDINGS:
+            return int(units)
+        if units < 0 or not line.direction:
+            cause = f"The movement of {written} {line.isin} has no clear direction."
+            raise refusal(cause, "A movement needs a positive quantity, and `receive` or `deliver`.")
+        return int(units) if line.direction == model.RECEIVE else -int(units)
+
+
+def _head_problems(pages: list[Message]) -> Iterator[Problem]:
+    head = pages[0]
+    if head.cancels is not None:
+        return
+    yield from page_problems(pages)
+    if head.kind == model.HOLDINGS and not head.complete:
+        cause = "This is a delta statement: it lists only the holdings that changed, and cannot stand for a full one."
+        yield Problem(cause, "Ask for the complete statement of holdings.", origin=head.origin)
+    if head.kind in (model.HOLDINGS, model.MOVEMENTS) and not head.settled_basis:
+        cause = "The statement is not on a settled basis, and the book follows only what has settled (§20)."
+        yield Problem(cause, "Ask for it by settlement date.", origin=head.origin)
+    if head.kind in (model.HOLDINGS, model.PENDING) and head.day is None:
+        yield Problem("The statement has no date.", "Ask the Depository for a complete one.", origin=head.origin)

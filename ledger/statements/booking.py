@@ -1,0 +1,207 @@
+"""Booking statements: whole or not at all, and each movement once."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from charts.correspondence import OPERATIONS, UNIDENTIFIED
+from ledger.outcome import DRY_RUN, Outcome
+from ledger.posting.batch import Batch
+from ledger.posting.progress import Progress
+from ledger.posting.routine import start
+from ledger.problems import Problem, Refusal, counted, listed
+from ledger.statements import archive, corrections, defaults, model
+from ledger.statements.admission import Admission, Movement, Statement
+from ledger.statements.matching import Fit, Matcher
+from ledger.statements.model import StatementFile
+from ledger.statements.netting import settle_netted
+from ledger.transaction import Transaction
+
+_BREAK_REMEDY = "Book or correct its operation first, or import with --keep-breaks and match it by hand."
+
+
+class Choices(NamedTuple):
+    # Book the rest of a statement, and keep the movements that fit nothing as breaks.
+    keep_breaks: bool = False
+    # What a second full statement for the same days is: `replace`, `supplement`, or empty if not said.
+    second: str = ""
+
+
+@dataclass
+class StatementOutcome:
+    booked: Outcome = field(default_factory=Outcome)
+    statements: int = 0
+    known_statements: int = 0
+    holdings: int = 0
+    breaks: int = 0
+
+    def summary(self, dry_run: bool = False) -> str:
+        if not self.statements:
+            return "The book already has this. Nothing changed." if self.known_statements else "Nothing changed."
+        counts = (
+            (self.booked.added, counted(self.booked.added, "line") + " booked"),
+            (self.booked.entries, counted(self.booked.entries, "entry", "entries")),
+            (self.booked.already, counted(self.booked.already, "line") + " already in the book"),
+            (self.breaks, f"{self.breaks:,} kept as breaks"),
+            (self.holdings, counted(self.holdings, "holding") + " to reconcile"),
+            (self.known_statements, counted(self.known_statements, "statement") + " already imported"),
+        )
+        details = ", ".join(text for count, text in counts if count) or "nothing to book"
+        verb = "Would import" if dry_run else "Imported"
+        return f"{verb} {counted(self.statements, 'statement')}: {details}.{DRY_RUN * dry_run}"
+
+
+def book_statements(transaction: Transaction, files: Sequence[StatementFile], choices: Choices) -> StatementOutcome:
+    admission = Admission(transaction)
+    statements = admission.statements(files)
+    batch = Batch(transaction)
+    booking = _Booking(Matcher(batch), choices)
+    batch.outcome.warnings += admission.warnings
+    # A cancellation comes after the statement that it names, but before the one that takes its place.
+    cancelled = {new.head.cancels for new in statements}
+    early = [new for new in statements if new.head.cancels is None and new.head.number in cancelled]
+    cancellations = [new for new in statements if new.head.cancels is not None]
+    rest = [new for new in statements if new.head.cancels is None and new.head.number not in cancelled]
+    for group in (early, cancellations, rest):
+        booking.book(group)
+    booking.matcher.save()
+    booking.result.booked = batch.finish(booking.problems)
+    if not booking.result.statements:
+        transaction.discard()
+    return booking.result
+
+
+def _turn(task: tuple[Statement, Movement], matcher: Matcher) -> tuple[object, ...]:
+    """Within a day, what is named goes first, so that figures and nets are matched against what is left."""
+    report, line = task
+    if report.head.kind not in archive.MOVING:
+        return line.day, 2
+    if line.netted:
+        return line.day, 3
+    return line.day, 0 if matcher.named(line) else 1
+
+
+class _Booking:
+    def __init__(self, matcher: Matcher, choices: Choices) -> None:
+        self.matcher, self.batch, self.choices = matcher, matcher.batch, choices
+        self.result, self.problems = StatementOutcome(), list[Problem]()
+
+    def book(self, statements: Sequence[Statement]) -> None:
+        tasks = [(new, line) for new in statements for line in self._stored(new)]
+        if self.choices.second == corrections.REPLACE:
+            tasks = [task for task in tasks if archive.stands(self.batch.transaction, task[0].id)]
+        likeness = {line.id: _likeness(line, self.matcher) for new, line in tasks if new.head.kind in archive.MOVING}
+        twins = Counter(likeness.values())
+        for report, line in sorted(tasks, key=lambda task: _turn(task, self.matcher)):
+            try:
+                if report.head.kind in archive.MOVING:
+                    twins[likeness[line.id]] -= 1
+                    self._book_movement(line, twins[likeness[line.id]] + 1)
+                else:
+                    defaults.suspend(self.matcher, report, line)
+            except Refusal as refused:
+                self.problems += (Problem(one.cause, one.remedy, origin=line.origin) for one in refused.problems)
+
+    def _stored(self, new: Statement) -> Iterator[Movement]:
+        """Keep the statement, and give the lines that call for a booking."""
+        transaction = self.batch.transaction
+        if archive.is_known(transaction, new):
+            self.result.known_statements += 1
+            return
+        if new.head.cancels is None and corrections.is_cancelled_already(transaction, new):
+            self.batch.warn(
+                f"The Depository has cancelled {new.head.number}, so it was not booked.", origin=new.head.origin
+            )
+            return
+        self.result.statements += 1
+        fresh = archive.store(transaction, new)
+        if new.head.cancels is not None:
+            corrections.cancel(self.matcher, new)
+        elif new.head.kind == model.HOLDINGS:
+            self.result.holdings += len(fresh)
+        else:
+            self.batch.outcome.already += len(new.lines) - len(fresh)
+            corrections.check_against_earlier(self.matcher, new, fresh, self.choices.second)
+            yield from fresh
+
+    def _book_movement(self, line: Movement, twins: int) -> None:
+        steps_before = self.batch.writer.next_step
+        why_not = book_movement(self.matcher, line, twins)
+        if not why_not:
+            took_steps = self.batch.writer.next_step > steps_before
+            self.batch.outcome.added += took_steps
+            self.batch.outcome.already += not took_steps
+        elif self.choices.keep_breaks:
+            self.result.breaks += 1
+            self.batch.warn(f"The {line} was kept as a break: {why_not}.", "Match it by hand.", line.origin)
+        else:
+            self.problems.append(BreakProblem(f"The {line} is a break: {why_not}.", _BREAK_REMEDY, origin=line.origin))
+
+
+class BreakProblem(Problem):
+    """A movement that fits nothing, which the user may choose to keep as a break."""
+
+
+def _likeness(line: Movement, matcher: Matcher) -> object:
+    named = line.reference if matcher.named(line) else ""
+    return line.place, line.isin, line.quantity, line.day, line.reversal, line.netted, named
+
+
+def chosen_by_reference(movement: Movement, fits: Sequence[Fit]) -> Sequence[Fit]:
+    """One operation of that very quantity, or all that share the reference if they add up to it."""
+    exact = [fit for fit in fits if fit.quantity == movement.quantity]
+    if len(exact) == 1:
+        return exact
+    return fits if sum(fit.quantity for fit in fits) == movement.quantity else ()
+
+
+def book_movement(matcher: Matcher, movement: Movement, twins: int = 1) -> str:
+    """Book one movement, or say why it cannot be. `twins` counts the like lines still to book, this one included."""
+    if movement.reversal:
+        return corrections.reverse_movement(matcher, movement)
+    not_netted = settle_netted(matcher, movement) if movement.netted else "it is gross"
+    if not not_netted:
+        return ""
+    named = matcher.named(movement)
+    fits = matcher.by_reference(movement, named)
+    if chosen := chosen_by_reference(movement, fits):
+        matcher.complete(movement, chosen)
+        return ""
+    if movement.netted:
+        return not_netted
+    if len(fits) > 1 and all(fit.quantity == movement.quantity for fit in fits) and twins >= len(fits):
+        matcher.complete(movement, fits[:1])
+        return ""
+    if others := [
+        progress for progress in named if progress.terms.name != UNIDENTIFIED and not progress.rules.internal
+    ]:
+        return f"its reference names {listed(map(_described, others), most=3)}"
+    fits = matcher.by_figures(movement)
+    # As many like lines as operations settle them all, so the pairing is no guess.
+    if 0 < len(fits) <= twins:
+        matcher.complete(movement, fits[:1])
+        return ""
+    doubt = f"it fits {listed(str(fit.progress) for fit in fits)} alike" if fits else "it fits no open operation"
+    if movement.quantity < 0:
+        return doubt
+    _receive_unidentified(matcher, movement, reference_is_free=not named)
+    matcher.batch.warn(f"The {movement} went to 243: {doubt}.", "Assign it to its owner (§28.3).", movement.origin)
+    return ""
+
+
+def _described(progress: Progress) -> str:
+    terms = progress.terms
+    state = f"finished by {progress.state} on {progress.last_day}" if progress.finished else f"open at {progress.state}"
+    return f"{progress}, of {terms.quantity:,} {terms.isin} in {terms.activity}-{terms.nature}, {state}"
+
+
+def _receive_unidentified(matcher: Matcher, movement: Movement, reference_is_free: bool) -> None:
+    request = matcher.request(movement, UNIDENTIFIED, movement.quantity)
+    reference = movement.reference or movement.depository_reference
+    request.isin, (request.activity, request.nature) = movement.isin, movement.place
+    if reference_is_free:
+        request.reference = reference
+    else:
+        request.note = f"The statement's reference is {reference}."
+    matcher.link(movement, start(matcher.batch, OPERATIONS[UNIDENTIFIED], request).steps[0].id)

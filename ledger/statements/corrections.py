@@ -1,0 +1,135 @@
+"""Statements and movements that the Depository takes back: cancellations, corrections and reversals."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import select
+
+from charts.correspondence import UNIDENTIFIED
+from ledger import trail
+from ledger.posting.reversal import reverse_steps
+from ledger.problems import refusal
+from ledger.statements import model
+from ledger.statements.admission import Movement, Statement
+from ledger.statements.archive import CANCELLATION, STANDING, movement_of, reported_movements, steps_of
+from ledger.statements.matching import Matcher
+from ledger.storage.tables import statement, statement_line, step, withdrawal
+from ledger.transaction import Transaction
+
+REPLACE, SUPPLEMENT = "replace", "supplement"
+
+
+def _same_account(new: Statement) -> list[Any]:
+    return [statement.c.activity == new.place[0], statement.c.nature == new.place[1], statement.c.id != new.id]
+
+
+def withdraw(matcher: Matcher, numbers: Sequence[int], by: Statement, reason: str) -> None:
+    """Set statements aside, and reverse each of their movements that no other statement reports."""
+    transaction = matcher.batch.transaction
+    matcher.save()
+    lines = transaction.execute(reported_movements().where(statement.c.id.in_(numbers))).all()
+    for number in numbers:
+        transaction.execute(withdrawal.insert().values(statement_id=number, withdrawn_by=by.id))
+        trail.record(transaction, "withdrawal", str(number), "withdraw", None, {"withdrawn_by": by.id})
+    steps: list[int] = []
+    for row in lines:
+        if not transaction.execute(reported_movements().where(statement_line.c.movement_id == row.movement_id)).first():
+            if row.reversal:
+                cause = f"The statement that is taken back holds a reversal of the {movement_of(row)}."
+                matcher.batch.warn(cause, "The reversal stays booked; book the step again if it holds.", by.head.origin)
+            else:
+                steps += steps_of(transaction, row.movement_id)
+    matcher.batch.source = by.source
+    document = f"{by.head.format} {by.head.number}".strip()
+    reverse_steps(matcher.batch, steps, reason, None, document, by.head.origin)
+    matcher.forget()
+
+
+def cancel(matcher: Matcher, new: Statement) -> None:
+    named = select(statement.c.id).where(*_same_account(new), statement.c.kind != CANCELLATION, STANDING)
+    if new.head.kind != model.ANY_KIND:
+        named = named.where(statement.c.kind == new.head.kind)
+    if new.head.cancels:
+        named = named.where(statement.c.number == new.head.cancels)
+    else:
+        named = named.where(statement.c.first_day == new.first_day, statement.c.day == new.day)
+    numbers = list(matcher.batch.transaction.execute(named).scalars())
+    if len(numbers) > 1 and not new.head.cancels:
+        cause = f"The cancellation names no statement, and the book has {len(numbers)} for {new.day}."
+        raise refusal(cause, "Ask the Depository which one is meant.", origin=new.head.origin)
+    if not numbers:
+        matcher.batch.warn(f"The book has no statement '{new.head.cancels}' to cancel.", origin=new.head.origin)
+    withdraw(matcher, numbers, new, f"The Depository cancelled statement {new.head.cancels}".strip() + ".")
+
+
+def is_cancelled_already(transaction: Transaction, new: Statement) -> bool:
+    """A cancellation can overtake its statement."""
+    unspent = statement.c.id.not_in(select(withdrawal.c.withdrawn_by))
+    named = (statement.c.kind == CANCELLATION, statement.c.number == new.head.number, unspent)
+    return bool(
+        new.head.number and transaction.scalar(select(statement.c.id).where(*_same_account(new), *named).limit(1))
+    )
+
+
+def check_against_earlier(matcher: Matcher, new: Statement, fresh: Sequence[Movement], choice: str) -> None:
+    """A full statement that leaves out what an earlier full one showed for its days may be a correction of it."""
+    if new.head.kind != model.MOVEMENTS or not new.is_complete:
+        return
+    covered = (statement.c.complete == 1, statement.c.first_day >= new.first_day, statement.c.day <= new.day)
+    rows = matcher.batch.transaction.execute(reported_movements().where(*_same_account(new), *covered))
+    shown = {line.id for line in new.lines}
+    dropped = [row for row in rows if row.movement_id not in shown]
+    if not dropped or choice == SUPPLEMENT:
+        return
+    if choice == REPLACE:
+        numbers = sorted({row.statement_id for row in dropped})
+        withdraw(matcher, numbers, new, f"Corrected by statement {new.head.number}".strip() + ".")
+        return
+    remedy = "Import it with --replace if it corrects that statement, or with --supplement if it adds to it."
+    for old in map(movement_of, dropped):
+        for line in fresh:
+            if line.reference == old.reference and (line.reference or line.isin == old.isin) and not line.reversal:
+                cause = f"The {line} looks like a correction of the {old} in {old.document}."
+                raise refusal(cause, remedy, origin=line.origin)
+    first = movement_of(dropped[0])
+    cause = f"It leaves out {len(dropped)} of the movements in {first.document}, such as the {first}. They stay booked."
+    matcher.batch.warn(cause, "If the Depository has taken them back, reverse them.", new.head.origin)
+
+
+def reverse_movement(matcher: Matcher, movement: Movement) -> str:
+    """Undo the movement that a reversal line names. Senders write it in either direction. If it cannot, say why."""
+    batch, transaction = matcher.batch, matcher.batch.transaction
+    matcher.save()
+    query = reported_movements().where(
+        statement_line.c.isin == movement.isin, statement_line.c.day <= movement.day, statement_line.c.reversal == 0,
+        statement_line.c.quantity.in_((movement.quantity, -movement.quantity)),
+        statement.c.activity == movement.place[0], statement.c.nature == movement.place[1],
+    )  # fmt: skip
+    names = {*movement.references, movement.depository_reference} - {""}
+    rows = transaction.execute(query).all()
+    named = [row for row in rows if names & {row.reference, row.depository_reference}]
+    pool = named or [row for row in rows if not (row.reference and movement.references)]
+    booked = {row.movement_id: steps for row in pool if (steps := steps_of(transaction, row.movement_id))}
+    choices = list(booked.values())
+    if not choices:
+        directions = (movement, Movement(movement.place, movement.isin, -movement.quantity, movement.day))
+        fits = [fit for either in directions for fit in matcher.by_reference(either, matcher.named(movement))]
+        choices = [[fit.booked.id] for fit in fits if fit.booked and abs(fit.quantity) == abs(movement.quantity)]
+    if len(choices) > 1 and named and len({row.quantity for row in named}) == 1 and _all_unowned(matcher, choices):
+        choices = choices[-1:]
+    if len(choices) != 1:
+        return "it could reverse more than one movement" if choices else "the book has no such movement to reverse"
+    first = batch.writer.next_step
+    request = matcher.request(movement, "")
+    reverse_steps(batch, choices[0], "Reversed by the Depository.", movement.day, request.document, movement.origin)
+    for number in range(first, batch.writer.next_step):
+        matcher.link(movement, number)
+    matcher.forget()
+    return ""
+
+
+def _all_unowned(matcher: Matcher, choices: Sequence[Sequence[int]]) -> bool:
+    """Twins that both lie untouched in 243 are interchangeable."""
+    owners = select(step.c.operation_id).where(step.c.id.in_([number for steps in choices for number in steps]))
+    operations = map(matcher.batch.directory.operation, matcher.batch.transaction.execute(owners).scalars().all())
+    return all(found and found.terms.name == UNIDENTIFIED and len(found.standing) == 1 for found in operations)

@@ -1,0 +1,53 @@
+"""Deals that the Depository reports as not settled are suspended (§47)."""
+
+from charts.rules import SUSPENDED
+from ledger.posting.progress import Progress
+from ledger.problems import listed
+from ledger.statements import model
+from ledger.statements.admission import Movement, Statement
+from ledger.statements.matching import Matcher, path_to, take
+
+
+def _deals(matcher: Matcher, line: Movement, twins: int) -> list[Progress]:
+    named = matcher.named(line)
+    if not line.isin:
+        return named if len(named) == 1 else []
+    if named:
+        fits = [fit for fit in matcher.by_reference(line, named) if not fit.booked]
+        exact = [fit for fit in fits if fit.quantity == line.quantity]
+        if not fits and all(progress.finished for progress in named):
+            return named
+        fits = exact[:1] if len(exact) == 1 else fits if sum(fit.quantity for fit in fits) == line.quantity else []
+        return [fit.progress for fit in fits]
+    fits = [fit for fit in matcher.by_figures(line) if not fit.booked]
+    return [fit.progress for fit in fits] if len(fits) <= twins else []
+
+
+def suspend(matcher: Matcher, report: Statement, line: Movement) -> None:
+    batch = matcher.batch
+    twins = sum(
+        (other.isin, other.quantity, other.day) == (line.isin, line.quantity, line.day) for other in report.lines
+    )
+    deals = _deals(matcher, line, twins)
+    if not deals:
+        what = f"pending {line}" if line.isin else f"status of '{line.reference}'"
+        batch.warn(f"The {what} fits no one open operation.", "Nothing was booked for it.", line.origin)
+        return
+    if line.status in ("cancelled", "rejected"):
+        cause = f"The Depository reports {listed(map(str, deals))} as {line.status}."
+        if not all(progress.finished for progress in deals):
+            batch.warn(cause, "If that is final, book its cancel or terminate step.", line.origin)
+        return
+    if report.head.kind == model.STATUS and line.status not in ("pending", "failing"):
+        return
+    for progress in deals:
+        due, closed = progress.terms.settlement_date, batch.settings.closed_through
+        # Before its settlement day a deal is pending by nature, and not in default.
+        has_failed = due is not None and (line.status == "failing" or (report.head.day or due.min) >= due)
+        if due and has_failed and (path := path_to(progress, (SUSPENDED,))):
+            request = matcher.request(line, progress.terms.name)
+            request.date = max(due, progress.last_day)
+            if closed and request.date <= closed:
+                request.date = max(request.date, report.day)
+            take(batch, progress, path, request)
+            batch.outcome.added += 1

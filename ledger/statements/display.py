@@ -1,0 +1,42 @@
+"""What a statement file says, for showing. It needs no book."""
+
+from ledger.problems import Problem
+from ledger.reports.report import Row
+from ledger.statements import model
+from ledger.statements.model import Line, Message, StatementFile
+from ledger.statements.pages import page_problems, statements_in
+
+_PARTS = {
+    model.HOLDINGS: "holdings",
+    model.MOVEMENTS: "movements",
+    model.CONFIRMATION: "movements",
+    model.PENDING: "pending",
+    model.STATUS: "pending",
+}
+COLUMNS = (
+    "part account isin quantity$ date@ direction reference status (sub_account) (unit) (reversal) (netted) (reason)"
+)
+
+
+def _row(message: Message, line: Line) -> Row:
+    row: Row = {"account": message.account or None, "isin": line.isin, "quantity": line.quantity, "date": line.day}
+    if message.kind != model.HOLDINGS:
+        row |= {"direction": line.direction or None, "reference": line.references[0] if line.references else None}
+        row |= {"reversal": line.reversal, "netted": line.netted}
+    if line.status:
+        row |= {"status": line.status, "reason": line.reason}
+    return row | {"unit": line.unit, "sub_account": line.sub_account or None, "cancelled": message.cancels is not None}
+
+
+def parts(file: StatementFile) -> dict[str, list[Row]]:
+    found: dict[str, list[Row]] = {part: [] for part in _PARTS.values()}
+    for message in file.messages:
+        for line in message.lines:
+            found[_PARTS[message.kind]].append(_row(message, line))
+    return found
+
+
+def doubts(file: StatementFile) -> list[Problem]:
+    """What is odd about the file, and what would stop it from being booked."""
+    found = [problem for message in file.messages for problem in (*message.faults, *message.warnings)]
+    return found + [problem for pages in statements_in(file.messages) for problem in page_problems(pages)]

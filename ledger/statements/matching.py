@@ -1,0 +1,189 @@
+"""Finding the operations that a movement completes, and taking their steps."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from sqlalchemy import exists, select
+
+from charts.accounts import DEPOSITORY
+from charts.correspondence import UNIDENTIFIED
+from charts.rules import SUSPENDED, Step
+from ledger.posting.batch import Batch
+from ledger.posting.progress import Progress
+from ledger.posting.records import Correspondence, StepRecord
+from ledger.posting.request import Request
+from ledger.posting.routine import advance
+from ledger.reports.paging import Condition
+from ledger.statements.admission import Movement, Place
+from ledger.statements.archive import STANDING, step_stands
+from ledger.storage.tables import FOREVER, account, entry, match, operation, span, statement, statement_line, step
+
+
+class Fit(NamedTuple):
+    """A way in which an operation accounts for a movement: by steps still to take, or by one cited from paper."""
+
+    progress: Progress
+    quantity: int
+    path: tuple[Step, ...] = ()
+    booked: StepRecord | None = None
+
+
+def effect(entries: Iterable[Correspondence], place: Place) -> int:
+    """What the entries add to a general account at the Depository."""
+    return sum(
+        sign * quantity
+        for debit, credit, quantity in entries
+        for key, sign in ((debit, 1), (credit, -1))
+        if key.number in DEPOSITORY and (key.activity, key.nature) == place
+    )
+
+
+def path_to(progress: Progress, wanted: Sequence[str]) -> tuple[Step, ...]:
+    """The first wanted step that can be reached, after §44's preparation if that is still due."""
+    following, lead = progress.next_steps, tuple[Step, ...]()
+    if "prepare" in following:
+        lead, following = (following["prepare"],), progress.rules.after("prepare")
+    return next(((*lead, following[name]) for name in wanted if name in following), ())
+
+
+def take(batch: Batch, progress: Progress, path: Sequence[Step], request: Request) -> StepRecord:
+    return [advance(batch, progress, rule, request) for rule in path][-1]
+
+
+class Matcher:
+    def __init__(self, batch: Batch) -> None:
+        self.batch = batch
+        self._open: dict[str, list[int]] = {}
+        self._by_size: dict[tuple[str, int], list[int]] = {}
+        self._cited: dict[tuple[str, date], dict[int, list[int]]] = {}
+        self._used: set[tuple[int, Place]] = set()
+        self._matches: list[tuple[int, int]] = []
+
+    def save(self) -> None:
+        self.batch.save()
+        self.batch.transaction.direct.insert(match, self._matches)
+        self._matches = []
+
+    def forget(self) -> None:
+        """After a reversal, which may have reopened operations."""
+        self.save()
+        self._open, self._by_size, self._cited = {}, {}, {}
+
+    def open_operations(self, isin: str, size: int | None = None) -> list[Progress]:
+        if not self._open:
+            self.save()
+            rows = self.batch.transaction.execute(
+                select(*operation.c["id", "isin", "quantity"])
+                .where(operation.c.id.in_(select(span.c.operation_id).where(span.c.closed == FOREVER)))
+                .order_by(operation.c.id)
+            )
+            self._open[""] = []
+            for number, security, quantity in rows:
+                self._open.setdefault(security, []).append(number)
+                self._by_size.setdefault((security, quantity), []).append(number)
+        numbers = self._open.get(isin, []) if size is None else self._by_size.get((isin, size), [])
+        return [
+            progress
+            for number in numbers
+            if (progress := self.batch.directory.operation(number)) and not progress.finished
+        ]
+
+    def open_fit(self, progress: Progress, place: Place) -> Fit | None:
+        path = path_to(progress, ("settle", "cure", "return"))
+        if not path:
+            return None
+        terms = progress.terms._replace(quantity=progress.remaining)
+        quantity = effect(self.batch.legs.entries(path[-1], terms), place)
+        return Fit(progress, quantity, path) if quantity else None
+
+    def _unconfirmed(self, place: Place, *conditions: Condition) -> Iterator[tuple[int, int, int]]:
+        """Operation, step and quantity of what was booked on the general account and has no movement yet."""
+        confirmed = (
+            exists()
+            .where(match.c.step_id == step.c.id, statement_line.c.movement_id == match.c.movement_id, STANDING)
+            .where(statement.c.id == statement_line.c.statement_id)
+            .where(statement.c.activity == place[0], statement.c.nature == place[1])
+        )
+        sums: dict[tuple[int, int], int] = {}
+        for side, sign in ((entry.c.debit_id, 1), (entry.c.credit_id, -1)):
+            query = (
+                select(step.c.operation_id, step.c.id, entry.c.quantity)
+                .select_from(entry.join(step).join(account, account.c.id == side))
+                # The join must start from the day or the operation, not from 21's whole history.
+                .where(account.c.number.concat("").in_(DEPOSITORY), account.c.activity == place[0])
+                .where(account.c.nature == place[1], step.c.reverses.is_(None), step_stands(step.c.id), ~confirmed)
+                .where(*conditions)
+            )
+            for number, step_id, quantity in self.batch.transaction.execute(query):
+                sums[number, step_id] = sums.get((number, step_id), 0) + sign * quantity
+        return ((*key, quantity) for key, quantity in sums.items() if quantity and (key[1], place) not in self._used)
+
+    def _booked_fit(self, number: int, step_id: int, quantity: int) -> Fit:
+        progress = self.batch.directory.operation(number)
+        assert progress is not None
+        return Fit(progress, quantity, booked=next(taken for taken in progress.steps if taken.id == step_id))
+
+    def cited_on(self, movement: Movement) -> list[Fit]:
+        """Steps booked on paper for the movement's day, security and general account."""
+        key = (f"{movement.isin} {movement.place}", movement.day)
+        if key not in self._cited:
+            self.save()
+            rows = self._unconfirmed(movement.place, entry.c.asset == movement.isin, entry.c.day == movement.day)
+            self._cited[key] = {step_id: [number, quantity] for number, step_id, quantity in rows}
+        fits = (
+            self._booked_fit(number, step_id, quantity)
+            for step_id, (number, quantity) in self._cited[key].items()
+            if (step_id, movement.place) not in self._used
+        )
+        return [fit for fit in fits if fit.progress.terms.name != "opening"]
+
+    def named(self, movement: Movement) -> list[Progress]:
+        """The operations that the first of the movement's references to name any does name."""
+        for reference in filter(None, (*movement.references, movement.depository_reference)):
+            if found := [progress for progress in self.batch.directory.named(reference) if not progress.void]:
+                return found
+        return []
+
+    def by_reference(self, movement: Movement, named: Sequence[Progress]) -> list[Fit]:
+        """Every way in which the named operations move the general account in the movement's direction."""
+        fits: list[Fit] = []
+        for progress in named:
+            if progress.terms.isin != movement.isin:
+                continue
+            if fit := self.open_fit(progress, movement.place):
+                partly = fit.path[-1].partial and fit.quantity <= movement.quantity < 0
+                fits.append(fit._replace(quantity=movement.quantity) if partly else fit)
+            if progress.finished or progress.state == "settle":
+                self.save()
+                rows = self._unconfirmed(movement.place, step.c.operation_id == progress.terms.id)
+                fits += (self._booked_fit(*row) for row in rows)
+        return [fit for fit in fits if fit.quantity * movement.quantity > 0]
+
+    def by_figures(self, movement: Movement) -> list[Fit]:
+        """The operations of this security, direction and quantity that could have settled on this day."""
+        fits = [fit for fit in self.cited_on(movement) if fit.quantity == movement.quantity]
+        for progress in self.open_operations(movement.isin, abs(movement.quantity)):
+            due = progress.terms.settlement_date
+            on_time = due is None or due == movement.day or (due < movement.day and progress.state == SUSPENDED)
+            if on_time and progress.last_day <= movement.day and progress.terms.name != UNIDENTIFIED:
+                fit = self.open_fit(progress, movement.place)
+                fits += [fit] if fit and fit.quantity == movement.quantity else []
+        return fits
+
+    def request(self, movement: Movement, name: str, quantity: int | None = None) -> Request:
+        """A step that cites the movement's statement and line."""
+        self.batch.source = movement.source
+        return Request(movement.day, name, quantity=quantity, document=movement.document, origin=movement.origin)
+
+    def complete(self, movement: Movement, fits: Sequence[Fit]) -> None:
+        for progress, quantity, path, booked in fits:
+            if booked and booked.day != movement.day:
+                cause = f"{progress} was booked on {booked.day}, but the statement dates it {movement.day}."
+                self.batch.warn(cause, "Reverse it and book it again if the statement is right.", movement.origin)
+            request = self.request(movement, progress.terms.name, abs(quantity))
+            self.link(movement, (booked or take(self.batch, progress, path, request)).id)
+
+    def link(self, movement: Movement, step_id: int) -> None:
+        self._matches.append((movement.id, step_id))
+        self._used.add((step_id, movement.place))

@@ -1,0 +1,336 @@
+"""The book's tables. A change here needs a migration.
+
+Records are the legal history, and the database refuses to change them. Derived tables only make reading fast;
+`verify` recomputes them from the records. A text column that does not apply is empty, not null.
+"""
+
+from datetime import date
+
+from sqlalchemy import BigInteger, CheckConstraint, Column, ForeignKey, Index, Integer, Table, UniqueConstraint
+from sqlmodel import Field, SQLModel
+
+metadata = SQLModel.metadata
+_COMPACT = {"sqlite_with_rowid": False}
+
+# The `closed` day of a span that is still open.
+FOREVER = date.max
+
+
+def _account_column() -> Column[int]:
+    # A batch writes each account once, with its final balance, so the link is checked at commit.
+    return Column(Integer, ForeignKey("account.id", deferrable=True, initially="DEFERRED"), nullable=False)
+
+
+# Reference data. Every change to it is in the trail.
+
+
+class Setting(SQLModel, table=True):
+    name: str = Field(primary_key=True)
+    value: str
+
+
+class Code(SQLModel, table=True):
+    list: str = Field(primary_key=True)
+    code: str = Field(primary_key=True)
+    name: str
+    meaning: str
+
+
+class Security(SQLModel, table=True):
+    isin: str = Field(primary_key=True)
+    kind: str
+    currency: str
+
+
+class SecurityTerm(SQLModel, table=True):
+    """A security's name and nominal value from a day on (§84)."""
+
+    __tablename__ = "security_term"
+    id: int = Field(primary_key=True)
+    isin: str = Field(foreign_key="security.isin", index=True)
+    since: date
+    name: str
+    folded_name: str
+    nominal: str
+    document: str
+
+
+class Client(SQLModel, table=True):
+    client: str = Field(primary_key=True)
+    name: str
+    folded_name: str
+    activity: str
+    ownership: str
+    personal_code: str
+
+
+class ClientGroup(SQLModel, table=True):
+    """A client's investor group from a day on."""
+
+    __tablename__ = "client_group"
+    __table_args__ = (CheckConstraint("investor_group BETWEEN 1 AND 99", name="group_fits"),)
+    id: int = Field(primary_key=True)
+    client: str = Field(foreign_key="client.client", index=True)
+    since: date
+    investor_group: int
+
+
+class PersonalAccount(SQLModel, table=True):
+    """One running number of a client (§10). It serves every ISIN."""
+
+    __tablename__ = "personal_account"
+    client: str = Field(primary_key=True, foreign_key="client.client")
+    running_number: int = Field(primary_key=True)
+    opened: date | None
+    closed: date | None
+    purpose: str
+
+
+class GeneralAccount(SQLModel, table=True):
+    """An ID under which the Depository reports one of our general accounts."""
+
+    __tablename__ = "general_account"
+    identifier: str = Field(primary_key=True)
+    activity: str
+    nature: str
+
+
+# Records.
+
+
+class Trail(SQLModel, table=True):
+    """Who changed what, outside the entries. It has a hash chain of its own."""
+
+    __table_args__ = (Index("trail_by_subject", "subject", "key"),)
+    id: int = Field(primary_key=True)
+    recorded_at: str
+    recorded_by: str
+    subject: str
+    key: str
+    action: str
+    before: str
+    after: str
+    hash: str
+
+
+class Source(SQLModel, table=True):
+    """A file that was imported. Statements are kept whole."""
+
+    id: int = Field(primary_key=True)
+    name: str
+    sha256: str = Field(index=True)
+    content: bytes | None
+    recorded_at: str
+    recorded_by: str
+
+
+class Operation(SQLModel, table=True):
+    __table_args__ = (CheckConstraint("quantity BETWEEN 0 AND 99999999999 AND cents >= 0", name="figures_fit"),)
+    id: int = Field(primary_key=True)
+    name: str
+    reference: str = Field(index=True)
+    entry_code: str
+    day: date
+    isin: str
+    quantity: int = Field(sa_type=BigInteger)
+    client: str
+    running_number: int
+    account: str
+    counterparty: str
+    counterparty_running_number: int
+    pledgee: str
+    activity: str
+    nature: str
+    price: str
+    cents: int = Field(sa_type=BigInteger)
+    currency: str
+    settlement_date: date | None
+
+
+class Step(SQLModel, table=True):
+    id: int = Field(primary_key=True)
+    operation_id: int = Field(foreign_key="operation.id", index=True)
+    name: str
+    day: date
+    client: str
+    quantity: int = Field(sa_type=BigInteger)
+    state: str
+    finishes: int
+    paragraph: str
+    operation_code: str
+    document: str
+    note: str
+    reason: str
+    reverses: int | None = Field(foreign_key="step.id")
+    # The first step of the action, where several steps stand or fall together.
+    bundle: int | None
+    source_id: int | None = Field(foreign_key="source.id")
+    line: int
+    recorded_at: str
+    recorded_by: str
+    approved_by: str
+    hash: str
+
+
+class Entry(SQLModel, table=True):
+    __table_args__ = (
+        CheckConstraint("quantity BETWEEN 1 AND 99999999999 AND debit_id <> credit_id", name="entry_is_sound"),
+        Index("entry_by_day", "day", "id"),
+        Index("entry_by_asset", "asset", "day", "id"),
+        Index("entry_by_debit", "debit_id"),
+        Index("entry_by_credit", "credit_id"),
+    )
+    id: int = Field(primary_key=True)
+    step_id: int = Field(foreign_key="step.id", index=True)
+    day: date
+    asset: str = Field(foreign_key="security.isin")
+    quantity: int = Field(sa_type=BigInteger)
+    debit_id: int = Field(sa_column=_account_column())
+    credit_id: int = Field(sa_column=_account_column())
+
+
+class CashEntry(SQLModel, table=True):
+    """An entry of the cash book: the asset is a currency, and the quantity is in cents."""
+
+    __tablename__ = "cash_entry"
+    __table_args__ = (
+        CheckConstraint("quantity > 0 AND debit_id <> credit_id", name="cash_entry_is_sound"),
+        Index("cash_entry_by_debit", "debit_id"),
+        Index("cash_entry_by_credit", "credit_id"),
+    )
+    id: int = Field(primary_key=True)
+    step_id: int = Field(foreign_key="step.id", index=True)
+    day: date
+    asset: str
+    quantity: int = Field(sa_type=BigInteger)
+    debit_id: int = Field(sa_column=_account_column())
+    credit_id: int = Field(sa_column=_account_column())
+
+
+class Statement(SQLModel, table=True):
+    """One statement of one general account, with all its pages."""
+
+    __table_args__ = (Index("statement_by_account", "activity", "nature", "kind", "day"),)
+    id: int = Field(primary_key=True)
+    source_id: int = Field(foreign_key="source.id")
+    kind: str
+    format: str
+    number: str = Field(index=True)
+    activity: str
+    nature: str
+    first_day: date
+    day: date
+    complete: int
+    fingerprint: str = Field(index=True)
+
+
+class Withdrawal(SQLModel, table=True):
+    """A statement that the Depository has cancelled, or that a corrected one has replaced."""
+
+    statement_id: int = Field(primary_key=True, foreign_key="statement.id")
+    withdrawn_by: int = Field(foreign_key="statement.id")
+
+
+class StatementLine(SQLModel, table=True):
+    """A holding, a movement or a pending movement. A delivery has a negative quantity."""
+
+    __tablename__ = "statement_line"
+    __table_args__ = (Index("line_by_isin", "isin", "day"),)
+    id: int = Field(primary_key=True)
+    statement_id: int = Field(foreign_key="statement.id", index=True)
+    line: int
+    isin: str = Field(foreign_key="security.isin")
+    day: date
+    quantity: int = Field(sa_type=BigInteger)
+    reference: str
+    depository_reference: str
+    reversal: int
+    netted: int
+    # The line that first reported this movement: itself, unless an earlier statement did.
+    movement_id: int = Field(index=True)
+
+
+class Match(SQLModel, table=True):
+    """The step that carries a movement into the book."""
+
+    movement_id: int = Field(primary_key=True, foreign_key="statement_line.id")
+    step_id: int = Field(primary_key=True, foreign_key="step.id", index=True)
+
+
+# Derived tables.
+
+
+class Account(SQLModel, table=True):
+    """An account's parameters, which are a record, and its latest balance. Credit balances are positive."""
+
+    __table_args__ = (
+        UniqueConstraint(
+            "asset", "number", "client", "activity", "nature", "running_number", "pledgee", name="account_parameters"
+        ),
+        Index("account_by_client", "client"),
+    )
+    id: int = Field(primary_key=True)
+    asset: str
+    number: str
+    activity: str
+    nature: str
+    client: str
+    running_number: int
+    pledgee: str
+    balance: int = Field(sa_type=BigInteger)
+    last_day: date
+
+
+class DayBalance(SQLModel, table=True):
+    """An account's balance at the end of each day on which it moved."""
+
+    __tablename__ = "day_balance"
+    __table_args__ = _COMPACT
+    account_id: int = Field(primary_key=True)
+    day: date = Field(primary_key=True)
+    change: int = Field(sa_type=BigInteger)
+    balance: int = Field(sa_type=BigInteger)
+
+
+class Span(SQLModel, table=True):
+    """The days on which an operation was open, and the claim that it had on a personal account meanwhile."""
+
+    __table_args__ = (
+        Index("span_by_holding", "holding_id", "closed"),
+        Index("span_by_end", "closed", "operation_id"),
+        _COMPACT,
+    )
+    operation_id: int = Field(primary_key=True)
+    step_id: int = Field(primary_key=True)
+    claim: str
+    holding_id: int
+    opened: date
+    closed: date
+
+
+def _table(model: type[SQLModel]) -> Table:
+    return metadata.tables[str(model.__tablename__)]
+
+
+setting, code, trail, source = _table(Setting), _table(Code), _table(Trail), _table(Source)
+security, security_term = _table(Security), _table(SecurityTerm)
+client, client_group, personal_account = _table(Client), _table(ClientGroup), _table(PersonalAccount)
+operation, step, entry, cash_entry = _table(Operation), _table(Step), _table(Entry), _table(CashEntry)
+general_account, statement, withdrawal = _table(GeneralAccount), _table(Statement), _table(Withdrawal)
+statement_line, match = _table(StatementLine), _table(Match)
+account, day_balance, span = _table(Account), _table(DayBalance), _table(Span)
+
+# Most steps have none of these, so the indexes hold only those that do.
+for _column in (step.c.reverses, step.c.bundle):
+    _present = _column.is_not(None)
+    Index(f"step_by_{_column.name}", _column, unique=_column is step.c.reverses,
+          sqlite_where=_present, postgresql_where=_present)  # fmt: skip
+Index("step_by_source", step.c.source_id)
+Index("step_by_user", step.c.recorded_by)
+Index("operation_by_name", operation.c.name)
+Index("operation_by_client", operation.c.client)
+
+RECORDS = (
+    trail, source, security_term, client_group, operation, step, entry, cash_entry,
+    statement, withdrawal, statement_line, match,
+)  # fmt: skip

@@ -1,0 +1,59 @@
+"""One transaction on a book: its connection, who is acting, and the settings in force."""
+
+from collections.abc import Callable
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from sqlalchemy import Connection, CursorResult, Executable, Table, func, select
+
+from charts.codes import Code, CodeLists
+from ledger.settings import Settings
+from ledger.storage import tables
+from ledger.storage.direct import Direct
+
+# Told how much of how much is done. It may raise to abandon the work.
+OnProgress = Callable[[int, int], None]
+
+
+def quietly(done: int, total: int) -> None:
+    """The progress report of a caller who shows none."""
+
+
+class Transaction:
+    def __init__(self, connection: Connection, user: str) -> None:
+        self.connection, self.user = connection, user
+        self.now = datetime.now().astimezone().isoformat(timespec="seconds")
+
+    @cached_property
+    def direct(self) -> Direct:
+        return Direct(self.connection)
+
+    @cached_property
+    def settings(self) -> Settings:
+        values = {row.name: row.value for row in self.execute(select(tables.setting))}
+        codes = self.execute(select(tables.code).order_by(tables.code.c.list, tables.code.c.code))
+        return Settings(values, CodeLists(Code(*row) for row in codes))
+
+    def reload_settings(self) -> None:
+        self.__dict__.pop("settings", None)
+
+    def discard(self) -> None:
+        """End the transaction and keep nothing of it."""
+        self.connection.rollback()
+
+    def execute(self, statement: Executable) -> CursorResult[*tuple[Any, ...]]:
+        return self.connection.execute(statement)
+
+    def scalar(self, statement: Executable) -> Any:
+        return self.connection.scalar(statement)
+
+    def next_id(self, table: Table) -> int:
+        """Writers take turns, so numbering needs no sequence and leaves no gaps."""
+        return int(self.scalar(select(func.max(table.c.id))) or 0) + 1
+
+    def add(self, table: Table, **values: object) -> int:
+        """Insert one row under the next number, and return that number."""
+        number = self.next_id(table)
+        self.execute(table.insert().values(id=number, **values))
+        return number

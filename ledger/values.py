@@ -1,0 +1,97 @@
+"""What the book accepts as a day, a quantity, money, an ISIN and text."""
+
+import re
+import unicodedata
+from datetime import date
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+from charts.accounts import LARGEST_QUANTITY
+from ledger.problems import refusal
+
+FIRST_DAY, LAST_DAY = date(1990, 1, 1), date(2099, 12, 31)
+LARGEST_CENTS = 10**15 - 1
+PRICE_PLACES = 12
+
+_EXACT = Context(prec=60)
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
+_ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
+
+
+def check_day(day: date, field: str = "date") -> None:
+    if not FIRST_DAY <= day <= LAST_DAY:
+        raise refusal(f"{day} is not a plausible date.", "Give a year from 1990 to 2099.", field)
+
+
+def check_quantity(quantity: int | None, field: str = "quantity") -> int:
+    if quantity is None:
+        raise refusal("The quantity is missing.", "Give a whole number of securities.", field)
+    if quantity <= 0:
+        remedy = "Give it as a positive number; the operation sets the direction."
+        raise refusal(f"The quantity {quantity:,} is not above zero.", remedy, field)
+    if quantity > LARGEST_QUANTITY:
+        raise refusal(f"{quantity:,} does not fit the 11 digits of VPJUD.DBF.", "Check the quantity.", field)
+    return quantity
+
+
+def check_price(price: Decimal, field: str = "price") -> None:
+    if not price.is_finite() or not 0 <= price < 10**12:
+        raise refusal(f"{price} is not a possible {field}.", "Give the amount for one security, zero or more.", field)
+    if price != round(price, PRICE_PLACES):
+        raise refusal(f"{price} has more than {PRICE_PLACES} decimals.", "Round it.", field)
+
+
+def check_text(text: str, field: str, longest: int = 200, lines: bool = False) -> None:
+    if len(text) > longest:
+        raise refusal(f"The {field} has {len(text):,} characters.", f"Shorten it to {longest:,}.", field)
+    if not text.isprintable() and (_CONTROL.search(text) or (not lines and re.search("[\t\r\n]", text))):
+        raise refusal(f"The {field} {text!r} holds a line break or a control character.", "Retype it.", field)
+
+
+def check_reason(reason: str) -> None:
+    if not reason.strip():
+        raise refusal("The reason is missing.", "Say why, for the auditor.", "reason")
+    check_text(reason, "reason", 2000, lines=True)
+
+
+def check_currency(currency: str) -> None:
+    if not re.fullmatch("[A-Z]{3}", currency):
+        raise refusal(f"'{currency}' is not a currency code.", "Use three letters, such as EUR.", "currency")
+
+
+def is_isin(text: str) -> bool:
+    from stdnum import isin
+
+    return bool(_ISIN.fullmatch(text)) and isin.is_valid(text)
+
+
+def value_in_cents(quantity: int, price: Decimal) -> int:
+    """Quantity times price, rounded half up to a cent."""
+    cents = int(_EXACT.multiply(price, quantity * 100).to_integral_value(ROUND_HALF_UP))
+    if cents > LARGEST_CENTS:
+        raise refusal(f"{quantity:,} at {price} is more money than the book can hold.", "Check the price.", "price")
+    return cents
+
+
+def to_cents(amount: Decimal | None) -> int:
+    if amount is None:
+        raise refusal("The amount is missing.", "Give the sum of money, such as 125.50.", "amount")
+    if not amount.is_finite() or not 0 < amount * 100 <= LARGEST_CENTS:
+        raise refusal(f"{amount} is not a possible amount.", "Give a sum above zero.", "amount")
+    if amount != round(amount, 2):
+        raise refusal(f"{amount} has a fraction of a cent.", "Give at most two decimals.", "amount")
+    return int(amount * 100)
+
+
+def money(cents: int) -> Decimal:
+    return Decimal(cents).scaleb(-2)
+
+
+def plain(number: Decimal) -> str:
+    """A decimal with no exponent and no idle zeros, so that equal numbers are stored alike."""
+    return format(number.normalize(_EXACT), "f")
+
+
+def folded(text: str) -> str:
+    """Text without case or accents, for searching: `simkute` finds Šimkutė."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))

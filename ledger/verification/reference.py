@@ -1,0 +1,64 @@
+"""Recomputing the trail's chain, and holding the reference data and the closed days against it."""
+
+import json
+from collections.abc import Iterator, Mapping
+
+from sqlalchemy import func, select
+
+from ledger import chain, clients, securities
+from ledger.configuration import list_state
+from ledger.problems import Problem
+from ledger.statements.archive import lines_state
+from ledger.storage import tables
+from ledger.trail import State, as_text
+from ledger.transaction import Transaction
+from ledger.verification.hashes import RESTORE
+
+
+def _present_states(transaction: Transaction) -> dict[str, Mapping[str, State]]:
+    codes = transaction.settings.codes
+    statements = transaction.execute(select(tables.statement.c.id)).scalars().all()
+    return {
+        "client": clients.states(transaction),
+        "security": securities.states(transaction),
+        "setting": {row.name: {"value": row.value} for row in transaction.execute(select(tables.setting))},
+        "codes": {name: list_state(codes.codes, name) for name in codes.loaded},
+        "statement": {str(number): lines_state(transaction, number) for number in statements},
+        "withdrawal": {str(old): {"withdrawn_by": new} for old, new in transaction.execute(select(tables.withdrawal))},
+        "general-account": {
+            row.identifier: row._asdict() for row in transaction.execute(select(tables.general_account))
+        },
+    }
+
+
+def trail_problems(transaction: Transaction) -> Iterator[Problem]:
+    present = _present_states(transaction)
+    recorded: dict[tuple[str, str], str] = {}
+    previous = chain.GENESIS
+    for row in transaction.execute(select(tables.trail).order_by(tables.trail.c.id).execution_options(yield_per=2000)):
+        if chain.link(previous, chain.joined(row[:-1])) != row.hash:
+            yield Problem(f"Line {row.id} of the audit trail does not match its hash.", RESTORE)
+        previous = row.hash
+        if row.subject in present:
+            recorded[row.subject, row.key] = row.after
+    for subject, states in present.items():
+        for key, state in states.items():
+            if recorded.pop((subject, key), "") != as_text(state):
+                yield Problem(f"The {subject} '{key}' differs from its last change in the audit trail.", RESTORE)
+    for (subject, key), after in recorded.items():
+        if after:
+            yield Problem(f"The {subject} '{key}' is in the audit trail but not in the book.", RESTORE)
+
+
+def closed_day_problems(transaction: Transaction) -> Iterator[Problem]:
+    """Each seal still stands on the step that it named, and no step entered a day while it was closed."""
+    trail, step = tables.trail, tables.step
+    rows = transaction.execute(select(trail.c.key, trail.c.after).where(trail.c.subject == "day").order_by(trail.c.id))
+    seals = [(key, json.loads(after)) for key, after in rows]
+    for (day, seal), following in zip(seals, [*seals[1:], None], strict=False):
+        if seal["step"] and transaction.scalar(select(step.c.hash).where(step.c.id == seal["step"])) != seal["hash"]:
+            yield Problem(f"The steps sealed with {day} have been rewritten or cut off.", RESTORE)
+        later = select(func.min(step.c.day)).where(step.c.id > seal["step"])
+        earliest = transaction.scalar(later.where(step.c.id <= following[1]["step"]) if following else later)
+        if earliest and str(earliest) <= seal["closed_through"]:
+            yield Problem(f"A step was booked on {earliest} after that day was closed.", RESTORE)

@@ -1,0 +1,57 @@
+"""`verify`: every check on a book, in one pass over one consistent view."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+from sqlalchemy import func, select
+
+from ledger.posting.writer import head
+from ledger.problems import Problem, Refusal
+from ledger.storage import guards, tables
+from ledger.transaction import OnProgress, Transaction, quietly
+from ledger.verification import balances, hashes, operations, reference
+
+_MOST_OF_A_KIND = 50
+
+
+class Verdict(NamedTuple):
+    problems: list[Problem]
+    steps: int
+    entries: int
+    # The newest hash of the chain.
+    head: str
+
+
+def _storage_problems(transaction: Transaction) -> Iterator[Problem]:
+    for table in guards.unguarded(transaction.connection, [table.name for table in tables.RECORDS]):
+        yield Problem(f"The triggers that protect the table {table} are gone.", hashes.RESTORE)
+    for damage in guards.damage(transaction.connection):
+        yield Problem(f"The database is damaged: {damage}.", "Keep this file, and restore the latest backup.")
+
+
+def verify(transaction: Transaction, on_progress: OnProgress = quietly) -> Verdict:
+    # The chain is about the first third of the work.
+    walk = partial(hashes.chain_problems, on_progress=lambda done, total: on_progress(30 * done // total, 100))
+    checks: tuple[tuple[Callable[[Transaction], Iterator[Problem]], int], ...] = (
+        (walk, 30),
+        (hashes.source_problems, 31),
+        (reference.trail_problems, 32),
+        (reference.closed_day_problems, 33),
+        (_storage_problems, 48),
+        (balances.balance_problems, 65),
+        (operations.operation_problems, 85),
+        (operations.residue_problems, 93),
+        (operations.cover_problems, 100),
+    )
+    problems: list[Problem] = []
+    for check, percent in checks:
+        try:
+            problems += islice(check(transaction), _MOST_OF_A_KIND)
+        except (ValueError, TypeError, LookupError, Refusal) as error:
+            # Only a book that was edited outside Tierbook holds values of the wrong shape.
+            problems.append(Problem(f"The book holds a value that cannot be read ({error}).", hashes.RESTORE))
+        on_progress(percent, 100)
+    steps, newest = head(transaction)
+    return Verdict(problems, steps, transaction.scalar(select(func.count()).select_from(tables.entry)), newest)
