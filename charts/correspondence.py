@@ -199,7 +199,13 @@ _TABLE = (
     Operation("event-credit", "Securities added by a stock event", (
         _step("settle", START, "28.2*", "general > 242"),
         _step("assign", "settle", "28.2*", "242 > current", partial=True),
+        _step("return", "settle", "28.2*", "242 > general", partial=True),
     )),
+    Operation("event-remainder", "Fractions left over when a stock event reduces holdings", (
+        _step("gather", START, "28.2*", "current > 242"),
+        _step("assign", "gather", "28.2*", "242 > current", partial=True),
+        _step("return", "gather", "28.2*", "242 > general", partial=True),
+    ), gathers=True),
     Operation("event-debit", "Securities taken by a stock event", (
         _step("settle", START, "28.2*", "242 > general"),
         _step("assign", "settle", "28.2*", "current > 242", partial=True),
@@ -233,7 +239,7 @@ UNIDENTIFIED = "unidentified-receipt"
 
 def bookable(role: str) -> list[Operation]:
     """The operations that a clerk of this kind of firm may start."""
-    return [operation for operation in _TABLE if role in operation.roles and not operation.internal]
+    return [one for one in _TABLE if role in one.roles and not (one.internal or one.gathers)]
 
 
 def netted(step: Step) -> Step:

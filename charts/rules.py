@@ -93,6 +93,8 @@ class Operation:
     kinds: tuple[str, ...] = ()
     # Booked only as part of a larger action, never from a form or a file.
     internal: bool = False
+    # Its first step takes from many clients at once, and only a stock event books it.
+    gathers: bool = False
 
     @cached_property
     def first(self) -> Step:
@@ -131,7 +133,7 @@ class Operation:
 
     @cached_property
     def needs_client(self) -> bool:
-        return any(step.names_client for step in self.steps if not step.partial)
+        return not self.gathers and any(step.names_client for step in self.steps if not step.partial)
 
     @cached_property
     def needs_counterparty(self) -> bool:

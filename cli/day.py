@@ -5,8 +5,11 @@ from typing import Annotated
 
 import typer
 
-from cli.options import Document, DryRun, day_option, group, writing
-from cli.terminal import say, warn
+from cli.options import Document, DryRun, Reason, day_option, group, writing
+from cli.terminal import progress, say, warn
+from ledger.problems import counted
+
+_MOST_ITEMS = 20
 
 commands = group("Finish an accounting day.")
 
@@ -22,3 +25,35 @@ def offset(context: typer.Context, day: TheDay, document: Document, dry_run: Dry
         outcome = run(transaction, day, document)
     warn(outcome.warnings)
     say(outcome.summary("offsetting deal", dry_run))
+
+
+@commands.command()
+def close(context: typer.Context, day: TheDay, dry_run: DryRun = False) -> None:
+    """Verify and reconcile the book, then close the day and all before it. Prints the day's seal."""
+    from ledger.closing import close_day
+
+    with writing(context, dry_run) as transaction, progress("Closing the day") as on_progress:
+        closed = close_day(transaction, day, on_progress)
+    warn(closed.warnings)
+    for item in closed.open_items[:_MOST_ITEMS]:
+        say(f"Open: {item['operation']} {item['reference']}, {item['remaining']:,} {item['isin']}, at {item['state']}.")
+    left = f", with {counted(len(closed.open_items), 'open operation')}"
+    if dry_run:
+        say(f"{day} can be closed{left}. This was a dry run.")
+        return
+    say(
+        f"{day} was closed already. Nothing changed."
+        if closed.already
+        else f"Closed {day}{left}. Keep its seal outside the book:"
+    )
+    print(closed.seal)
+
+
+@commands.command()
+def reopen(context: typer.Context, reason: Reason) -> None:
+    """Undo the latest closing."""
+    from ledger.closing import reopen_day
+
+    with writing(context) as transaction:
+        day = reopen_day(transaction, reason)
+    say(f"Reopened {day}.")

@@ -61,6 +61,7 @@ _table_command(
     "operations", "Book steps of any operation, in the file's order. Columns: date, operation, and its details."
 )
 _table_command("trades", "Book exchange trades. Columns: date, reference, side, isin, client, quantity, price.")
+_table_command("balances", "Book opening balances. Columns: date, isin, client, quantity, document.")
 _table_command("codes", "Load the Depository's code lists over the placeholders. Columns: list, code, name, meaning.")
 
 

@@ -78,6 +78,8 @@ def _upper(text: str) -> str:
 AsOf = Annotated[date | None, day_option("--as-of", "At the end of this day. Default: after the latest entry.")]
 First = Annotated[date | None, day_option("--from", "The first accounting day.")]
 Last = Annotated[date | None, day_option("--to", "The last accounting day.")]
+Until = Annotated[date | None, typer.Option("--to", "--as-of", parser=_day, metavar="YYYY-MM-DD", help="The last day.")]
+Today = Annotated[date | None, day_option("--as-of", "At the end of this day. Default: today.")]
 Day = Annotated[date | None, day_option("--date", "The accounting day. Default: today.")]
 Isin = Annotated[str, typer.Option("--isin", help="The security.", callback=_upper, show_default=False)]
 IsinArgument = Annotated[str, typer.Argument(metavar="ISIN", help="The security.", callback=_upper)]

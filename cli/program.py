@@ -8,19 +8,24 @@ from typing import Annotated
 
 import typer
 
-from cli import accounts, book, day, importing, reconciliation, reports, statements, vpjud
-from cli.options import Invocation, location
+from cli import accounts, book, booking, cash, day, importing, reconciliation, registers, reports, statements, vpjud
+from cli.options import Invocation, location, open_book
 from cli.terminal import say
 from ledger.problems import Refusal, refusal
 
 app = typer.Typer(pretty_exceptions_enable=False, add_completion=False, rich_markup_mode=None)
-for commands in (book.commands, reports.commands, reconciliation.commands):
+for commands in (book.commands, booking.commands, reports.commands, reconciliation.commands):
     app.add_typer(commands)
 for name, commands in {
     "import": importing.commands,
     "export": vpjud.export,
     "check": vpjud.check,
     "statement": statements.commands,
+    "breaks": reconciliation.breaks,
+    "clients": registers.clients,
+    "securities": registers.securities,
+    "cash": cash.commands,
+    "vpjud": vpjud.old,
     "accounts": accounts.commands,
     "day": day.commands,
 }.items():
@@ -60,8 +65,6 @@ def root(
     context.obj.location, context.obj.read_only = book_location, read_only
     if context.invoked_subcommand is None:
         if not book.has_terminal():
-            from cli.options import open_book
-
             open_book(context)
             raise refusal("The desk needs a terminal.", "For batch work, `tierbook --help` lists the commands.")
         from tui.app import Desk

@@ -1,14 +1,17 @@
 """`tierbook reconcile`."""
 
-from datetime import date
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import day_option, open_book
-from cli.output import Destination, with_destination
-from cli.terminal import found, say
+from cli.options import DryRun, Today, group, open_book, text_option, writing
+from cli.output import Destination, reporting, with_destination
+from cli.terminal import found, say, warn
 from ledger.problems import counted
+from ledger.reports.report import Report
+
+if TYPE_CHECKING:
+    from ledger.transaction import Transaction
 
 commands = typer.Typer()
 
@@ -18,7 +21,7 @@ commands = typer.Typer()
 def reconcile(
     context: typer.Context,
     destination: Destination,
-    as_of: Annotated[date | None, day_option("--as-of", "At the end of this day. Default: today.")] = None,
+    as_of: Today = None,
 ) -> None:
     """The general accounts against the Depository's statement of holdings. Exit 1 on a break."""
     from ledger.reconciliation import holdings
@@ -35,3 +38,71 @@ def reconcile(
     if differing := [row for row in rows if row["status"] != holdings.AGREES]:
         raise found(f"The Depository does not confirm {len(differing):,} of {counted(len(rows), 'holding')}.")
     say("The book agrees with the Depository.")
+
+
+breaks = group("Differences from the Depository: list them, match them by hand, or explain them.")
+
+BreakId = Annotated[str, typer.Argument(metavar="ID", help="The break, as `tierbook breaks list` names it.")]
+
+
+@breaks.command("list")
+@reporting
+def list_breaks(transaction: "Transaction", as_of: Today = None) -> Report:
+    """Holdings and movements that differ, and receipts in 243, each with its age, owner and likely cause."""
+    from ledger.reconciliation.breaks import breaks_report
+
+    return breaks_report(transaction, as_of or transaction.settings.today)
+
+
+@breaks.command("in-flight")
+@reporting
+def in_flight(transaction: "Transaction", as_of: Today = None) -> Report:
+    """Personal accounts against the general accounts, with the open operations that explain the difference."""
+    from ledger.reconciliation.personal import personal_against_general
+
+    return personal_against_general(transaction, as_of or transaction.settings.today)
+
+
+@breaks.command()
+def match(
+    context: typer.Context,
+    identifier: BreakId,
+    references: Annotated[
+        list[str] | None, typer.Argument(metavar="[REFERENCE]...", help="The operations that it completes.")
+    ] = None,
+    dry_run: DryRun = False,
+) -> None:
+    """Let a movement complete operations. With no reference, try the importer's matching again."""
+    from ledger.reconciliation.movements import match_by_hand
+
+    with writing(context, dry_run) as transaction:
+        outcome = match_by_hand(transaction, identifier, references or [])
+    warn(outcome.warnings)
+    say(outcome.summary("match", dry_run))
+
+
+@breaks.command()
+def note(
+    context: typer.Context,
+    identifier: BreakId,
+    text: Annotated[str, typer.Argument(help="What was found.", show_default=False)] = "",
+    owner: Annotated[str, text_option("Who looks into it.")] = "",
+) -> None:
+    """Give a break a note or an owner."""
+    from ledger.reconciliation.breaks import annotate
+
+    with writing(context) as transaction:
+        annotate(transaction, identifier, owner, text)
+    say("Noted.")
+
+
+@breaks.command()
+def explain(
+    context: typer.Context, identifier: BreakId, text: Annotated[str, typer.Argument(help="Why it may stand.")]
+) -> None:
+    """Explain a break, so that the day can close. The explanation lapses if the difference changes."""
+    from ledger.reconciliation.breaks import annotate
+
+    with writing(context) as transaction:
+        annotate(transaction, identifier, note=text, explains=True)
+    say("Explained.")

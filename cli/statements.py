@@ -2,16 +2,19 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cli.importing import Encoding, Mark, Order, SheetName, read_options
-from cli.options import group
-from cli.output import Destination, Format, with_destination
-from cli.terminal import warn
+from cli.options import Overwrite, group, open_book
+from cli.output import Destination, Format, reporting, with_destination
+from cli.terminal import say, warn
 from ledger.files import placed_when_complete
-from ledger.reports.report import columns, listing
+from ledger.reports.report import Report, columns, listing
+
+if TYPE_CHECKING:
+    from ledger.transaction import Transaction
 
 commands = group("Look at statement files, and at those that the book keeps.")
 
@@ -46,3 +49,31 @@ def show(
             scratch.write_text(text + "\n", "utf-8")
     else:
         print(text)
+
+
+@commands.command("list")
+@reporting
+def list_statements(transaction: "Transaction") -> Report:
+    """The statements that the book keeps. `tierbook journal --source FILE_NUMBER` gives the entries of each."""
+    from ledger.reports.registers import statements
+
+    return statements(transaction)
+
+
+@commands.command()
+def save(
+    context: typer.Context,
+    number: Annotated[
+        int, typer.Argument(metavar="FILE_NUMBER", help="From `tierbook statement list`.", max=2**31 - 1)
+    ],
+    output: Annotated[Path, typer.Option(help="The file to write.", metavar="FILE")],
+    overwrite: Overwrite = False,
+) -> None:
+    """Write out a kept statement, byte for byte as it was imported."""
+    from ledger.sources import original
+
+    with open_book(context).read() as transaction:
+        name, content = original(transaction, number)
+    with placed_when_complete(output, overwrite) as scratch:
+        scratch.write_bytes(content)
+    say(f"Wrote {name} to {output}.")

@@ -6,12 +6,15 @@ from typing import Annotated
 
 import typer
 
-from cli.options import Overwrite, day_option, group, open_book
+from cli.options import First, Last, Overwrite, day_option, group, open_book
+from cli.output import Destination, with_destination
 from cli.terminal import found, progress, say, warn
 from ledger.problems import counted
 
 export = group("Write files for the Depository and the auditor.")
 check = group("Check a file. Needs no book.")
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="Anyone's VPJUD.DBF.")]
 
 
 @export.command("vpjud")
@@ -32,7 +35,7 @@ def export_vpjud(
 
 
 @check.command("vpjud")
-def check_vpjud(file: Annotated[Path, typer.Argument(metavar="FILE", help="Anyone's VPJUD.DBF.")]) -> None:
+def check_vpjud(file: File) -> None:
     """Check a VPJUD.DBF against Annex 1. Exit 1 if anything is wrong."""
     from imports.vpjud_check import check_vpjud as run
 
@@ -41,3 +44,29 @@ def check_vpjud(file: Annotated[Path, typer.Argument(metavar="FILE", help="Anyon
     if findings.problems:
         raise found(f"{file.name} {findings.summary}", findings.problems)
     print(f"{file.name} {findings.summary}")
+
+
+old = group("Read an old system's VPJUD.DBF.")
+
+
+@old.command()
+@with_destination
+def show(context: typer.Context, destination: Destination, file: File) -> None:
+    """The file's records. Needs no book."""
+    from imports.vpjud_browse import browse
+
+    destination.show(browse(file))
+
+
+@old.command()
+@with_destination
+def compare(
+    context: typer.Context, destination: Destination, file: File, first: First = None, last: Last = None
+) -> None:
+    """What differs between the file and the book, over the file's period or the given one. Exit 1 if anything does."""
+    from imports.vpjud_browse import compare as run
+
+    with open_book(context).read() as transaction, progress("Comparing"):
+        report = run(transaction, file, first, last)
+    if count := destination.show(report):
+        raise found(f"{counted(count, 'difference')}.")

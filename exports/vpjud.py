@@ -59,7 +59,8 @@ class _Records:
             yield (
                 f"{start}{isin}{participant}{debit_activity}{debit_nature}{debit:<4}{group(debit_client)}{quantity:11d}"
                 f"{participant}{credit_activity}{credit_nature}{credit:<4}{group(credit_client)}"
-                f"{code(name, recorded_code)}{entry_code:<14}{totals(isin)}{recorded[:4]}{recorded[5:7]}{recorded[8:10]} "
+                f"{code(name, recorded_code)}{entry_code:<14}{totals(isin)}"
+                f"{recorded[:4]}{recorded[5:7]}{recorded[8:10]} "
             )
 
 

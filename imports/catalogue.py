@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from imports.operations import import_operations, import_trades
+from imports.operations import import_balances, import_operations, import_trades
 from imports.reference import import_clients, import_codes, import_securities
 from imports.tables.sheet import ReadOptions
 from ledger.outcome import Outcome
@@ -14,5 +14,6 @@ IMPORTERS: dict[str, Callable[[Transaction, Path, ReadOptions, OnProgress], Outc
     "operations": import_operations,
     "securities": import_securities,
     "clients": import_clients,
+    "balances": import_balances,
     "codes": import_codes,
 }

@@ -16,7 +16,8 @@ _SIGNS = "„“”‘’‚«»–—…€§°·\xa0"
 _FOREIGN = re.compile(r"[^\x00-\x7f]")
 # What no Baltic text has: a capital inside a small word, a sign inside a word, or a long run of accented letters.
 _UNLIKELY = re.compile(
-    rf"[a-z][{(_LITHUANIAN + _NEIGHBOURS[:-1]).upper()}]|[^\W\d_][„‚«…€§°·]+[^\W\d_]|[A-Z][A-Z][{_LITHUANIAN}]|[^\x00-\x7f\W]{{6}}"
+    rf"[a-z][{(_LITHUANIAN + _NEIGHBOURS[:-1]).upper()}]|[^\W\d_][„‚«…€§°·]+[^\W\d_]"
+    rf"|[A-Z][A-Z][{_LITHUANIAN}]|[^\x00-\x7f\W]{{6}}"
 )
 
 

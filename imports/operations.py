@@ -33,6 +33,8 @@ TRADES = Layout(
     ("date", "reference", "side", "isin", "client", "quantity", "price"),
 )
 
+BALANCES = Layout(_HOLDING | _SPECIAL, ("date", "isin", "client", "quantity", "document"))
+
 RowToRequest = Callable[[dict[str, Any], Origin], Request]
 
 
@@ -46,6 +48,16 @@ def _trade(values: dict[str, Any], origin: Origin) -> Request:
         if value not in choices:
             raise refusal(f"'{value}' is not a {field}.", choose_from(value, choices), field, origin)
     return Request(operation=f"{market}-{side}", **values, origin=origin)
+
+
+def _opening(values: dict[str, Any], origin: Origin) -> Request:
+    """Without a reference, a balance is known by its account, so an edited copy of the file cannot double it."""
+    if not values.get("reference"):
+        account = [
+            str(values.get(name) or "") for name in ("activity", "nature", "account", "running_number", "pledgee")
+        ]
+        values["reference"] = "/".join(["opening", values["isin"], *account]).rstrip("/")
+    return Request(operation="opening", **values, origin=origin)
 
 
 def book_table(transaction: Transaction, table: Table, to_request: RowToRequest, on_progress: OnProgress) -> Outcome:
@@ -85,3 +97,18 @@ def import_trades(
     transaction: Transaction, path: Path, options: ReadOptions, on_progress: OnProgress = quietly
 ) -> Outcome:
     return book_table(transaction, Table.open(path, TRADES, options), _trade, on_progress)
+
+
+def import_balances(
+    transaction: Transaction, path: Path, options: ReadOptions, on_progress: OnProgress = quietly
+) -> Outcome:
+    table, seen = Table.open(path, BALANCES, options), dict[tuple[str, str], int]()
+
+    def once(values: dict[str, Any], origin: Origin) -> Request:
+        request = _opening(values, origin)
+        if (first := seen.setdefault((request.reference, request.client), origin.line)) != origin.line:
+            cause = f"Line {first} already gives this balance of {request.client}."
+            raise refusal(cause, "Give each account one row, or each row its own reference.", "client", origin)
+        return request
+
+    return book_table(transaction, table, once, on_progress)

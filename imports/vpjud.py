@@ -19,6 +19,8 @@ class VpjudFile:
         # What is wrong with the structure.
         self.problems: list[Problem] = []
         self.count = self._start = 0
+        # Whether every record can be read, whatever else is wrong.
+        self.is_whole = False
         try:
             with path.open("rb") as file:
                 self._read_header(file, path.stat().st_size)
@@ -47,6 +49,7 @@ class VpjudFile:
             self._flag(f"Its records are {header.record_length} bytes long, not {RECORD_LENGTH}.")
             return
         self._start, (self.count, rest) = header.length, divmod(size - header.length, RECORD_LENGTH)
+        self.is_whole = self.count == header.records
         file.seek(size - rest)
         if self.count != header.records:
             self._flag(f"Its header counts {header.records:,} records, and it holds {self.count:,}.")
@@ -69,10 +72,10 @@ class VpjudFile:
                 self._flag(f"Field {number} is {theirs!r}, where Annex 1 has {ours!r}.")
         return found == wanted
 
-    def records(self, first: int = 1) -> Iterator[tuple[int, tuple[bytes, ...]]]:
+    def records(self, first: int = 1, at_a_time: int = 2000) -> Iterator[tuple[int, tuple[bytes, ...]]]:
         """Each record's number, and its deletion mark followed by its fields."""
         with self.path.open("rb") as file:
             file.seek(self._start + (first - 1) * RECORD_LENGTH)
-            for start in range(first, self.count + 1, 2000):
-                chunk = file.read(min(2000, self.count + 1 - start) * RECORD_LENGTH)
+            for start in range(first, self.count + 1, at_a_time):
+                chunk = file.read(min(at_a_time, self.count + 1 - start) * RECORD_LENGTH)
                 yield from enumerate(_RECORD.iter_unpack(chunk[: len(chunk) - len(chunk) % RECORD_LENGTH]), start)

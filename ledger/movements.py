@@ -11,7 +11,8 @@ from sqlalchemy import bindparam, func, select
 
 from ledger.clients import InvestorGroups
 from ledger.posting.records import GENERAL_TOTAL, PERSONAL_TOTAL
-from ledger.reports.selection import Selection, balance_on
+from ledger.reports.selection import balance_on, check_selection
+from ledger.selection import Selection
 from ledger.storage.direct import Prepared
 from ledger.storage.tables import account, day_balance, entry, operation, security, step
 from ledger.transaction import Transaction
@@ -54,7 +55,7 @@ class Movements:
     """One period, a day at a time, in memory that does not grow with it."""
 
     def __init__(self, transaction: Transaction, first: date, last: date) -> None:
-        Selection(first, last).check(transaction)
+        check_selection(transaction, Selection(first, last))
         self._transaction, self._first, self._last = transaction, first, last
         self.groups = InvestorGroups(transaction)
         self.count: int = transaction.scalar(select(func.count()).where(entry.c.day.between(first, last)))

@@ -196,9 +196,9 @@ class Dates:
         if found := _YEAR_LAST.fullmatch(text):
             day, month = (found[1], found[3]) if self._is_day_first(found) else (found[3], found[1])
             return date(int(found[4]), int(month), int(day))
-        if found := re.fullmatch(r"([0-9]{4})(?: m\.?)? ([a-z]+) ([0-9]{1,2})(?: d\.?)?", folded(text)):
-            if found[2] in _MONTHS:
-                return date(int(found[1]), _MONTHS.index(found[2]) + 1, int(found[3]))
+        found = re.fullmatch(r"([0-9]{4})(?: m\.?)? ([a-z]+) ([0-9]{1,2})(?: d\.?)?", folded(text))
+        if found and found[2] in _MONTHS:
+            return date(int(found[1]), _MONTHS.index(found[2]) + 1, int(found[3]))
         if len(text) < 40 and re.search("[A-Za-z]{3}", text) and re.search("(?<![0-9])[0-9]{4}(?![0-9])", text):
             # A part that the text leaves out would show as a difference between the two defaults.
             days = {parser.parse(text, default=datetime(2000, n, n), ignoretz=True).date() for n in (1, 3)}

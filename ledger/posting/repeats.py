@@ -23,9 +23,8 @@ def differences(progress: Progress, request: Request, partial: bool) -> Iterator
     own = ("quantity", "counterparty", "running_number", "counterparty_running_number", "pledgee")
     for field in shared if partial else shared + own:
         given = getattr(request, field)
-        if given is not None and given != "" and given != getattr(terms, field):
-            if field != "counterparty" or given != terms.pledgee:
-                yield field, getattr(terms, field), given
+        if given not in (None, "", getattr(terms, field), terms.pledgee if field == "counterparty" else None):
+            yield field, getattr(terms, field), given
 
 
 def _mismatch(progress: Progress, step: StepRecord, request: Request) -> tuple[str, object, object] | None:

@@ -79,6 +79,8 @@ def post(batch: Batch, request: Request) -> None:
     if (keyless and batch.source and batch.source.known) or (same_key and is_booked(batch, same_key, name, request)):
         batch.outcome.already += 1
         return
+    if starts and rules.gathers:
+        raise refusal(f"Only a stock event starts {rules.name}.", "Use `tierbook event`.", "operation")
     if starts:
         start(batch, rules, request)
     elif live:

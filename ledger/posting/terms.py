@@ -23,7 +23,16 @@ from ledger.values import (
 
 # Stock events reach pledged and seized holdings too, and a firm moves in with them.
 _ANY_PERSONAL_ACCOUNT = frozenset(
-    {"opening", "event-credit", "event-debit", "issue-increase", "issue-decrease", "status-join", "status-leave"}
+    {
+        "opening",
+        "event-credit",
+        "event-debit",
+        "event-remainder",
+        "issue-increase",
+        "issue-decrease",
+        "status-join",
+        "status-leave",
+    }
     | {"status-move-in", "status-move-out", "government-redemption", "savings-redemption"}
 )
 

@@ -88,3 +88,18 @@ def reconciliation(transaction: Transaction, day: date) -> Report:
     return listing(
         f"Reconciliation at the end of {day}", names, rows, "Neither the book nor a statement holds anything."
     )
+
+
+def compare_on_statement_days(transaction: Transaction, day: date) -> list[tuple[str, Place, int, date]]:
+    """ISIN, general account, difference and day, wherever the latest statement and the book differ on its own day."""
+    codes, found = transaction.settings.codes, []
+    for place in ((activity, nature) for activity in codes.activities for nature in codes.natures):
+        for number, stated in statements_up_to(transaction, place, day, 1):
+            differences = Counter(
+                {isin: held for (isin, where), held in book_holdings(transaction, stated).items() if where == place}
+            )
+            differences.subtract(stated_holdings(transaction, number))
+            found += [
+                (isin, place, difference, stated) for isin, difference in sorted(differences.items()) if difference
+            ]
+    return found

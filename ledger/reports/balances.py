@@ -7,8 +7,9 @@ from sqlalchemy import BigInteger, cast, func, or_, select
 
 from ledger.reports.paging import Condition, holding_words, paged
 from ledger.reports.report import Page, Report, Row, columns
-from ledger.reports.selection import Selection, as_of, balance_on
+from ledger.reports.selection import as_of, balance_on, check_selection, securities_accounts
 from ledger.securities import all_securities
+from ledger.selection import Selection
 from ledger.storage.tables import account, client, security_term
 from ledger.transaction import Transaction
 
@@ -34,12 +35,12 @@ def searched(search: str) -> list[Condition]:
 
 
 def balances(transaction: Transaction, selection: Selection) -> Report:
-    selection.check(transaction)
+    check_selection(transaction, selection)
     total = cast(func.sum(balance_on(selection.last)), BigInteger)
     query = (
         select(*(column.label(name) for name, column in _KEY.items()))
         .add_columns(total.label("balance"), func.coalesce(CLIENT_NAME, "").label("client_name"))
-        .where(*selection.securities_accounts())
+        .where(*securities_accounts(selection))
         .group_by(*_KEY.values())
         .having(total != 0)
     )

@@ -8,7 +8,8 @@ from sqlalchemy import Table, and_, exists, or_, select, union_all
 from ledger.posting.directory import numbered_by
 from ledger.reports.paging import Condition, Query, are_few, paged
 from ledger.reports.report import Page, Report, Row, columns
-from ledger.reports.selection import Selection
+from ledger.reports.selection import accounts_in, check_selection, securities_accounts
+from ledger.selection import Selection
 from ledger.storage.tables import account, entry, operation, source, step
 from ledger.transaction import Transaction
 
@@ -72,7 +73,7 @@ def on_accounts(transaction: Transaction, entries: Table, picked: list[Condition
     if are_few(transaction, accounts) and are_few(transaction, touching):
         return entries.c.id.in_(touching)
     # So many match that a walk in the journal's order soon fills a page.
-    return or_(*(and_(*selection.accounts(accounts)) for accounts in _SIDES.values()))
+    return or_(*(and_(*accounts_in(selection, accounts)) for accounts in _SIDES.values()))
 
 
 def entry_rows(
@@ -91,12 +92,12 @@ def entry_rows(
 def securities_rows(transaction: Transaction, selection: Selection, page: Page) -> Iterator[Row]:
     conditions = [entry.c.asset == selection.isin] if selection.isin else []
     if selection.names_accounts:
-        conditions.append(on_accounts(transaction, entry, selection.securities_accounts(), selection))
+        conditions.append(on_accounts(transaction, entry, securities_accounts(selection), selection))
     return entry_rows(transaction, entry, selection, page, *conditions)
 
 
 def journal(transaction: Transaction, selection: Selection) -> Report:
-    selection.check(transaction)
+    check_selection(transaction, selection)
 
     def rows(page: Page) -> Iterator[Row]:
         searched = replace(selection, entry_code=page.search.strip()) if page.search.strip() else selection

@@ -21,7 +21,7 @@ class Column(NamedTuple):
 
     @property
     def title(self) -> str:
-        return self.name.replace("_", " ").capitalize().replace("Isin", "ISIN")
+        return self.name if self.name.isupper() else self.name.replace("_", " ").capitalize().replace("Isin", "ISIN")
 
     @property
     def is_figure(self) -> bool:
@@ -32,7 +32,7 @@ class Column(NamedTuple):
         if value is None:
             return ""
         if self.kind in ("quantity", "decimal"):
-            return format(value, ",f" if self.kind == "decimal" else ",")
+            return format(value, "," if isinstance(value, int) else ",f")
         text = str(value)
         return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
 

@@ -1,6 +1,5 @@
-"""The filters that reports share."""
+"""A selection in SQL: the accounts that it picks, and their balances on a day."""
 
-from dataclasses import dataclass, fields
 from datetime import date
 from typing import Any
 
@@ -12,70 +11,49 @@ from ledger.clients import find_client
 from ledger.problems import choose_from, refusal
 from ledger.reports.paging import Condition
 from ledger.securities import find_security
+from ledger.selection import Selection
 from ledger.storage.tables import account, day_balance, security
 from ledger.transaction import Transaction
 
 
-@dataclass(frozen=True)
-class Selection:
-    """What is left empty does not filter."""
+def check_selection(transaction: Transaction, selection: Selection) -> None:
+    """A mistyped filter must not pass for an empty result."""
+    if selection.first and selection.last and selection.first > selection.last:
+        raise refusal(
+            f"The period starts on {selection.first}, after it ends on {selection.last}.", "Swap them.", "first"
+        )
+    if selection.isin:
+        find_security(transaction, selection.isin)
+    if selection.client:
+        find_client(transaction, selection.client)
+    if selection.account and selection.account not in ACCOUNTS and selection.account not in CASH_ACCOUNTS:
+        raise refusal(f"There is no account {selection.account}.", "`tierbook chart` lists them.", "account")
+    if selection.operation and selection.operation not in OPERATIONS:
+        remedy = choose_from(selection.operation, OPERATIONS)
+        raise refusal(f"There is no operation '{selection.operation}'.", remedy, "operation")
+    settings = transaction.settings
+    settings.check_general_account(
+        selection.activity or settings.usual_activity, selection.nature or settings.usual_nature
+    )
 
-    first: date | None = None
-    last: date | None = None
-    isin: str = ""
-    client: str = ""
-    account: str = ""
-    activity: str = ""
-    nature: str = ""
-    running_number: int | None = None
-    pledgee: str = ""
-    operation: str = ""
-    entry_code: str = ""
-    user: str = ""
-    source: int | None = None
-    steps: range | None = None
 
-    def __str__(self) -> str:
-        names = {"first": "from", "last": "to", "isin": "ISIN", "source": "file"}
-        given = ((field.name, getattr(self, field.name)) for field in fields(self) if field.name != "steps")
-        return ", ".join(f"{names.get(name, name.replace('_', ' '))} {value}" for name, value in given if value)
+def accounts_in(selection: Selection, table: FromClause) -> list[Condition]:
+    """Conditions on an account's parameters, apart from its asset."""
+    given = ("client", "activity", "nature", "running_number", "pledgee")
+    conditions = [table.c[name] == getattr(selection, name) for name in given if getattr(selection, name)]
+    if selection.account:
+        conditions.append(table.c.number.in_(covered_by(selection.account) or [selection.account]))
+    return conditions
 
-    def check(self, transaction: Transaction) -> None:
-        """A mistyped filter must not pass for an empty result."""
-        if self.first and self.last and self.first > self.last:
-            raise refusal(f"The period starts on {self.first}, after it ends on {self.last}.", "Swap them.", "first")
-        if self.isin:
-            find_security(transaction, self.isin)
-        if self.client:
-            find_client(transaction, self.client)
-        if self.account and self.account not in ACCOUNTS and self.account not in CASH_ACCOUNTS:
-            raise refusal(f"There is no account {self.account}.", "`tierbook chart` lists them.", "account")
-        if self.operation and self.operation not in OPERATIONS:
-            remedy = choose_from(self.operation, OPERATIONS)
-            raise refusal(f"There is no operation '{self.operation}'.", remedy, "operation")
-        settings = transaction.settings
-        settings.check_general_account(self.activity or settings.usual_activity, self.nature or settings.usual_nature)
 
-    @property
-    def names_accounts(self) -> bool:
-        return bool(self.client or self.account or self.activity or self.nature or self.pledgee)
-
-    def accounts(self, table: FromClause) -> list[Condition]:
-        """Conditions on an account's parameters, apart from its asset."""
-        given = ("client", "activity", "nature", "running_number", "pledgee")
-        conditions = [table.c[name] == getattr(self, name) for name in given if getattr(self, name)]
-        if self.account:
-            conditions.append(table.c.number.in_(covered_by(self.account) or [self.account]))
-        return conditions
-
-    def securities_accounts(self) -> list[Condition]:
-        """Conditions that pick accounts of the securities book, in a form that its indexes serve."""
-        conditions = [account.c.nature != "", *self.accounts(account)]
-        if self.isin:
-            conditions.append(account.c.asset == self.isin)
-        elif self.account and not self.client:
-            conditions.append(account.c.asset.in_(select(security.c.isin)))
-        return conditions
+def securities_accounts(selection: Selection) -> list[Condition]:
+    """Conditions that pick accounts of the securities book, in a form that its indexes serve."""
+    conditions = [account.c.nature != "", *accounts_in(selection, account)]
+    if selection.isin:
+        conditions.append(account.c.asset == selection.isin)
+    elif selection.account and not selection.client:
+        conditions.append(account.c.asset.in_(select(security.c.isin)))
+    return conditions
 
 
 def balance_on(day: date | None, table: FromClause = account) -> ColumnElement[Any]:

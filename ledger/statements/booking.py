@@ -182,6 +182,9 @@ def book_movement(matcher: Matcher, movement: Movement, twins: int = 1) -> str:
     if 0 < len(fits) <= twins:
         matcher.complete(movement, fits[:1])
         return ""
+    if not fits and (event := matcher.cited_together(movement)):
+        matcher.complete(movement, event)
+        return ""
     doubt = f"it fits {listed(str(fit.progress) for fit in fits)} alike" if fits else "it fits no open operation"
     if movement.quantity < 0:
         return doubt

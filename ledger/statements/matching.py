@@ -97,7 +97,7 @@ class Matcher:
         quantity = effect(self.batch.legs.entries(path[-1], terms), place)
         return Fit(progress, quantity, path) if quantity else None
 
-    def _unconfirmed(self, place: Place, *conditions: Condition) -> Iterator[tuple[int, int, int]]:
+    def unconfirmed(self, place: Place, *conditions: Condition) -> Iterator[tuple[int, int, int]]:
         """Operation, step and quantity of what was booked on the general account and has no movement yet."""
         confirmed = (
             exists()
@@ -129,7 +129,7 @@ class Matcher:
         key = (f"{movement.isin} {movement.place}", movement.day)
         if key not in self._cited:
             self.save()
-            rows = self._unconfirmed(movement.place, entry.c.asset == movement.isin, entry.c.day == movement.day)
+            rows = self.unconfirmed(movement.place, entry.c.asset == movement.isin, entry.c.day == movement.day)
             self._cited[key] = {step_id: [number, quantity] for number, step_id, quantity in rows}
         fits = (
             self._booked_fit(number, step_id, quantity)
@@ -137,6 +137,14 @@ class Matcher:
             if (step_id, movement.place) not in self._used
         )
         return [fit for fit in fits if fit.progress.terms.name != "opening"]
+
+    def cited_together(self, movement: Movement) -> list[Fit]:
+        """The steps of the one action, such as a redemption over all holders, that add up to the movement."""
+        actions: dict[str, list[Fit]] = {}
+        for fit in self.cited_on(movement):
+            actions.setdefault(fit.progress.terms.reference, []).append(fit)
+        equal = [fits for fits in actions.values() if sum(fit.quantity for fit in fits) == movement.quantity]
+        return equal[0] if len(equal) == 1 else []
 
     def named(self, movement: Movement) -> list[Progress]:
         """The operations that the first of the movement's references to name any does name."""
@@ -156,7 +164,7 @@ class Matcher:
                 fits.append(fit._replace(quantity=movement.quantity) if partly else fit)
             if progress.finished or progress.state == "settle":
                 self.save()
-                rows = self._unconfirmed(movement.place, step.c.operation_id == progress.terms.id)
+                rows = self.unconfirmed(movement.place, step.c.operation_id == progress.terms.id)
                 fits += (self._booked_fit(*row) for row in rows)
         return [fit for fit in fits if fit.quantity * movement.quantity > 0]
 

@@ -1,0 +1,49 @@
+"""What a booking has just done, for the clerk to see before it is kept: its entries and the free balances."""
+
+from itertools import islice
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from ledger.outcome import Outcome
+from ledger.reports.cash import cash, cash_journal
+from ledger.reports.holdings import holdings
+from ledger.reports.journal import journal
+from ledger.reports.report import Page, Report, Row, listing
+from ledger.selection import Selection
+from ledger.storage.tables import operation, step
+from ledger.transaction import Transaction
+
+_MOST = 200
+
+
+class Effects(NamedTuple):
+    reference: str
+    entries: Report
+    # Each client with each ISIN or currency that the entries touch.
+    touched: list[tuple[str, str]]
+
+
+def _side(row: Row, side: str) -> str:
+    place = f"{row[f'{side}_activity']}-{row[f'{side}_nature']}" if row[f"{side}_nature"] else ""
+    return " ".join(filter(None, (row[side], row[f"{side}_client"], place and f"({place})")))
+
+
+def effects(transaction: Transaction, outcome: Outcome) -> Effects:
+    own, page = Selection(steps=outcome.steps), Page(limit=_MOST)
+    found = [row | {"amount": row["quantity"]} for row in journal(transaction, own).rows(page)]
+    found += cash_journal(transaction, own).rows(page)
+    rows = [row | {side: _side(row, side) for side in ("debit", "credit")} | {"asset": row["isin"]} for row in found]
+    touched = (
+        (row[f"{side}_client"], row["isin"]) for row in found for side in ("debit", "credit") if row[f"{side}_client"]
+    )
+    reference = transaction.scalar(select(operation.c.reference).join(step).where(step.c.id == outcome.steps.start))
+    entries = listing("Entries", "debit credit amount$ asset paragraph", rows, "This step posts no entries.")
+    return Effects(reference if outcome.steps else "", entries, list(islice(dict.fromkeys(touched), 6)))
+
+
+def free_balance(transaction: Transaction, client: str, asset: str) -> object:
+    """A client's free securities or money, once everything that is booked has taken effect."""
+    if len(asset) == 3:
+        return sum((row["free"] for row in cash(transaction, Selection(client=client)) if row["currency"] == asset), 0)
+    return sum(row["free"] for row in holdings(transaction, Selection(isin=asset, client=client)))

@@ -1,0 +1,94 @@
+"""Who holds what: a client's securities, an issue's holders, and pledges."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from sqlalchemy import BigInteger, case, cast, func, select
+
+from charts.accounts import CURRENT, PERSONAL, PLEDGED
+from ledger.clients import group_on
+from ledger.posting.cover import RESERVING
+from ledger.reports.balances import CLIENT_NAME, searched
+from ledger.reports.paging import paged
+from ledger.reports.report import Page, Report, Row, columns
+from ledger.reports.selection import as_of, balance_on, check_selection, securities_accounts
+from ledger.securities import all_securities, find_security
+from ledger.selection import Selection
+from ledger.storage.tables import FOREVER, account, client, operation, span
+from ledger.transaction import Transaction
+
+_FIGURES = "held# reserved# pledged# seized# free#"
+
+
+def _holdings(transaction: Transaction, selection: Selection, title: str, names: str, empty: str) -> Report:
+    """Held is all that the client owns. Free is what is in the current account and not reserved for delivery."""
+    check_selection(transaction, selection)
+    day, balance = selection.last, balance_on(selection.last)
+    open_then = [span.c.closed == FOREVER] if day is None else [span.c.closed > day, span.c.opened <= day]
+    reserved = (
+        select(func.coalesce(func.sum(operation.c.quantity), 0))
+        .join_from(span, operation, operation.c.id == span.c.operation_id)
+        .where(span.c.holding_id == account.c.id, span.c.claim.in_(RESERVING), *open_then)
+        .scalar_subquery()
+    )
+    parts = {
+        "reserved": (CURRENT, reserved),
+        "pledged": (PLEDGED, balance),
+        "seized": ({"122"}, balance),
+        "held": (PERSONAL, balance),
+    }
+    sums = {
+        name: cast(func.sum(case((account.c.number.in_(numbers), size), else_=0)), BigInteger)
+        for name, (numbers, size) in parts.items()
+    }
+    key = {"isin": account.c.asset} | {
+        name: account.c[name] for name in ("client", "activity", "nature", "running_number")
+    }
+    query = (
+        select(*(column.label(name) for name, column in (key | sums).items()), CLIENT_NAME.label("client_name"))
+        .add_columns(group_on(account.c.client, day or date.max).label("investor_group"))
+        .where(*securities_accounts(selection), account.c.number.in_(PERSONAL))
+        .group_by(*key.values())
+        .having((sums["held"] != 0) | (sums["reserved"] != 0))
+    )
+
+    def rows(page: Page) -> Iterator[Row]:
+        securities = all_securities(transaction, day or date.max)
+        for row in paged(transaction, query.where(*searched(page.search)), key, page):
+            free = row["held"] - row["reserved"] - row["pledged"] - row["seized"]
+            yield row | {
+                "free": free,
+                "security": securities[row["isin"]].name,
+                "nominal": securities[row["isin"]].nominal,
+            }
+
+    return Report(as_of(title, day), columns(names), rows, empty)
+
+
+def holdings(transaction: Transaction, selection: Selection) -> Report:
+    owner = "(client) (client_name)" if selection.client else "client client_name"
+    names = f"isin security {owner} {_FIGURES} (activity) nature (running_number%) (nominal$)"
+    title = f"Holdings of {selection.client}" if selection.client else "Holdings"
+    return _holdings(transaction, selection, title, names, "No securities are held.")
+
+
+def holders(transaction: Transaction, selection: Selection) -> Report:
+    security = find_security(transaction, selection.isin, selection.last or date.max)
+    names = f"client client_name {_FIGURES} investor_group% activity nature (running_number%) (isin) (security)"
+    return _holdings(transaction, selection, f"Holders of {security.name} ({security.isin})", names, "Nobody holds it.")
+
+
+def pledges(transaction: Transaction, selection: Selection) -> Report:
+    check_selection(transaction, selection)
+    balance = balance_on(selection.last)
+    pledgee_name = select(client.c.name).where(client.c.client == account.c.pledgee).scalar_subquery()
+    query = select(account, account.c.asset.label("isin"), account.c.number.label("account"), balance.label("quantity"))
+    query = query.add_columns(CLIENT_NAME.label("client_name"), pledgee_name.label("pledgee_name"))
+    in_any = Selection(isin=selection.isin, client=selection.client, account="1", pledgee=selection.pledgee)
+    query = query.where(*securities_accounts(in_any), account.c.number.in_(PLEDGED), balance != 0)
+    names = "isin account client client_name pledgee pledgee_name quantity# (activity) (nature) (running_number%)"
+
+    def rows(page: Page) -> Iterator[Row]:
+        return paged(transaction, query.where(*searched(page.search)), {"id": account.c.id}, page)
+
+    return Report(as_of("Pledges", selection.last), columns(names), rows, "Nothing is pledged.")

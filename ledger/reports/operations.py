@@ -1,0 +1,164 @@
+"""Operations: where each stands, its steps, and the exceptions among them."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import BigInteger, ColumnElement, case, cast, func, or_, select
+
+from charts.correspondence import MANUAL, OPERATIONS, UNIDENTIFIED
+from charts.rules import SUSPENDED
+from ledger.posting.cover import SHORT_SALE
+from ledger.posting.records import ALLOW_SHORT
+from ledger.problems import choose_from, refusal
+from ledger.reports.journal import named_by
+from ledger.reports.paging import Condition, holding_words, paged
+from ledger.reports.report import Page, Report, Row, columns, listing
+from ledger.reports.selection import as_of, balance_on, check_selection
+from ledger.selection import Selection
+from ledger.storage.tables import FOREVER, account, client, operation, security_term, source, span, step
+from ledger.transaction import Transaction
+from ledger.values import money
+
+VIEWS = {
+    "open": "Open operations",
+    "due": "Deals due",
+    "suspended": "Suspended deals",
+    "unidentified": "Receipts in 243",
+    "all": "All operations",
+}
+_COLUMNS = columns(
+    "reference operation date@ client isin quantity# state next settlement_date@ (remaining#) (status) "
+    "(price$) (amount$) "
+    "(currency) (counterparty) (pledgee) (activity) (nature) (running_number%) (entry_code) (operation_id%)"
+)
+_PARTS = sorted({name for rules in OPERATIONS.values() for name in rules.partial_steps})
+
+
+def _open_on(day: date | None) -> list[Condition]:
+    return [span.c.closed == FOREVER] if day is None else [span.c.closed > day, span.c.opened <= day]
+
+
+def _latest(column: ColumnElement[Any], day: date | None) -> ColumnElement[Any]:
+    steps = select(column).where(step.c.operation_id == operation.c.id, step.c.day <= (day or date.max))
+    return steps.order_by(step.c.day.desc(), step.c.id.desc()).limit(1).scalar_subquery()
+
+
+def _shared_out(day: date | None) -> ColumnElement[Any]:
+    undone = step.alias()
+    reverses_part = select(undone.c.name).where(undone.c.id == step.c.reverses).scalar_subquery().in_(_PARTS)
+    signed = case((step.c.name.in_(_PARTS), step.c.quantity), (reverses_part, -step.c.quantity), else_=0)
+    steps = select(cast(func.sum(signed), BigInteger)).where(step.c.operation_id == operation.c.id)
+    return steps.where(step.c.day <= (day or date.max)).scalar_subquery()
+
+
+def _conditions(transaction: Transaction, selection: Selection, view: str) -> Iterator[Condition]:
+    day = selection.last
+    if view != "all":
+        yield operation.c.id.in_(select(span.c.operation_id).where(*_open_on(day)))
+    if view == "due":
+        yield operation.c.settlement_date <= (day or transaction.settings.today)
+    if view in ("due", "suspended"):
+        yield (
+            (_latest(step.c.state, day) == SUSPENDED)
+            if view == "suspended"
+            else (_latest(step.c.state, day) != SUSPENDED)
+        )
+    if view == "unidentified":
+        yield operation.c.name.concat("") == UNIDENTIFIED
+    for column, value in (("isin", selection.isin), ("client", selection.client), ("name", selection.operation)):
+        if value:
+            yield operation.c[column] == value
+    if selection.entry_code:
+        yield named_by(selection.entry_code)
+    if selection.first or day:
+        yield operation.c.day.between(selection.first or date.min, day or date.max)
+
+
+def _searched(transaction: Transaction, search: str) -> Iterator[Condition]:
+    """A word that is a whole reference means just that; others match clients, securities and kinds of operation."""
+    for word in search.split():
+        if transaction.scalar(select(operation.c.id).where(named_by(word)).limit(1)):
+            yield named_by(word)
+            continue
+        yield or_(
+            operation.c.client.in_(select(client.c.client).where(holding_words(client.c.folded_name, word))),
+            operation.c.isin.in_(select(security_term.c.isin).where(holding_words(security_term.c.folded_name, word))),
+            operation.c.name.in_([name for name in OPERATIONS if word.lower() in name]),
+        )
+
+
+def operations(transaction: Transaction, selection: Selection, view: str = "open") -> Report:
+    check_selection(transaction, selection)
+    if view not in VIEWS:
+        raise refusal(f"'{view}' is not a list of operations.", choose_from(view, VIEWS))
+    day = selection.last
+    state = (_latest(step.c.state, day).label("state"), _latest(step.c.finishes, day).label("finishes"))
+    query = select(operation, *state, _shared_out(day).label("shared")).where(
+        *_conditions(transaction, selection, view)
+    )
+
+    def rows(page: Page) -> Iterator[Row]:
+        for row in paged(transaction, query.where(*_searched(transaction, page.search)), {"id": operation.c.id}, page):
+            status = "reversed" if not row["state"] else "finished" if row["finishes"] else "open"
+            following = OPERATIONS[row["name"]].after(row["state"]) if status == "open" else ()
+            yield row | {
+                "operation": row["name"], "operation_id": row["id"], "date": row["day"], "status": status,
+                "state": row["state"] or status, "next": ", ".join(following), "quantity": row["quantity"] or None,
+                "remaining": row["quantity"] - (row["shared"] or 0) if status == "open" else 0,
+                "price": Decimal(row["price"]) if row["price"] else None,
+                "amount": money(row["cents"]) if row["cents"] else None,
+            }  # fmt: skip
+
+    return Report(as_of(VIEWS[view], day), _COLUMNS, rows, f"There are no {VIEWS[view].lower().removeprefix('all ')}.")
+
+
+def steps(transaction: Transaction, number: int) -> Report:
+    """An operation's whole history, reversals included."""
+    reversal = step.alias()
+    reversed_by = select(reversal.c.id).where(reversal.c.reverses == step.c.id).scalar_subquery().label("reversed_by")
+    query = (
+        select(step, source.c.name.label("source"), reversed_by).outerjoin(source).where(step.c.operation_id == number)
+    )
+    rows: list[Row] = [
+        row._asdict() | {"step": row.name, "date": row.day, "number": row.id, "line": row.line or None}
+        for row in transaction.execute(query.order_by(step.c.id))
+    ]
+    names = (
+        "number% date@ step paragraph client quantity# document recorded_by recorded_at reverses% "
+        "reversed_by% reason note "
+        "source line% (approved_by) (operation_code) (hash)"
+    )
+    terms = transaction.execute(select(operation).where(operation.c.id == number)).one()
+    return listing(f"Steps of {terms.name} {terms.reference}", names, rows)
+
+
+def exceptions(transaction: Transaction, selection: Selection) -> Report:
+    """Open short sales and cash shortfalls at the period's end, and the period's reversals and manual entries."""
+    check_selection(transaction, selection)
+    day, rows = selection.last, []
+    short = select(span.c.operation_id).where(*_open_on(day), span.c.claim == SHORT_SALE)
+    manual = step.c.operation_id.in_(select(operation.c.id).where(operation.c.name == MANUAL.name))
+    period = step.c.day.between(selection.first or date.min, day or date.max)
+    for kind, conditions in (
+        ("short sale", (step.c.operation_id.in_(short), step.c.reason != "", step.c.reverses.is_(None))),
+        ("reversal", (step.c.reverses.is_not(None), period)),
+        ("manual", (manual, step.c.reverses.is_(None), step.c.name != ALLOW_SHORT, period)),
+    ):
+        query = select(step, *operation.c["reference", "isin"]).join(operation).where(*conditions)
+        rows += [row._asdict() | {"kind": kind, "date": row.day, "amount": None} for row in transaction.execute(query)]
+    balance = balance_on(day)
+    blank = dict.fromkeys(("reference", "quantity", "reason", "recorded_by", "operation_id"))
+    shortfalls = select(*account.c["client", "asset", "last_day"], balance).where(
+        account.c.number == "free", balance < 0
+    )
+    for owner, currency, last_day, cents in transaction.execute(shortfalls.where(account.c.nature == "")):
+        since = min(last_day, day or last_day)
+        rows.append(
+            blank
+            | {"kind": "cash shortfall", "date": since, "client": owner, "isin": currency, "amount": money(-cents)}
+        )
+    rows.sort(key=lambda row: (row["date"], row["kind"]))
+    names = "kind date@ reference client isin quantity# amount$ recorded_by reason"
+    return listing(as_of("Exceptions", day), names, rows, "There are no exceptions.")

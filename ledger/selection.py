@@ -1,0 +1,33 @@
+"""The filters that reports share."""
+
+from dataclasses import dataclass, fields
+from datetime import date
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What is left empty does not filter."""
+
+    first: date | None = None
+    last: date | None = None
+    isin: str = ""
+    client: str = ""
+    account: str = ""
+    activity: str = ""
+    nature: str = ""
+    running_number: int | None = None
+    pledgee: str = ""
+    operation: str = ""
+    entry_code: str = ""
+    user: str = ""
+    source: int | None = None
+    steps: range | None = None
+
+    def __str__(self) -> str:
+        names = {"first": "from", "last": "to", "isin": "ISIN", "source": "file"}
+        given = ((field.name, getattr(self, field.name)) for field in fields(self) if field.name != "steps")
+        return ", ".join(f"{names.get(name, name.replace('_', ' '))} {value}" for name, value in given if value)
+
+    @property
+    def names_accounts(self) -> bool:
+        return bool(self.client or self.account or self.activity or self.nature or self.pledgee)

@@ -1,0 +1,45 @@
+"""Fixtures that every test may use."""
+
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.firm import Firm
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _away_from_real_books(tmp_path, monkeypatch):
+    monkeypatch.delenv("TIERBOOK_BOOK", raising=False)
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def new_firm(tmp_path_factory):
+    """Makes a fresh book of a role, with the usual clients and securities, by copying one that is built once."""
+    templates = {}
+
+    def make(role="intermediary", folder=None):
+        if role not in templates:
+            templates[role] = Firm.founded(tmp_path_factory.mktemp(role), role)
+        firm = Firm(folder or tmp_path_factory.mktemp("firm"))
+        shutil.copy(templates[role].path, firm.path)
+        return firm
+
+    return make
+
+
+@pytest.fixture
+def firm(new_firm, tmp_path):
+    return new_firm("intermediary", tmp_path)
+
+
+@pytest.fixture
+def issuer(new_firm):
+    return new_firm("issuer")
