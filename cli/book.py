@@ -10,7 +10,7 @@ import typer
 from cli.options import location, open_book, text_option, writing
 from cli.output import Destination, reporting, with_destination
 from cli.terminal import found, progress, say
-from ledger.problems import counted, refusal
+from ledger.problems import refusal
 from ledger.reports import reference
 from ledger.reports.report import Report
 
@@ -80,9 +80,8 @@ def verify(context: typer.Context) -> None:
     with open_book(context).read() as transaction, progress("Verifying") as on_progress:
         verdict = run(transaction, on_progress)
     if verdict.problems:
-        raise found(f"The book fails verification: {counted(len(verdict.problems), 'finding')}.", verdict.problems)
-    print(f"The book is sound: {counted(verdict.entries, 'entry', 'entries')} in {counted(verdict.steps, 'step')}.")
-    print(f"Newest hash: {verdict.head}")
+        raise found(verdict.summary, verdict.problems)
+    print(verdict.summary)
 
 
 @commands.command()

@@ -21,11 +21,16 @@ class Selection:
     entry_code: str = ""
     user: str = ""
     source: int | None = None
+    operation_id: int | None = None
     steps: range | None = None
 
     def __str__(self) -> str:
         names = {"first": "from", "last": "to", "isin": "ISIN", "source": "file"}
-        given = ((field.name, getattr(self, field.name)) for field in fields(self) if field.name != "steps")
+        given = (
+            (field.name, getattr(self, field.name))
+            for field in fields(self)
+            if field.name not in ("steps", "operation_id")
+        )
         return ", ".join(f"{names.get(name, name.replace('_', ' '))} {value}" for name, value in given if value)
 
     @property

@@ -1,10 +1,13 @@
 """What a booking has just done, for the clerk to see before it is kept: its entries and the free balances."""
 
+from collections.abc import Callable
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from sqlalchemy import select
 
+from ledger.book import Book
+from ledger.clients import find_client
 from ledger.outcome import Outcome
 from ledger.reports.cash import cash, cash_journal
 from ledger.reports.holdings import holdings
@@ -14,6 +17,7 @@ from ledger.selection import Selection
 from ledger.storage.tables import operation, step
 from ledger.transaction import Transaction
 
+T = TypeVar("T")
 _MOST = 200
 
 
@@ -47,3 +51,18 @@ def free_balance(transaction: Transaction, client: str, asset: str) -> object:
     if len(asset) == 3:
         return sum((row["free"] for row in cash(transaction, Selection(client=client)) if row["currency"] == asset), 0)
     return sum(row["free"] for row in holdings(transaction, Selection(isin=asset, client=client)))
+
+
+def rehearsal(book: Book, work: Callable[[Transaction], tuple[Outcome, T]]) -> tuple[T, Report, list[str]]:
+    """Do the work and keep nothing. Returns its result, its entries, and a line for each free balance."""
+    with book.write(dry_run=True) as transaction:
+        outcome, result = work(transaction)
+        done = effects(transaction, outcome) if outcome.steps else Effects("", listing("Entries", "", []), [])
+        after = [free_balance(transaction, *pair) for pair in done.touched]
+    with book.read() as transaction:
+        lines = [
+            f"{find_client(transaction, client).name}, free {asset}: "
+            f"{free_balance(transaction, client, asset):,} → {new:,}"
+            for (client, asset), new in zip(done.touched, after, strict=True)
+        ]
+    return result, done.entries, lines

@@ -57,6 +57,7 @@ def _by_step(transaction: Transaction, entries: Table, selection: Selection) -> 
     wanted += [named_by(selection.entry_code)] if selection.entry_code else []
     wanted += [step.c.recorded_by == selection.user] if selection.user else []
     wanted += [step.c.source_id == selection.source] if selection.source else []
+    wanted += [step.c.operation_id == selection.operation_id] if selection.operation_id else []
     for condition in wanted:
         steps = select(step.c.id).join(operation).where(condition).correlate(None)
         if are_few(transaction, steps):

@@ -70,6 +70,8 @@ def _conditions(transaction: Transaction, selection: Selection, view: str) -> It
     for column, value in (("isin", selection.isin), ("client", selection.client), ("name", selection.operation)):
         if value:
             yield operation.c[column] == value
+    if selection.operation_id:
+        yield operation.c.id == selection.operation_id
     if selection.entry_code:
         yield named_by(selection.entry_code)
     if selection.first or day:

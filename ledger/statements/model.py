@@ -33,6 +33,7 @@ class Line:
     # Of what has not settled: `pending`, `failing`, `unmatched`, `matched`, `accepted`, `cancelled` or `rejected`.
     status: str = ""
     reason: str = ""
+    free_of_payment: bool = False
 
 
 @dataclass(slots=True)

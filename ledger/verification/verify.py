@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sqlalchemy import func, select
 
 from ledger.posting.writer import head
-from ledger.problems import Problem, Refusal
+from ledger.problems import Problem, Refusal, counted
 from ledger.storage import guards, tables
 from ledger.transaction import OnProgress, Transaction, quietly
 from ledger.verification import balances, hashes, operations, reference
@@ -22,6 +22,13 @@ class Verdict(NamedTuple):
     entries: int
     # The newest hash of the chain.
     head: str
+
+    @property
+    def summary(self) -> str:
+        if self.problems:
+            return f"The book fails verification: {counted(len(self.problems), 'finding')}."
+        size = f"{counted(self.entries, 'entry', 'entries')} in {counted(self.steps, 'step')}"
+        return f"The book is sound: {size}.\nNewest hash: {self.head}"
 
 
 def _storage_problems(transaction: Transaction) -> Iterator[Problem]:

@@ -1,0 +1,91 @@
+"""Writing a statement as MT535, MT536 or MT537."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from itertools import groupby
+
+from ledger.problems import refusal
+from ledger.statements import model
+from ledger.statements.model import Line, Message
+
+_TYPES = {model.HOLDINGS: "535", model.MOVEMENTS: "536", model.PENDING: "537"}
+# SWIFT's character set, without the slashes that it forbids at the edges and in pairs.
+_REFERENCE = re.compile(r"(?!/)(?!.*//)[A-Za-z0-9/\-?:().,'+ ]+(?<!/)")
+_SENDER = "LOCLLT20XXXX"
+
+
+def can_carry(text: str, longest: int = 16) -> bool:
+    return len(text) <= longest and bool(_REFERENCE.fullmatch(text))
+
+
+def _field(text: str, longest: int = 16) -> str:
+    if not can_carry(text, longest):
+        raise refusal(f"{text!r} cannot stand in a SWIFT field.", f"Use up to {longest} plain letters and digits.")
+    return text
+
+
+def _block(name: str, *lines: str) -> list[str]:
+    return [f":16R:{name}", *lines, f":16S:{name}"]
+
+
+def _day(day: date | None) -> str:
+    return f"{day:%Y%m%d}"
+
+
+def _posting(line: Line, qualifier: str, instrument: list[str]) -> list[str]:
+    links = _block("LINK", f":20C::RELA//{_field(line.references[0] if line.references else 'NONREF')}")
+    if line.depository_reference:
+        links += _block("LINK", f":20C::ASRF//{_field(line.depository_reference)}")
+    details = _block(
+        "TRANSDET",
+        *instrument,
+        f":36B::PSTA//UNIT/{line.quantity},",
+        ":22F::TRAN//SETT",
+        f":22F::SETR//{'NETT' if line.netted else 'PORT' if line.free_of_payment else 'TRAD'}",
+        f":22H::REDE//{'RECE' if line.direction == model.RECEIVE else 'DELI'}",
+        f":22H::PAYM//{'FREE' if line.free_of_payment else 'APMT'}",
+        f":98A::{qualifier}//{_day(line.day)}",
+    )
+    return _block("TRAN", *links, *details)
+
+
+def _body(message: Message) -> Iterator[str]:
+    if message.kind == model.PENDING:
+        for line in message.lines:
+            status = "PENF" if line.status == "failing" else "PEND"
+            reason = _block("REAS", f":24B::{status}//{line.reason}") if line.reason else []
+            yield from _block(
+                "STAT", f":25D::SETT//{status}", *reason, *_posting(line, "SETT", [f":35B:ISIN {line.isin}"])
+            )
+        return
+    instruments: list[str] = []
+    for isin, lines in groupby(sorted(message.lines, key=lambda line: line.isin or ""), lambda line: line.isin):
+        if message.kind == model.HOLDINGS:
+            content = [f":93B::AGGR//UNIT/{line.quantity}," for line in lines]
+        else:
+            content = [text for line in lines for text in _posting(line, "ESET", [])]
+        instruments += _block("FIN", f":35B:ISIN {isin}", *content)
+    yield from _block("SUBSAFE", *instruments) if instruments else ()
+
+
+def write_mt(message: Message) -> str:
+    kind = message.kind
+    general = _block(
+        "GENL",
+        ":28E:1/ONLY",
+        f":20C::SEME//{_field(message.number)}",
+        ":23G:NEWM",
+        f":69A::STAT//{_day(message.first_day)}/{_day(message.day)}"
+        if kind == model.MOVEMENTS
+        else f":98A::STAT//{_day(message.day)}",
+        ":22F::SFRE//DAIL",
+        ":22F::CODE//COMP",
+        *[":22F::STTY//CUST"] * (kind == model.HOLDINGS),
+        ":22H::STST//STAT" if kind == model.PENDING else ":22F::STBA//SETT",
+        f":97A::SAFE//{_field(message.account, 35)}",
+        f":17B::ACTI//{'Y' if message.lines else 'N'}",
+        *[":17B::CONS//N"] * (kind != model.PENDING),
+    )
+    header = f"{{1:F01{_SENDER}0000000000}}{{2:I{_TYPES[kind]}{_SENDER}N}}{{4:"
+    return "\r\n".join([header, *general, *_body(message), "-}", ""])

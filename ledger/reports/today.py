@@ -1,0 +1,83 @@
+"""The state of the day: what needs a person, and how busy the days around it are."""
+
+from collections import Counter
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from sqlalchemy import BigInteger, cast, func, select
+
+from ledger.reconciliation.breaks import open_breaks
+from ledger.reports.operations import exceptions, operations
+from ledger.reports.report import Report, listing
+from ledger.selection import Selection
+from ledger.storage.tables import entry, operation, personal_account, span, step, trail
+from ledger.transaction import Transaction
+
+_DAYS_BACK = 21
+
+
+class Volumes(NamedTuple):
+    # Securities traded on each recent day, and open deals by settlement day.
+    traded: dict[date, int]
+    due: dict[date, int]
+
+
+def version(transaction: Transaction) -> tuple[int, int]:
+    """Grows with every booking and with every other change, whoever makes it."""
+    return transaction.next_id(step), transaction.next_id(trail)
+
+
+def has_running_numbers(transaction: Transaction) -> bool:
+    return bool(
+        transaction.scalar(select(personal_account.c.client).where(personal_account.c.running_number > 1).limit(1))
+    )
+
+
+def agenda(transaction: Transaction, day: date | None) -> Report:
+    """Without a day, the book as it now stands."""
+    selection, today = Selection(last=day), day or transaction.settings.today
+    unfinished = list(operations(transaction, selection))
+    states = Counter(
+        "suspended" if row["state"] == "suspend"
+        else "unidentified" if row["operation"] == "unidentified-receipt"
+        else "due" if row["settlement_date"] and row["settlement_date"] <= today
+        else "later"
+        for row in unfinished
+    )  # fmt: skip
+    breaks = [one for one in open_breaks(transaction, today) if one.blocks_closing]
+    items = (
+        ("due", "Deals due", states["due"], "Import the day's statement, or take their next step."),
+        ("suspended", "Suspended deals", states["suspended"], "They wait for a cure or a termination."),
+        ("unidentified", "Receipts in 243", states["unidentified"], "Assign each to its owner."),
+        ("breaks", "Breaks", len(breaks), "Match or explain them before closing the day."),
+        (
+            "exceptions",
+            "Exceptions",
+            len(list(exceptions(transaction, Selection(today, day)))),
+            "Short sales, cash shortfalls, corrections.",
+        ),
+        ("open", "All open operations", len(unfinished), ""),
+    )
+    rows = [
+        {"list": name, "what": what, "count": count, "to_do": hint if count else ""}
+        for name, what, count, hint in items
+    ]
+    return listing("Needs a person", "what count# to_do", rows)
+
+
+def volumes(transaction: Transaction, day: date) -> Volumes:
+    traded = (
+        select(entry.c.day, cast(func.sum(entry.c.quantity), BigInteger))
+        .outerjoin_from(entry, step, step.c.id == entry.c.step_id)
+        .where(entry.c.day.between(day - timedelta(_DAYS_BACK), day), step.c.name == "trade")
+        .group_by(entry.c.day)
+    )
+    unfinished = select(span.c.operation_id).where(span.c.closed > day, span.c.opened <= day)
+    due = select(operation.c.settlement_date, func.count()).where(
+        operation.c.id.in_(unfinished), operation.c.settlement_date >= day
+    )
+    by_day = [
+        dict(sorted((row[0], row[1]) for row in transaction.execute(query)))
+        for query in (traded, due.group_by(operation.c.settlement_date))
+    ]
+    return Volumes(*by_day)

@@ -1,0 +1,108 @@
+"""Building the demo: an invented brokerage's book, made from the sample files by the ordinary importers."""
+
+import shutil
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+from platformdirs import user_data_path
+
+from exports.vpjud import export_vpjud
+from imports.catalogue import IMPORTERS
+from imports.statements.reader import read_statements
+from imports.tables.sheet import ReadOptions
+from imports.vpjud_check import check_vpjud
+from ledger import actions
+from ledger.book import Book
+from ledger.clients import change_client, find_client
+from ledger.closing import close_day
+from ledger.configuration import store_setting
+from ledger.events.booking import book_event
+from ledger.events.terms import Event
+from ledger.personal_accounts import open_account
+from ledger.problems import refusal
+from ledger.reports import registers, today
+from ledger.securities import change_security, find_security
+from ledger.statements.booking import Choices, book_statements
+from ledger.transaction import OnProgress, Transaction, quietly
+
+FILES = Path(__file__).with_name("firm")
+NAME, PARTICIPANT = "UAB FMĮ „Gintaro krantas“", "9901"
+OPENING, CLOSED, TODAY = date(2026, 10, 30), date(2026, 11, 25), date(2026, 11, 27)
+APRANGA, SAVINGS_NOTE = "LT0000102337", "LT0000999914"
+
+_MARK = ".tierbook-demo"
+
+
+class Demo(NamedTuple):
+    book: Path
+    summary: str
+
+
+def _prepare(folder: Path) -> Path:
+    """Only a folder that is empty, or that the demo made, is written to; and only a demo's book is replaced."""
+    book, remedy = folder / "demo.db", "Name a new or empty folder with --folder."
+    ours = [book, folder / "VPJUD.DBF", *(folder / path.name for path in FILES.iterdir())]
+    if not (folder / _MARK).exists() and (taken := next((path for path in ours if path.exists()), None)):
+        raise refusal(f"{taken} exists, and the demo did not make it.", remedy)
+    if book.exists():
+        with Book.open(book, read_only=True).read() as transaction:
+            if "demo" not in transaction.settings.values:
+                raise refusal(f"{book} is a real book, and the demo leaves it alone.", remedy)
+        book.unlink()
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / _MARK).touch()
+    for path in sorted(FILES.rglob("*")):
+        copy = folder / path.relative_to(FILES)
+        copy.mkdir(exist_ok=True) if path.is_dir() else shutil.copyfile(path, copy)
+    return book
+
+
+def _by_hand(transaction: Transaction) -> None:
+    """What the firm's clerks did in the desk during the month."""
+    dividend = Event(
+        "dividend", "LT0000123911", date(2026, 11, 13), date(2026, 11, 20), "Issuer's notice", price=Decimal("0.09")
+    )
+    book_event(transaction, dividend)
+    actions.reverse(transaction, actions.operation_number(transaction, "FEE-2"), "Charged at ten times the tariff.")
+    change_client(transaction, replace(find_client(transaction, "C-1012"), investor_group=21), date(2026, 11, 16))
+    renamed = replace(find_security(transaction, SAVINGS_NOTE), name="Savings note, series 2028-A (invented)")
+    change_security(transaction, renamed, date(2026, 11, 23), "Depository's notice")
+    open_account(transaction, "C-1031", date(2026, 11, 18), "Long-term holdings")
+    close_day(transaction, CLOSED)
+
+
+def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
+    folder = folder or user_data_path("tierbook", appauthor=False) / "demo"
+    path, options = _prepare(folder), ReadOptions()
+    book = Book.create(path, PARTICIPANT, NAME, "intermediary", today=TODAY)
+    with book.write() as transaction:
+        store_setting(transaction, "demo", "yes")
+    with book.write() as transaction:
+        for done, kind in enumerate(("securities", "clients", "balances", "operations", "trades")):
+            IMPORTERS[kind](transaction, folder / f"{kind}.csv", options, quietly)
+            on_progress(done, 7)
+        statements = [folder / "statements" / sample.name for sample in sorted((FILES / "statements").iterdir())]
+        book_statements(transaction, read_statements(statements, options), Choices())
+        IMPORTERS["operations"](transaction, folder / "follow-ups.csv", options, quietly)
+        on_progress(6, 7)
+        _by_hand(transaction)
+    exported = export_vpjud(book, OPENING, TODAY, folder / "VPJUD.DBF", overwrite=True)
+    with book.read() as transaction:
+        sizes = [
+            len(list(report(transaction))) for report in (registers.clients, registers.securities, registers.statements)
+        ]
+        waiting = "\n".join(
+            f"  {row['count']:>3}  {row['what']}" for row in today.agenda(transaction, None) if row["count"]
+        )
+    summary = (
+        f"{NAME} is an invented brokerage, and so are its clients.\n"
+        f"Its book has {sizes[0]} clients, {sizes[1]} securities and {sizes[2]} statements, "
+        f"and is closed through {CLOSED}.\n"
+        f"VPJUD.DBF {check_vpjud(exported.path).summary}\n\n"
+        f"Its today is {TODAY}. The day's trades and statement wait in the inbox, and so does this:\n{waiting}\n\n"
+        f"Everything is in {folder}. To open the desk on it:\n  tierbook --book {path}"
+    )
+    return Demo(path, summary)

@@ -1,0 +1,133 @@
+"""What every part of the desk shares: the book, the as-of date, and the way to work without freezing."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from textual.app import App
+from textual.dom import DOMNode
+from textual.signal import Signal
+
+from ledger.book import Book
+from ledger.problems import Refusal, refusal
+from ledger.reports import registers, today
+from ledger.settings import Settings
+from ledger.transaction import Transaction
+from ledger.values import folded
+
+T = TypeVar("T")
+
+
+class Choice(NamedTuple):
+    value: str
+    label: str
+    # Value and label without case or accents.
+    words: str
+
+    @classmethod
+    def of(cls, value: str, label: str = "") -> "Choice":
+        return cls(value, label, folded(f"{value} {label}"))
+
+
+@dataclass(frozen=True)
+class Firm:
+    """What forms and headers need at once, read ahead of time."""
+
+    settings: Settings
+    clients: list[Choice]
+    securities: list[Choice]
+    has_running_numbers: bool
+    version: tuple[int, int]
+
+    @classmethod
+    def read(cls, transaction: Transaction) -> "Firm":
+        clients = [Choice.of(row["client"], row["name"]) for row in registers.clients(transaction)]
+        securities = [Choice.of(row["isin"], row["name"]) for row in registers.securities(transaction)]
+        numbered = today.has_running_numbers(transaction)
+        return cls(transaction.settings, clients, securities, numbered, today.version(transaction))
+
+
+class DeskBase(App[None]):
+    book: Book
+    firm: Firm
+
+    def __init__(self) -> None:
+        super().__init__()
+        # None shows the book as it now stands.
+        self.as_of: date | None = None
+        # Sent when the book or the as-of date has changed.
+        self.changed: Signal[None] = Signal(self, "changed")
+        # The operation and the values of the latest booking, for booking another like it.
+        self.last_booking: tuple[str, dict[str, Any]] | None = None
+        # Where file names start from.
+        self.folder = Path.cwd()
+
+    def tell(self, message: str, error: bool = False, warning: bool = False) -> None:
+        severity = "error" if error else "warning" if warning else "information"
+        self.notify(message, severity=severity, timeout=5 if severity == "information" else 12, markup=False)  # type: ignore[arg-type]
+
+    def look_for_changes(self) -> None:
+        """Other clerks' entries show without a restart."""
+        known = self.firm
+
+        def look() -> Firm:
+            with self.book.read() as transaction:
+                version = today.version(transaction)
+                if version[1] != known.version[1] or transaction.settings.today != known.settings.today:
+                    return Firm.read(transaction)
+            return Firm(known.settings, known.clients, known.securities, known.has_running_numbers, version)
+
+        def seen(firm: Firm) -> None:
+            if firm.version > self.firm.version or firm.settings.today != self.firm.settings.today:
+                self.firm = firm
+                self.changed.publish(None)
+
+        # A busy book is no news here; the next look will get through.
+        in_background(self, look, seen, refused=lambda _: None, group="changes")
+
+
+def desk_of(node: DOMNode) -> DeskBase:
+    app = node.app
+    assert isinstance(app, DeskBase)
+    return app
+
+
+def in_background(
+    node: DOMNode,
+    work: Callable[[], T],
+    done: Callable[[T], object],
+    refused: Callable[[Refusal], object] | None = None,
+    group: str = "",
+) -> None:
+    """Run the work in a thread that touches no widget, and hand its result back. A group's newer work drops older."""
+    desk = desk_of(node)
+
+    async def run() -> None:
+        try:
+            result = await asyncio.to_thread(work)
+        except Exception as error:  # Whatever went wrong, the transaction is rolled back and the desk stays up.
+            problem = error if isinstance(error, Refusal) else refusal(f"That failed: {type(error).__name__}: {error}")
+            refused(problem) if refused else desk.tell(str(problem), error=True)
+        else:
+            done(result)
+
+    node.run_worker(run, group=group or "work", exclusive=bool(group))  # type: ignore[arg-type]
+
+
+def reading(
+    node: DOMNode,
+    read: Callable[[Transaction], T],
+    done: Callable[[T], object],
+    refused: Callable[[Refusal], object] | None = None,
+    group: str = "",
+) -> None:
+    book = desk_of(node).book
+
+    def work() -> T:
+        with book.read() as transaction:
+            return read(transaction)
+
+    in_background(node, work, done, refused, group)

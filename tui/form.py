@@ -1,0 +1,242 @@
+"""The one form of the desk: it asks, shows what would be booked, and books it when confirmed."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from rich.console import Group, RenderableType
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical, VerticalScroll
+from textual.message import Message
+from textual.screen import ModalScreen
+from textual.widgets import Input, ProgressBar, Static
+
+from ledger.outcome import DRY_RUN, Outcome
+from ledger.problems import Problem, Refusal, refusal
+from ledger.reports.effects import rehearsal
+from ledger.reports.report import Report
+from ledger.transaction import OnProgress, Transaction
+from tui.base import desk_of, in_background
+from tui.fields import Field, FieldRow
+from tui.layout import first_rows, small_table
+
+Values = dict[str, Any]
+_MOST_PROBLEMS = 100
+
+
+@dataclass
+class Done:
+    message: str
+    outcome: Outcome = field(default_factory=Outcome)
+    # Shown in a preview in place of the entries.
+    report: Report | None = None
+    # Whether the message is a result to read, and not just a receipt.
+    stays: bool = False
+    # What to do on the screen afterwards.
+    then: Callable[[], object] | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a form hands to its work."""
+
+    values: Values
+    on_progress: OnProgress
+    dry_run: bool = False
+
+
+class _Result(VerticalScroll):
+    """Holds the preview, and takes the Enter that confirms it."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "screen.confirm", "Confirm")]
+
+
+class Form(ModalScreen[None]):
+    """Give `books` for work that changes the book, or `does` for any other."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave", "Cancel")]
+
+    @dataclass
+    class Progressed(Message):
+        done: int
+        total: int
+
+    def __init__(
+        self,
+        title: str,
+        fields: Sequence[Field],
+        books: Callable[[Transaction, Run], Done] | None = None,
+        does: Callable[[Run], Done] | None = None,
+        preview: bool = True,
+        at_once: bool = False,
+    ) -> None:
+        super().__init__()
+        self._heading, self._fields, self._books, self._does = title, fields, books, does
+        self._wants_preview, self._at_once = preview and books is not None, at_once
+        self._previewed: Values | None = None
+        self._busy = self._abandoned = self._finished = False
+        self._text, self._keys, self._bar = Static(id="result"), Static(classes="keys"), ProgressBar(show_eta=False)
+        self._result = _Result(self._text)
+        self.rows: dict[str, FieldRow] = {}
+
+    def compose(self) -> ComposeResult:
+        self.rows = {one.name: FieldRow(one, desk_of(self).folder) for one in self._fields}
+        self._result.display = self._bar.display = False
+        with Vertical(classes="dialog"):
+            yield Static(self._heading, classes="dialog-title", markup=False)
+            yield VerticalScroll(*self.rows.values(), can_focus=False, classes="fields")
+            yield from (self._result, self._bar, self._keys)
+
+    def on_mount(self) -> None:
+        self._editing()
+        empty = [row for row in self.rows.values() if row.field.routine and not row.input.value]
+        for row in (empty or list(self.rows.values()))[:1]:
+            self.set_focus(row.input)
+        if not self.rows or (self._at_once and not empty):
+            self._submit()
+
+    def _editing(self) -> None:
+        self._previewed = None
+        self._keys.update("Enter next · Tab any field · ↑↓ choose · Esc cancel")
+        for row in self.rows.values():
+            row.display = True
+
+    def on_descendant_focus(self) -> None:
+        """Going back to a field withdraws the preview."""
+        if self._previewed is not None and isinstance(self.focused, Input):
+            self._display([], "", take_focus=False)
+            self._editing()
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        rows = list(self.rows.values())
+        place = rows.index(self.rows[str(event.input.id)])
+        if not rows[place].accept():
+            return
+        following = [row for row in rows[place + 1 :] if row.field.routine]
+        if following and not (self._at_once and all(row.input.value for row in following)):
+            self.set_focus(following[0].input)
+        else:
+            self._submit()
+
+    def _values(self) -> Values | None:
+        values, problems = {}, []
+        for name, row in self.rows.items():
+            try:
+                values[name] = row.value()
+            except Refusal as refused:
+                problems += refused.problems
+        if problems:
+            self._refused(Refusal(problems))
+        return None if problems else values
+
+    def _submit(self) -> None:
+        if not self._busy and (values := self._values()) is not None:
+            self._start(values, self._wants_preview)
+
+    def action_confirm(self) -> None:
+        if self._finished:
+            self.dismiss()
+        elif not self._busy and (values := self._values()) is not None:
+            self._start(values, self._wants_preview and values != self._previewed)
+
+    def _on_progress(self, done: int, total: int) -> None:
+        if self._abandoned:
+            raise refusal("Stopped. Nothing was kept.")
+        self.post_message(self.Progressed(done, total))
+
+    def on_form_progressed(self, event: Progressed) -> None:
+        self._bar.update(total=max(event.total, event.done, 1), progress=event.done)
+
+    def _start(self, values: Values, dry_run: bool) -> None:
+        book, books, does, run = (
+            desk_of(self).book if self._books else None,
+            self._books,
+            self._does,
+            Run(values, self._on_progress, dry_run),
+        )
+        room = min(self.size.width, 100) - 8
+
+        def rehearse(transaction: Transaction) -> tuple[Outcome, Done]:
+            assert books is not None
+            done = books(transaction, run)
+            return done.outcome, done
+
+        def work() -> tuple[Done, list[RenderableType]]:
+            if book is None or books is None:
+                assert does is not None
+                return does(run), []
+            if not dry_run:
+                with book.write() as transaction:
+                    return books(transaction, run), []
+            done, entries, free = rehearsal(book, rehearse)
+            report = done.report or entries
+            rows = first_rows(report)
+            return done, [
+                *([small_table(report, rows, room)] if rows else []),
+                *map(Text, free * (done.report is None)),
+            ]
+
+        self._busy, self._abandoned = True, False
+        self._bar.update(total=None)
+        self._bar.display = True
+        self._keys.update("Working… Esc stops")
+        in_background(self, work, lambda result: self._ended(*result, run), self._refused)
+
+    def _display(self, parts: Sequence[RenderableType], keys: str, take_focus: bool = True) -> None:
+        self._text.update(Group(*parts))
+        self._result.display = bool(parts)
+        self.query_one(".dialog").set_class(bool(parts), "with-result")
+        self._keys.update(keys)
+        if take_focus:
+            self.set_focus(self._result)
+
+    def _ended(self, done: Done, details: list[RenderableType], run: Run) -> None:
+        self._busy = self._bar.display = False
+        desk, warnings = desk_of(self), [Text(f"! {one}", "bold") for one in done.outcome.warnings[:_MOST_PROBLEMS]]
+        if run.dry_run or done.stays:
+            for row in self.rows.values():
+                row.display = bool(row.input.value)
+                row.disabled = not run.dry_run
+        if run.dry_run:
+            self._previewed = run.values
+            summary = Text(done.message.removesuffix(DRY_RUN), "dim")
+            self._display([*warnings, *details, summary], "Enter books it · Tab changes it · Esc cancels")
+            return
+        if self._books:
+            desk.look_for_changes()
+        if done.stays:
+            self._finished = True
+            self._display([Text(done.message), *warnings], "Enter or Esc closes")
+            return
+        self.dismiss()
+        if done.message:
+            desk.tell(done.message)
+        for warning in [] if self._wants_preview else done.outcome.warnings[:3]:
+            desk.tell(str(warning), warning=True)
+        if done.then:
+            done.then()
+
+    def _refused(self, refused: Refusal) -> None:
+        """Each problem goes beside its field where it has one, and what was typed stays."""
+        self._busy = self._bar.display = False
+        self._editing()
+        placed: dict[str, Problem] = {}
+        for problem in refused.problems:
+            if problem.field in self.rows and not problem.origin:
+                placed.setdefault(problem.field, problem)
+        others = [Text(f"✗ {problem}") for problem in refused.problems if problem not in placed.values()]
+        others[_MOST_PROBLEMS:] = [Text(f"And {len(others) - _MOST_PROBLEMS:,} more.")] * (len(others) > _MOST_PROBLEMS)
+        self._display(others, "Nothing was kept · Enter tries again · Esc cancels", take_focus=not placed)
+        for name, problem in reversed(placed.items()):
+            self.rows[name].refuse(problem.message)
+            self.rows[name].suggest(offered=False)
+            self.set_focus(self.rows[name].input)
+
+    def action_leave(self) -> None:
+        """Work under way is asked to stop, and the form stays until it has, so that its result is never lost."""
+        if self._busy:
+            self._abandoned = True
+        else:
+            self.dismiss()

@@ -1,0 +1,92 @@
+"""Fitting a report's columns to the screen. Names may be shortened and columns left out, but no figure is ever cut."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rich.cells import cell_len
+from rich.table import Table
+from rich.text import Text
+
+from ledger.reports.report import Column, Page, Report, Row
+
+_TITLES = {
+    "debit_client": "Client", "credit_client": "Client", "settlement_date": "Settles", "investor_group": "Group",
+    "client_name": "Name", "pledgee_name": "Name", "running_number": "No.", "activity": "Act.", "nature": "Nat.",
+    "entry_code": "Code", "recorded_by": "By", "recorded_at": "Recorded", "paragraph": "§", "number": "No.",
+    "opening_debit": "Open dr", "opening_credit": "Open cr", "closing_debit": "Close dr", "closing_credit": "Close cr",
+    "statement_date": "Stated", "id": "ID",
+}  # fmt: skip
+_PROSE = frozenset(
+    {"name", "client_name", "pledgee_name", "security", "cause", "notes", "note", "reason", "document", "purpose"}
+    | {"to_do", "meaning", "before", "after", "in_flight", "file_name", "source", "next", "value", "about"}
+)
+# What goes first when the screen is narrow.
+_SPARE = (
+    "personal_code", "before", "line", "source", "note", "notes", "owner", "nature", "activity", "investor_group",
+    "paragraph", "next", "step", "security", "kind", "recorded_at", "entry_code", "date", "operation",
+)  # fmt: skip
+_SHORTEST_PROSE, _GAP = 14, 2
+
+
+class Fitted(NamedTuple):
+    columns: list[tuple[Column, int]]
+    left_out: int
+
+
+def title_of(column: Column) -> str:
+    return _TITLES.get(column.name, column.title)
+
+
+def cell(column: Column, text: str, width: int) -> Text:
+    """Always `Text`, so that a name such as `[/x]` shows as typed."""
+    shown = Text(text, justify="right" if column.is_figure else "left", no_wrap=True, end="")
+    shown.truncate(width, overflow="ellipsis")
+    return shown
+
+
+def fit(columns: Sequence[Column], rows: Sequence[Row], room: int, keep: Sequence[str] = ()) -> Fitted:
+    widths = {
+        column: max(cell_len(title_of(column)), *(cell_len(column.text(row[column.name])) for row in rows), 1)
+        for column in columns
+        if column.shown
+    }
+
+    def excess(shortened: bool) -> int:
+        sizes = (
+            min(size, _SHORTEST_PROSE) if shortened and one.name in _PROSE else size for one, size in widths.items()
+        )
+        return sum(size + _GAP for size in sizes) - room
+
+    def rank(column: Column) -> tuple[bool, bool, int]:
+        is_empty = not any(row[column.name] for row in rows)
+        order = (
+            _SPARE.index(column.name) if column.name in _SPARE else 100 + 50 * column.is_figure - columns.index(column)
+        )
+        return not is_empty, column.name in keep, order
+
+    left_out = 0
+    for column in sorted(widths, key=rank)[:-1]:
+        if excess(shortened=rank(column)[0]) > 0:
+            del widths[column]
+            left_out += rank(column)[0]
+    for _ in range(excess(shortened=False)):
+        if prose := [column for column, size in widths.items() if column.name in _PROSE and size > _SHORTEST_PROSE]:
+            widths[max(prose, key=widths.__getitem__)] -= 1
+    return Fitted(list(widths.items()), left_out)
+
+
+def small_table(report: Report, rows: Sequence[Row], room: int) -> Table:
+    """A few rows that need no cursor, for a preview."""
+    table, fitted = (
+        Table(box=None, padding=(0, 1), pad_edge=False, header_style="bold"),
+        fit(report.columns, rows, room, ("paragraph",)),
+    )
+    for column, width in fitted.columns:
+        table.add_column(cell(column, title_of(column), width), width=width, no_wrap=True)
+    for row in rows:
+        table.add_row(*(cell(column, column.text(row[column.name]), width) for column, width in fitted.columns))
+    return table
+
+
+def first_rows(report: Report, most: int = 300) -> list[Row]:
+    return list(report.rows(Page(limit=most)))

@@ -1,0 +1,3 @@
+"""The desk's screens, one module each."""
+
+__all__: list[str] = []

@@ -1,0 +1,69 @@
+"""The chart of accounts as a tree, with balances as of any date."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from ledger.reports.accounts import chart_balances, trial_balance
+from ledger.reports.balances import balances
+from ledger.reports.report import Report, Row, listing
+from ledger.transaction import Transaction
+from tui.screens.evidence import ReportScreen
+from tui.screens.filtered import FilteredScreen
+from tui.table import PagedTable
+
+
+def _branches(rows: Sequence[Row], parent: str, indent: str, folded: frozenset[str]) -> Iterator[Row]:
+    children = [row for row in rows if row["parent"] == parent]
+    for row in children:
+        is_last, number = row is children[-1], row["account"]
+        branch = "" if not parent else "└ " if is_last else "├ "
+        is_folded = number in folded and any(other["parent"] == number for other in rows)
+        sizes = {side: row[side] or None for side in ("debit", "credit")}
+        yield row | sizes | {"chart": f"{indent}{branch}{number}{' +' * is_folded}"}
+        if not is_folded:
+            yield from _branches(rows, number, indent + ("" if not parent else "  " if is_last else "│ "), folded)
+
+
+class AccountsScreen(FilteredScreen):
+    FILTERS = ("isin", "client", "activity", "nature")
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("space", "fold", "Fold"),
+        Binding("a", "balances", "Balances"),
+        Binding("t", "trial_balance", "Trial balance", show=False),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._folded = frozenset[str]()
+
+    def _tree(self, transaction: Transaction) -> Report:
+        report = chart_balances(transaction, self.selection)
+        scope = str(replace(self.selection, last=None)) or "all securities added together"
+        return listing(
+            f"{report.title}: {scope}",
+            "chart (account) name debit# credit#",
+            list(_branches(list(report), "", "", self._folded)),
+        )
+
+    def body(self) -> Iterable[Widget]:
+        yield PagedTable(self._tree)
+
+    def open(self, row: Row) -> None:
+        self.action_balances(row["account"])
+
+    def action_fold(self) -> None:
+        if self.row:
+            self._folded ^= {self.row["account"]}
+            self.table.turn("stay")
+
+    def action_balances(self, account: str = "") -> None:
+        self.app.push_screen(
+            ReportScreen(lambda transaction: balances(transaction, replace(self.selection, account=account)))
+        )
+
+    def action_trial_balance(self) -> None:
+        self.app.push_screen(ReportScreen(lambda transaction: trial_balance(transaction, self.selection)))

@@ -1,0 +1,86 @@
+"""Clients, and one client's holdings, money and open operations."""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+from textual.widgets import Static
+
+from ledger.reports import registers
+from ledger.reports.cash import cash
+from ledger.reports.client_statement import client_statement
+from ledger.reports.holdings import holdings
+from ledger.reports.operations import operations
+from ledger.reports.report import Row
+from ledger.selection import Selection
+from tui.screens.evidence import EvidenceScreen, ReportScreen
+from tui.table import PagedTable
+from tui.tasks import exporting
+from tui.tasks.registers import close_account, edit_client, open_account
+
+
+class ClientsScreen(EvidenceScreen):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("a", "add", "Add"), Binding("e", "edit", "Edit")]
+
+    def body(self) -> Iterable[Widget]:
+        yield PagedTable(lambda transaction: registers.clients(transaction, self.desk.as_of))
+
+    def open(self, row: Row) -> None:
+        self.app.push_screen(ClientScreen(row))
+
+    def action_add(self) -> None:
+        edit_client(self.desk)
+
+    def action_edit(self) -> None:
+        if self.row:
+            edit_client(self.desk, self.row)
+
+
+class ClientScreen(EvidenceScreen):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("p", "statement", "Statement", tooltip="Save the client's statement as a page to print"),
+        Binding("l", "accounts", "List the personal accounts", show=False),
+        Binding("plus", "open_account", "Open another personal account", show=False),
+        Binding("minus", "close_account", "Close a personal account", show=False),
+    ]
+
+    def __init__(self, client: Row) -> None:
+        super().__init__()
+        self._client, self._code = client, client["client"]
+
+    def _selection(self) -> Selection:
+        return Selection(last=self.desk.as_of, client=self._code)
+
+    def known(self) -> Row:
+        return super().known() | {"client": self._code}
+
+    def body(self) -> Iterable[Widget]:
+        yield Static(
+            f"{self._client['name']} ({self._code}), {self._client['ownership']} ownership",
+            classes="lead",
+            markup=False,
+        )
+        yield PagedTable(
+            lambda transaction: holdings(transaction, self._selection()), keep=("security",), classes="tall"
+        )
+        yield PagedTable(lambda transaction: cash(transaction, self._selection()), classes="short")
+        yield PagedTable(lambda transaction: operations(transaction, self._selection()), keep=("operation",))
+
+    def action_statement(self) -> None:
+        selection = self._selection()
+        exporting.save(
+            self.desk,
+            lambda transaction: client_statement(transaction, selection),
+            f"statement {self._code}",
+            suffix=".html",
+        )
+
+    def action_accounts(self) -> None:
+        self.app.push_screen(ReportScreen(lambda transaction: registers.personal_accounts(transaction, self._code)))
+
+    def action_open_account(self) -> None:
+        open_account(self.desk, self._code)
+
+    def action_close_account(self) -> None:
+        close_account(self.desk, self._code)

@@ -1,0 +1,157 @@
+"""From a figure to its evidence: balance, register, entry, operation. Enter descends and Esc returns."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from charts.accounts import ISSUER
+from ledger.reports import accounts, cash, journal, operations, registers
+from ledger.reports.report import Column, Report, Row, listing
+from ledger.selection import Selection
+from ledger.transaction import Transaction
+from ledger.values import money
+from tui.base import DeskBase, reading
+from tui.screens.frame import DeskScreen
+from tui.table import PagedTable, Source
+from tui.tasks import booking
+
+_ENTRY_FIELDS = (
+    "date isin quantity amount debit debit_client debit_pledgee debit_activity debit_nature credit credit_client "
+    "credit_pledgee credit_activity credit_nature operation step paragraph reference entry_code operation_code "
+    "document source note reason recorded_by recorded_at approved_by"
+)
+
+OPERATION_KEYS: list[BindingType] = [
+    Binding("n", "next_step", "Next step"),
+    Binding("s", "next_step(True)", "Other step", show=False),
+    Binding("x", "reverse", "Reverse the latest step", show=False),
+    Binding("exclamation_mark", "allow_short", "Allow as a short sale", show=False),
+]
+
+
+class EvidenceScreen(DeskScreen):
+    """A screen on which Enter opens what lies behind any row."""
+
+    def on_paged_table_opened(self, event: PagedTable.Opened) -> None:
+        self.open(event.row)
+
+    def open(self, row: Row) -> None:
+        if screen := behind(self.desk, row):
+            self.app.push_screen(screen)
+        else:
+            self.action_view_row()
+
+
+class ReportScreen(EvidenceScreen):
+    def __init__(self, source: Source, backwards: bool = False, keep: Sequence[str] = ()) -> None:
+        super().__init__()
+        self._table = PagedTable(source, backwards, keep)
+
+    def body(self) -> Iterable[Widget]:
+        yield self._table
+
+
+class EntryScreen(ReportScreen):
+    def __init__(self, entry: Row) -> None:
+        fields = entry | ({"quantity": None} if len(entry["isin"]) == 3 else {})
+        if len(entry["isin"]) == 3:
+            fields["amount"] = money(entry["quantity"])
+        rows = [
+            {
+                "field": Column(name).title,
+                "value": Column(name, "decimal" if name in ("quantity", "amount") else "text").text(fields[name]),
+            }
+            for name in _ENTRY_FIELDS.split()
+            if fields.get(name)
+        ]
+        report = listing(f"Entry {entry['entry']}: Enter opens its operation", "field value", rows)
+        super().__init__(lambda _: report)
+        self._operation = entry["operation_id"]
+
+    def open(self, row: Row) -> None:
+        self.app.push_screen(OperationScreen(self._operation))
+
+
+class OperationScreen(EvidenceScreen):
+    """One operation with all its steps and entries. Its history is whole, whatever the as-of date."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [*OPERATION_KEYS]
+
+    def __init__(self, number: int) -> None:
+        super().__init__()
+        self._number, self._own = number, Selection(operation_id=number)
+        self._summary = PagedTable(self._operation, classes="short")
+
+    def _operation(self, transaction: Transaction) -> Report:
+        report = operations.operations(transaction, self._own, "all")
+        return Report("Operation", report.columns, report.rows)
+
+    def _entries(self, transaction: Transaction) -> Report:
+        rows = [row | {"size": row["quantity"]} for row in journal.journal(transaction, self._own)]
+        rows += [row | {"size": row["amount"]} for row in cash.cash_journal(transaction, self._own)]
+        rows = [row | {"asset": row["isin"]} for row in sorted(rows, key=lambda row: row["step_id"])]
+        return listing(
+            "Entries",
+            "date@ step debit debit_client credit credit_client size$ asset paragraph",
+            rows,
+            "It has posted no entries.",
+        )
+
+    def body(self) -> Iterable[Widget]:
+        yield self._summary
+        yield PagedTable(
+            lambda transaction: operations.steps(transaction, self._number),
+            keep=("step", "date", "recorded_by", "recorded_at"),
+        )
+        yield PagedTable(self._entries, keep=("step",))
+
+    def open(self, row: Row) -> None:
+        super().open(row) if "entry" in row else self.action_view_row()
+
+    def action_next_step(self, choose: bool = False) -> None:
+        booking.next_step(self.desk, self._summary.rows, choose)
+
+    def action_reverse(self) -> None:
+        for row in self._summary.rows:
+            booking.reverse(self.desk, row)
+
+    def action_allow_short(self) -> None:
+        for row in self._summary.rows:
+            booking.allow_short(self.desk, row)
+
+
+def _register(desk: DeskBase, row: Row, account: str) -> ReportScreen:
+    parameters: Row = {name: row.get(name) or "" for name in ("isin", "client", "activity", "nature", "pledgee")}
+    running_number = row.get("running_number") if desk.firm.has_running_numbers else None
+
+    def source(transaction: Transaction) -> Report:
+        selection = Selection(last=desk.as_of, account=account, running_number=running_number or None, **parameters)
+        return accounts.register(transaction, selection, row.get("currency", "EUR"))
+
+    return ReportScreen(source, backwards=True, keep=("date", "operation"))
+
+
+def behind(desk: DeskBase, row: Row) -> DeskScreen | None:
+    """The screen that explains a row, told from what the row holds."""
+    if "entry" in row and "step_id" in row:
+        return EntryScreen(row)
+    if row.get("operation_id"):
+        return OperationScreen(row["operation_id"])
+    if "fingerprint" in row:
+        return ReportScreen(lambda transaction: registers.statement_lines(transaction, row["id"]), keep=("date",))
+    if row.get("account") and (row.get("isin") or row.get("currency")):
+        return _register(desk, row, row["account"])
+    if "reserved" in row or "in_flight" in row:
+        return _register(desk, row, "1")
+    if "difference" in row and "activity" in row:
+        return _register(desk, row, "20" if desk.firm.settings.role == ISSUER else "21")
+    return None
+
+
+def with_operation(desk: DeskBase, number: int, then: Callable[[list[Row]], object]) -> None:
+    """Read an operation as it now stands, and go on with it."""
+    reading(
+        desk, lambda transaction: list(operations.operations(transaction, Selection(operation_id=number), "all")), then
+    )

@@ -1,0 +1,109 @@
+"""Export: VPJUD.DBF, and every report that has no screen of its own."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from typing import Any
+
+from textual.widget import Widget
+
+from imports import vpjud_browse
+from ledger.reconciliation.holdings import reconciliation
+from ledger.reconciliation.personal import personal_against_general
+from ledger.reports import accounts, balances, cash, holdings, notices, operations, reference, registers
+from ledger.reports.client_statement import client_statement
+from ledger.reports.report import Page, Report, Row, listing
+from ledger.selection import Selection
+from ledger.transaction import Transaction
+from tui.base import DeskBase
+from tui.fields import Field
+from tui.form import Done, Form, Run
+from tui.screens.evidence import EvidenceScreen, ReportScreen
+from tui.table import PagedTable
+from tui.tasks import exporting, reconciling
+from tui.tasks.asking import field
+
+Maker = Callable[[Transaction, Selection], Report]
+
+
+def _on_day(report: Callable[[Transaction, date], Report]) -> Maker:
+    return lambda transaction, selection: report(transaction, selection.last or transaction.settings.today)
+
+
+def _notice(kind: str) -> Maker:
+    return lambda transaction, selection: notices.notice(transaction, kind, selection)
+
+
+def _show(maker: Maker, asked: str, desk: DeskBase) -> None:
+    """Open a report, first asking for the named filters. It follows the as-of date unless it is given an end."""
+
+    def source(selection: Selection, transaction: Transaction) -> Report:
+        return maker(transaction, replace(selection, last=selection.last or desk.as_of))
+
+    def check(run: Run) -> Done:
+        selection = Selection(**run.values)
+        with desk.book.read() as transaction:
+            list(source(selection, transaction).rows(Page(limit=1)))
+        return Done("", then=lambda: desk.push_screen(ReportScreen(partial(source, selection))))
+
+    if asked:
+        desk.push_screen(Form("Report", [field(desk, name) for name in asked.split()], does=check))
+    else:
+        desk.push_screen(ReportScreen(partial(source, Selection())))
+
+
+def _old_file(compare: bool, desk: DeskBase) -> None:
+    def check(run: Run) -> Done:
+        path = run.values["file"]
+        report = vpjud_browse.browse(path)
+        if compare:
+            with desk.book.read() as transaction:
+                report = vpjud_browse.compare(transaction, path, None, None)
+        return Done("", then=lambda: desk.push_screen(ReportScreen(lambda _: report)))
+
+    desk.push_screen(Form("An old system's VPJUD.DBF", [Field("file", "files", required=True)], does=check))
+
+
+def _report(maker: Maker, asked: str = "") -> Callable[[DeskBase], None]:
+    return partial(_show, maker, asked)
+
+
+TASKS: dict[str, tuple[str, Callable[[DeskBase], Any]]] = {
+    "Export VPJUD.DBF": ("The movements of a period, checked once written (§85)", exporting.export),
+    "Check a VPJUD.DBF": ("Anyone's file, against Annex 1", exporting.check),
+    "Browse a VPJUD.DBF": ("An old system's file, record by record", partial(_old_file, False)),
+    "Compare a VPJUD.DBF": ("An old system's file against this book", partial(_old_file, True)),
+    "Verify the book": ("The hash chain and every invariant, from scratch", reconciling.verify_book),
+    "Balances": ("Every account that has one", _report(balances.balances)),
+    "Trial balance": ("With the turnovers of a period", _report(accounts.trial_balance, "first last isin")),
+    "Client's statement": ("Holdings and movements of a period", _report(client_statement, "client first last")),
+    "Holdings": ("Held, reserved, pledged and free", _report(holdings.holdings)),
+    "Pledges": ("With owners and pledgees", _report(holdings.pledges)),
+    "Clients' cash": ("Free, reserved and in settlement", _report(cash.cash)),
+    "Cash accounts": ("Clients' money apart from the firm's", _report(cash.cash_accounts)),
+    "Cash journal": ("The cash book's entries", _report(cash.cash_journal, "first last client")),
+    "Reconciliation": ("The general accounts against the Depository", _report(_on_day(reconciliation))),
+    "Items in flight": ("Personal accounts against the general accounts", _report(_on_day(personal_against_general))),
+    "Exceptions": ("Short sales, shortfalls, reversals, manual entries", _report(operations.exceptions)),
+    "Savings notes distributed": ("The notice of §63.2", _report(_notice("distribution"), "first last")),
+    "Savings notes to redeem": ("The notice of §65.2", _report(_notice("redemption"), "first last")),
+    "Audit trail": ("Changes outside the entries", _report(lambda transaction, _: registers.audit_trail(transaction))),
+    "Rules": (
+        "Each step's debit and credit",
+        _report(lambda transaction, _: reference.rules(role=transaction.settings.role)),
+    ),
+    "Code lists": (
+        "And which are placeholders",
+        _report(lambda transaction, _: reference.code_lists(transaction.settings.codes)),
+    ),
+}
+
+
+class ExportScreen(EvidenceScreen):
+    def body(self) -> Iterable[Widget]:
+        rows = [{"list": name, "what": name, "about": about} for name, (about, _) in TASKS.items()]
+        yield PagedTable(lambda _: listing("Files and reports. w saves any table.", "what about", rows))
+
+    def open(self, row: Row) -> None:
+        TASKS[row["list"]][1](self.desk)

@@ -1,0 +1,43 @@
+"""Securities, their holders and their stock events."""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from ledger.reports import registers
+from ledger.reports.holdings import holders
+from ledger.reports.report import Row
+from ledger.selection import Selection
+from tui.screens.evidence import EvidenceScreen, ReportScreen
+from tui.table import PagedTable
+from tui.tasks.events import choose_event
+from tui.tasks.registers import edit_security
+
+
+class SecuritiesScreen(EvidenceScreen):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("a", "add", "Add"),
+        Binding("e", "edit", "Edit"),
+        Binding("s", "event", "Event", tooltip="Book a stock event"),
+    ]
+
+    def body(self) -> Iterable[Widget]:
+        yield PagedTable(lambda transaction: registers.securities(transaction, self.desk.as_of))
+
+    def open(self, row: Row) -> None:
+        desk = self.desk
+        desk.push_screen(
+            ReportScreen(lambda transaction: holders(transaction, Selection(last=desk.as_of, isin=row["isin"])))
+        )
+
+    def action_add(self) -> None:
+        edit_security(self.desk)
+
+    def action_edit(self) -> None:
+        if self.row:
+            edit_security(self.desk, self.row)
+
+    def action_event(self) -> None:
+        choose_event(self.desk, self.row["isin"] if self.row else "")

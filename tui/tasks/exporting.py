@@ -1,0 +1,61 @@
+"""Writing and checking files: VPJUD.DBF, and any table."""
+
+import re
+from dataclasses import replace
+
+from dateutil.relativedelta import relativedelta
+
+from exports.saving import save_report
+from exports.vpjud import export_vpjud
+from imports.vpjud_check import check_vpjud
+from ledger.outcome import Outcome
+from ledger.problems import counted
+from ledger.values import folded
+from tui.base import DeskBase
+from tui.fields import Field, yes_or_no
+from tui.form import Done, Form, Run
+from tui.table import Source
+from tui.tasks.asking import field
+
+
+def export(desk: DeskBase) -> None:
+    def work(run: Run) -> Done:
+        values = run.values
+        exported = export_vpjud(
+            desk.book, values["first"], values["last"], values["output"], values["overwrite"] == "yes", run.on_progress
+        )
+        findings = check_vpjud(exported.path, run.on_progress)
+        message = f"Wrote {exported.path}\nIt {findings.summary}\nSHA-256 {exported.sha256}"
+        return Done(message, Outcome(warnings=findings.problems + exported.warnings), stays=True)
+
+    last = desk.as_of or desk.firm.settings.today
+    fields = [
+        field(desk, "first", default=last - relativedelta(months=1, days=-1), required=True),
+        field(desk, "last", default=last, required=True),
+        Field("output", "path", required=True, default="VPJUD.DBF", label="File"),
+        yes_or_no("overwrite"),
+    ]
+    desk.push_screen(Form("Export VPJUD.DBF (§85, Annex 1)", fields, does=work))
+
+
+def check(desk: DeskBase) -> None:
+    def work(run: Run) -> Done:
+        findings = check_vpjud(run.values["file"], run.on_progress)
+        return Done(f"{run.values['file'].name} {findings.summary}", Outcome(warnings=findings.problems), stays=True)
+
+    desk.push_screen(Form("Check anyone's VPJUD.DBF", [Field("file", "files", required=True)], does=work))
+
+
+def save(desk: DeskBase, source: Source, title: str, search: str = "", suffix: str = ".xlsx") -> None:
+    """The whole report as it is filtered, and not just the page on screen."""
+
+    def work(run: Run) -> Done:
+        with desk.book.read() as transaction:
+            whole = source(transaction)
+            report = replace(whole, rows=lambda page: whole.rows(page._replace(search=search)))
+            count = save_report(report, run.values["output"], run.values["overwrite"] == "yes")
+        return Done(f"Wrote {counted(count, 'row')} to {run.values['output']}.")
+
+    name = "-".join(re.findall("[a-z0-9]+", folded(title)))[:50].strip("-") + suffix
+    fields = [Field("output", "path", required=True, default=name, label="File"), yes_or_no("overwrite")]
+    desk.push_screen(Form("Save as .xlsx, .csv, .json, .dbf or .html", fields, does=work))

@@ -1,0 +1,133 @@
+"""Working on breaks, and finishing the day."""
+
+from ledger import closing, configuration
+from ledger.outcome import Outcome
+from ledger.problems import counted
+from ledger.reconciliation.breaks import annotate
+from ledger.reconciliation.movements import match_by_hand
+from ledger.reports.operations import operations
+from ledger.reports.report import Row, listing
+from ledger.selection import Selection
+from ledger.settings import OPTIONS
+from ledger.statements.netting import offset
+from ledger.transaction import Transaction
+from ledger.verification.verify import verify
+from tui.base import Choice, DeskBase, reading
+from tui.dialogs import Picker
+from tui.fields import Field
+from tui.form import Done, Form, Run
+from tui.tasks.asking import ask_to_book, choices, field
+
+
+def match(desk: DeskBase, row: Row) -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        references = [run.values["reference"], *run.values["others"].split()]
+        outcome = match_by_hand(transaction, row["id"], list(filter(None, references)))
+        return Done(outcome.summary("match", run.dry_run), outcome)
+
+    def candidates(transaction: Transaction) -> list[Choice]:
+        found = sorted(
+            operations(transaction, Selection(isin=row["isin"])),
+            key=lambda one: one["quantity"] != abs(row["difference"]),
+        )
+        return [
+            Choice.of(one["reference"], f"{one['operation']} {one['quantity']:,}, {one['client']}")
+            for one in found
+            if one["client"]
+        ]
+
+    def ask(found: list[Choice]) -> None:
+        fields = [
+            Field("reference", choices=found, label="Operation"),
+            Field("others", routine=False, label="And also", hint="More references"),
+        ]
+        ask_to_book(desk, Form(f"Match {row['id']}: {abs(row['difference']):,} {row['isin']}", fields, book))
+
+    reading(desk, candidates, ask)
+
+
+def remark(desk: DeskBase, row: Row, explains: bool) -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        annotate(transaction, row["id"], run.values["owner"], run.values["note"], explains)
+        return Done("Explained." if explains else "Noted.")
+
+    fields = [
+        Field("note", label="Explanation" if explains else ""),
+        Field("owner", routine=not explains, default=row["owner"]),
+    ]
+    ask_to_book(desk, Form(f"{'Explain' if explains else 'Note on'} break {row['id']}", fields, book, preview=False))
+
+
+def offset_deals(desk: DeskBase) -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        outcome = offset(transaction, run.values["date"], run.values["document"])
+        return Done(outcome.summary("offsetting deal", run.dry_run), outcome)
+
+    ask_to_book(
+        desk,
+        Form(
+            "Complete the deals that offset each other (§55)",
+            [field(desk, "document"), field(desk, "date", False)],
+            book,
+        ),
+    )
+
+
+def close_day(desk: DeskBase) -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        day = run.values["date"]
+        closed = closing.close_day(transaction, day, run.on_progress)
+        items = listing("Open", "reference operation client isin remaining# state", closed.open_items)
+        left = counted(len(closed.open_items), "open operation")
+        message = (
+            f"{day} can be closed, with {left}."
+            if run.dry_run
+            else f"{day} is closed. Keep its seal outside the book:\n{closed.seal}"
+        )
+        return Done(message, Outcome(warnings=closed.warnings), items, stays=True)
+
+    ask_to_book(desk, Form("Close the day", [field(desk, "date")], book, at_once=True))
+
+
+def reopen_day(desk: DeskBase) -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        return Done(
+            f"{'This reopens' if run.dry_run else 'Reopened'} {closing.reopen_day(transaction, run.values['reason'])}."
+        )
+
+    ask_to_book(desk, Form("Reopen the last closed day", [field(desk, "reason")], book))
+
+
+def verify_book(desk: DeskBase) -> None:
+    def work(run: Run) -> Done:
+        with desk.book.read() as transaction:
+            verdict = verify(transaction, run.on_progress)
+        return Done(verdict.summary, Outcome(warnings=verdict.problems), stays=True)
+
+    desk.push_screen(Form("Verify the book", [], does=work))
+
+
+def link_account(desk: DeskBase) -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        configuration.link_general_account(transaction, **run.values)
+        return Done("Linked.")
+
+    fields = [
+        Field("identifier", label="ID", hint="As the statement writes it"),
+        field(desk, "activity"),
+        field(desk, "nature"),
+    ]
+    ask_to_book(desk, Form("Link a Depository ID to a general account", fields, book, preview=False))
+
+
+def change_setting(desk: DeskBase) -> None:
+    def ask(name: str) -> None:
+        def book(transaction: Transaction, run: Run) -> Done:
+            configuration.change_setting(transaction, name, run.values["value"])
+            return Done(f"{name} is now '{run.values['value']}'.")
+
+        fields = [Field("value", default=desk.firm.settings.values[name])]
+        ask_to_book(desk, Form(f"{name}: {OPTIONS[name].meaning}", fields, book, preview=False))
+
+    picker = Picker("Change a setting", choices({name: option.meaning for name, option in OPTIONS.items()}))
+    desk.push_screen(picker, lambda name: ask(name) if name else None)
