@@ -92,7 +92,9 @@ class Form(ModalScreen[None]):
     def on_mount(self) -> None:
         self._editing()
         empty = [row for row in self.rows.values() if row.field.routine and not row.input.value]
-        for row in (empty or list(self.rows.values()))[:1]:
+        # A choice that is already made is passed over; text that may be edited is not.
+        waiting = empty if self._at_once else [row for row in self.rows.values() if not (row.input.value and row.field.choices)]
+        for row in (waiting or list(self.rows.values()))[:1]:
             self.set_focus(row.input)
         if not self.rows or (self._at_once and not empty):
             self._submit()
@@ -202,7 +204,7 @@ class Form(ModalScreen[None]):
         if run.dry_run:
             self._previewed = run.values
             summary = Text(done.message.removesuffix(DRY_RUN), "dim")
-            self._display([*warnings, *details, summary], "Enter books it · Tab changes it · Esc cancels")
+            self._display([summary, *warnings, *details], "Enter books it · Tab changes it · Esc cancels")
             return
         if self._books:
             desk.look_for_changes()

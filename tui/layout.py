@@ -18,7 +18,7 @@ _TITLES = {
 }  # fmt: skip
 _PROSE = frozenset(
     {"name", "client_name", "pledgee_name", "security", "cause", "notes", "note", "reason", "document", "purpose"}
-    | {"to_do", "meaning", "before", "after", "in_flight", "file_name", "source", "next", "value", "about"}
+    | {"to_do", "meaning", "before", "after", "in_flight", "file_name", "source", "next", "value", "about", "operation"}
 )
 # What goes first when the screen is narrow.
 _SPARE = (
@@ -64,15 +64,16 @@ def fit(columns: Sequence[Column], rows: Sequence[Row], room: int, keep: Sequenc
         )
         return not is_empty, column.name in keep, order
 
-    left_out = 0
-    for column in sorted(widths, key=rank)[:-1]:
-        if excess(shortened=rank(column)[0]) > 0:
+    natural, widths, left_out = widths, {}, 0
+    for column in sorted(natural, key=rank, reverse=True):
+        widths[column] = natural[column]
+        if len(widths) > 1 and excess(shortened=rank(column)[0]) > 0:
             del widths[column]
             left_out += rank(column)[0]
     for _ in range(excess(shortened=False)):
         if prose := [column for column, size in widths.items() if column.name in _PROSE and size > _SHORTEST_PROSE]:
             widths[max(prose, key=widths.__getitem__)] -= 1
-    return Fitted(list(widths.items()), left_out)
+    return Fitted([(column, widths[column]) for column in natural if column in widths], left_out)
 
 
 def small_table(report: Report, rows: Sequence[Row], room: int) -> Table:

@@ -30,7 +30,7 @@ def entries_query(entries: Table) -> Query:
     sides = []
     for side, accounts in _SIDES.items():
         tables = tables.outerjoin(accounts, accounts.c.id == entries.c[f"{side}_id"])
-        sides.append(accounts.c.number.label(side))
+        sides += [accounts.c.number.label(side), accounts.c.number.label(f"{side}_account")]
         sides += [accounts.c[name].label(f"{side}_{name}") for name in _PARAMETERS]
     return select(
         entries.c.id.label("entry"), entries.c.day.label("date"), entries.c.asset.label("isin"), entries.c.quantity,

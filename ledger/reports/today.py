@@ -46,7 +46,7 @@ def agenda(transaction: Transaction, day: date | None) -> Report:
     )  # fmt: skip
     breaks = [one for one in open_breaks(transaction, today) if one.blocks_closing]
     items = (
-        ("due", "Deals due", states["due"], "Import the day's statement, or take their next step."),
+        ("due", "Deals due", states["due"], "Import the statement that settles them."),
         ("suspended", "Suspended deals", states["suspended"], "They wait for a cure or a termination."),
         ("unidentified", "Receipts in 243", states["unidentified"], "Assign each to its owner."),
         ("breaks", "Breaks", len(breaks), "Match or explain them before closing the day."),

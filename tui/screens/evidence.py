@@ -18,7 +18,8 @@ from tui.table import PagedTable, Source
 from tui.tasks import booking
 
 _ENTRY_FIELDS = (
-    "date isin quantity amount debit debit_client debit_pledgee debit_activity debit_nature credit credit_client "
+    "date isin quantity currency amount debit debit_client debit_pledgee debit_activity debit_nature "
+    "credit credit_client "
     "credit_pledgee credit_activity credit_nature operation step paragraph reference entry_code operation_code "
     "document source note reason recorded_by recorded_at approved_by"
 )
@@ -55,9 +56,10 @@ class ReportScreen(EvidenceScreen):
 
 class EntryScreen(ReportScreen):
     def __init__(self, entry: Row) -> None:
-        fields = entry | ({"quantity": None} if len(entry["isin"]) == 3 else {})
+        # In a register's row, `debit` and `credit` are figures.
+        fields = entry | {side: entry[f"{side}_account"] for side in ("debit", "credit")}
         if len(entry["isin"]) == 3:
-            fields["amount"] = money(entry["quantity"])
+            fields |= {"isin": None, "quantity": None, "currency": entry["isin"], "amount": money(entry["quantity"])}
         rows = [
             {
                 "field": Column(name).title,

@@ -31,7 +31,7 @@ class OperationsScreen(EvidenceScreen):
         return operations(transaction, Selection(last=self.desk.as_of), self._view)
 
     def body(self) -> Iterable[Widget]:
-        yield PagedTable(self._source, keep=("operation", "state"))
+        yield PagedTable(self._source, keep=("reference", "operation", "quantity", "client", "isin", "next"))
 
     def action_next_view(self) -> None:
         names = list(VIEWS)

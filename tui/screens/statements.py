@@ -19,7 +19,7 @@ from tui.tasks import booking, importing, reconciling
 class BreaksScreen(EvidenceScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("m", "match", "Match"),
-        Binding("a", "assign", "Assign"),
+        Binding("a", "assign", "Assign from 243", show=False),
         Binding("e", "remark(True)", "Explain"),
         Binding("n", "remark(False)", "Note or owner", show=False),
         Binding("c", "reconcile", "Reconcile", show=False),
@@ -27,7 +27,10 @@ class BreaksScreen(EvidenceScreen):
 
     def __init__(self) -> None:
         super().__init__()
-        self._breaks = PagedTable(lambda transaction: breaks_report(transaction, self._day), keep=("cause", "kind"))
+        self._breaks = PagedTable(
+            lambda transaction: breaks_report(transaction, self._day),
+            keep=("cause", "kind", "isin", "difference", "age"),
+        )
 
     @property
     def _day(self) -> date:

@@ -47,13 +47,21 @@ def start_operation(desk: DeskBase, name: str, known: Mapping[str, Any]) -> None
             return Done(outcome.summary("step", run.dry_run), outcome)
 
         def remember() -> None:
-            desk.last_booking = name, run.values | {"reference": "", "short_reason": "", "note": ""}
+            desk.last_booking = name, run.values | dict.fromkeys(("reference", "short_reason", "note"), "")
 
         return Done(
             f"Booked {name} {effects(transaction, outcome).reference}. r books another like it.", outcome, then=remember
         )
 
-    ask_to_book(desk, Form(f"{rules.title} ({name})", _fields(desk, rules, rules.first, known), book))
+    ask_to_book(
+        desk,
+        Form(
+            f"{rules.title} ({name})",
+            _fields(desk, rules, rules.first, known),
+            book,
+            at_once="reference" in known and bool(rules.market),
+        ),
+    )
 
 
 def book_another(desk: DeskBase, row: Row | None) -> None:

@@ -1,0 +1,52 @@
+"""Writes the manual's rule tables and chart from the tables that the program runs on: `make docs`."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from pathlib import Path
+
+from ledger.reports import reference
+
+_NOTE = "<!-- Written by `make docs`. Change the tables in charts/, not this page. -->"
+_RULES_INTRODUCTION = """Each operation's steps, with the entries that each posts, written *debit / credit*.
+`tierbook rules` prints the same. [The book](book.md) explains operations and steps.
+
+- **11** is the owner's current account: 11, or 111 at an issuer, 115 or 116 for spouses. **21 or 20** and **21 or 25**
+  mean the first at an intermediary and the second at an issuer.
+- *home* is the client's own activity with the current nature. Other accounts take the operation's activity and nature.
+- A **\\*** marks a step that completes or extends its paragraph by analogy. A **●** marks one that needs a statement.
+- Cash entries are posted only where the operation has a price or an amount."""
+
+
+def _table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (heads, ["---"] * len(heads), *rows))
+
+
+def rules_page() -> str:
+    parts = ["# Correspondence rules", _NOTE, _RULES_INTRODUCTION]
+    for (name, title, roles), rows in groupby(reference.rules(), lambda row: (row["operation"], row["title"], row["roles"])):
+        steps = []
+        for _, grouped in groupby(rows, lambda row: (row["step"], row["after"])):
+            entries = list(grouped)
+            books = ["<br>".join(f"{row['debit']} / {row['credit']}" for row in entries if row["book"] == book) for book in ("securities", "cash")]
+            first = entries[0]
+            steps.append([first["step"] + " ●" * (first["statement"] == "yes"), first["after"], first["paragraph"].replace("*", "\\*"), *books])
+        parts += [f"## {name}", f"{title}. For an {roles.replace(' ', ' or an ')}.", _table(("Step", "After", "§", "Securities", "Cash"), steps)]
+    return "\n\n".join(parts) + "\n"
+
+
+def chart_page() -> str:
+    parts = ["# Chart of accounts", _NOTE, "`tierbook chart` prints these tables. The side is the one on which a balance may lie."]
+    for title, report, names in (
+        ("Securities accounts", reference.chart(), ("account", "name", "side", "paragraph", "purpose")),
+        ("Parameters of an account", reference.parameters(), ("parameter", "paragraph", "meaning")),
+        ("Cash accounts", reference.chart(cash=True), ("account", "name", "purpose")),
+    ):
+        parts += [f"## {title}", _table([name.capitalize() for name in names], ([row[name] for name in names] for row in report))]
+    return "\n\n".join(parts) + "\n"
+
+
+PAGES = {"rules.md": rules_page, "chart.md": chart_page}
+
+if __name__ == "__main__":
+    for name, page in PAGES.items():
+        Path(__file__).with_name(name).write_text(page(), "utf-8")

@@ -1,0 +1,78 @@
+"""Driving the desk as a person does: by keys, waiting for each to take effect."""
+
+import asyncio
+
+from tui.app import Desk
+
+
+class Clerk:
+    def __init__(self, desk, pilot):
+        self.desk, self.pilot, self.keys = desk, pilot, 0
+
+    async def settle(self):
+        for _ in range(500):
+            await self.pilot.pause()
+            if all(worker.is_finished for worker in self.desk.workers):
+                await self.pilot.pause()
+                if all(worker.is_finished for worker in self.desk.workers):
+                    return
+            await asyncio.sleep(0.01)
+        raise AssertionError("the desk never came to rest")
+
+    async def press(self, *keys):
+        for key in keys:
+            self.keys += 1
+            await self.pilot.press(key)
+            await self.settle()
+
+    async def type(self, text):
+        """A value, which does not count as keys."""
+        field = self.desk.focused
+        field.replace(text, *field.selection)
+        await self.settle()
+
+    async def fill(self, *values):
+        for value in values:
+            await self.type(value)
+            await self.press("enter")
+
+    async def set(self, name, value):
+        self.desk.screen.rows[name].input.focus()
+        await self.settle()
+        self.desk.focused.value = value
+        await self.settle()
+
+    async def command(self, name):
+        next(one for one in self.desk.get_system_commands(self.desk.screen) if one.title == name).callback()
+        await self.settle()
+
+    async def go_to(self, **wanted):
+        """Move the cursor down to the first row with these values."""
+        rows = self.desk.screen.table.rows
+        place = next(at for at, row in enumerate(rows) if all(row[name] == value for name, value in wanted.items()))
+        self.desk.screen.table.grid.move_cursor(row=place)
+        await self.settle()
+
+    @property
+    def row(self):
+        return self.desk.screen.row
+
+    @property
+    def text(self):
+        return "\n".join(strip.text for strip in self.desk.screen._compositor.render_strips())
+
+    @property
+    def messages(self):
+        return " ".join(notification.message for notification in self.desk._notifications)
+
+
+def at_the_desk(location, task, size=(80, 24), read_only=False):
+    async def run():
+        desk = Desk(str(location), read_only)
+        desk.animation_level = "none"
+        async with desk.run_test(size=size) as pilot:
+            clerk = Clerk(desk, pilot)
+            await clerk.settle()
+            await task(clerk)
+
+    asyncio.run(run())
