@@ -3,7 +3,7 @@
 from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, lru_cache
 
 _COUNTRIES = {"lithuania": "LT", "latvia": "LV", "estonia": "EE"}
 CALENDARS = ("target", *_COUNTRIES)
@@ -36,8 +36,14 @@ class Calendar:
         return day.weekday() < 5 and day not in self.closed and day not in _holidays(self.name)
 
     def add(self, day: date, business_days: int) -> date:
-        for _ in range(business_days):
-            day += timedelta(1)
-            while not self.is_open(day):
-                day += timedelta(1)
-        return day
+        return _added(self, day, business_days)
+
+
+@lru_cache(maxsize=20_000)
+def _added(calendar: Calendar, day: date, business_days: int) -> date:
+    stride = timedelta(1 if business_days > 0 else -1)
+    for _ in range(abs(business_days)):
+        day += stride
+        while not calendar.is_open(day):
+            day += stride
+    return day

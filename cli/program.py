@@ -8,7 +8,20 @@ from typing import Annotated
 
 import typer
 
-from cli import accounts, book, booking, cash, day, importing, reconciliation, registers, reports, statements, vpjud
+from cli import (
+    accounts,
+    book,
+    booking,
+    cash,
+    day,
+    importing,
+    reconciliation,
+    registers,
+    reports,
+    settle,
+    statements,
+    vpjud,
+)
 from cli.options import Invocation, location, open_book
 from cli.terminal import say
 from ledger.problems import Refusal, refusal
@@ -26,6 +39,7 @@ for name, commands in {
     "securities": registers.securities,
     "cash": cash.commands,
     "vpjud": vpjud.old,
+    "settle": settle.commands,
     "accounts": accounts.commands,
     "day": day.commands,
 }.items():

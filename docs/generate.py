@@ -23,25 +23,48 @@ def _table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def rules_page() -> str:
     parts = ["# Correspondence rules", _NOTE, _RULES_INTRODUCTION]
-    for (name, title, roles), rows in groupby(reference.rules(), lambda row: (row["operation"], row["title"], row["roles"])):
+    for (name, title, roles), rows in groupby(
+        reference.rules(), lambda row: (row["operation"], row["title"], row["roles"])
+    ):
         steps = []
         for _, grouped in groupby(rows, lambda row: (row["step"], row["after"])):
             entries = list(grouped)
-            books = ["<br>".join(f"{row['debit']} / {row['credit']}" for row in entries if row["book"] == book) for book in ("securities", "cash")]
+            books = [
+                "<br>".join(f"{row['debit']} / {row['credit']}" for row in entries if row["book"] == book)
+                for book in ("securities", "cash")
+            ]
             first = entries[0]
-            steps.append([first["step"] + " ●" * (first["statement"] == "yes"), first["after"], first["paragraph"].replace("*", "\\*"), *books])
-        parts += [f"## {name}", f"{title}. For an {roles.replace(' ', ' or an ')}.", _table(("Step", "After", "§", "Securities", "Cash"), steps)]
+            steps.append(
+                [
+                    first["step"] + " ●" * (first["statement"] == "yes"),
+                    first["after"],
+                    first["paragraph"].replace("*", "\\*"),
+                    *books,
+                ]
+            )
+        parts += [
+            f"## {name}",
+            f"{title}. For an {roles.replace(' ', ' or an ')}.",
+            _table(("Step", "After", "§", "Securities", "Cash"), steps),
+        ]
     return "\n\n".join(parts) + "\n"
 
 
 def chart_page() -> str:
-    parts = ["# Chart of accounts", _NOTE, "`tierbook chart` prints these tables. The side is the one on which a balance may lie."]
+    parts = [
+        "# Chart of accounts",
+        _NOTE,
+        "`tierbook chart` prints these tables. The side is the one on which a balance may lie.",
+    ]
     for title, report, names in (
         ("Securities accounts", reference.chart(), ("account", "name", "side", "paragraph", "purpose")),
         ("Parameters of an account", reference.parameters(), ("parameter", "paragraph", "meaning")),
         ("Cash accounts", reference.chart(cash=True), ("account", "name", "purpose")),
     ):
-        parts += [f"## {title}", _table([name.capitalize() for name in names], ([row[name] for name in names] for row in report))]
+        parts += [
+            f"## {title}",
+            _table([name.capitalize() for name in names], ([row[name] for name in names] for row in report)),
+        ]
     return "\n\n".join(parts) + "\n"
 
 

@@ -8,7 +8,22 @@ from tempfile import TemporaryDirectory
 from sample_data.demo import build_demo
 from tui.app import Desk
 
-_KEYS = ("2", "b", "down", "enter", *"T-2001", "enter", *"simkute", "enter", *"apr", "enter", *"600", "enter", *"2.91", "enter")
+_KEYS = (
+    "2",
+    "b",
+    "down",
+    "enter",
+    *"T-2001",
+    "enter",
+    *"simkute",
+    "enter",
+    *"apr",
+    "enter",
+    *"600",
+    "enter",
+    *"2.91",
+    "enter",
+)
 
 
 async def picture(book: Path) -> str:

@@ -53,11 +53,9 @@ def _posting(line: Line, qualifier: str, instrument: list[str]) -> list[str]:
 def _body(message: Message) -> Iterator[str]:
     if message.kind == model.PENDING:
         for line in message.lines:
-            status = "PENF" if line.status == "failing" else "PEND"
-            reason = _block("REAS", f":24B::{status}//{line.reason}") if line.reason else []
-            yield from _block(
-                "STAT", f":25D::SETT//{status}", *reason, *_posting(line, "SETT", [f":35B:ISIN {line.isin}"])
-            )
+            status = {"failing": "SETT//PENF", "cancelled": "IPRC//CAND"}.get(line.status, "SETT//PEND")
+            reason = _block("REAS", f":24B::{status[-4:]}//{line.reason}") if line.reason else []
+            yield from _block("STAT", f":25D::{status}", *reason, *_posting(line, "SETT", [f":35B:ISIN {line.isin}"]))
         return
     instruments: list[str] = []
     for isin, lines in groupby(sorted(message.lines, key=lambda line: line.isin or ""), lambda line: line.isin):
@@ -80,7 +78,7 @@ def write_mt(message: Message) -> str:
         if kind == model.MOVEMENTS
         else f":98A::STAT//{_day(message.day)}",
         ":22F::SFRE//DAIL",
-        ":22F::CODE//COMP",
+        f":22F::CODE//{'COMP' if message.complete else 'DELT'}",
         *[":22F::STTY//CUST"] * (kind == model.HOLDINGS),
         ":22H::STST//STAT" if kind == model.PENDING else ":22F::STBA//SETT",
         f":97A::SAFE//{_field(message.account, 35)}",

@@ -35,6 +35,8 @@ class Option(NamedTuple):
     check: Callable[[str], object]
 
 
+_RATE, _ISINS = _matching(r"[0-9]{1,3}(\.[0-9]{1,6})?"), _matching("([A-Z]{2}[A-Z0-9]{10}[, ]*)*")
+
 # The settings that a firm may change.
 OPTIONS = {
     "name": Option("", "The firm's name.", _matching(r"\S.*")),
@@ -42,6 +44,13 @@ OPTIONS = {
     "closing-days": Option("", "More days without settlement, as YYYY-MM-DD with commas between.", _check_days),
     "working-days": Option("", "Days with settlement despite the calendar, written alike.", _check_days),
     "cycle": Option("", "Business days from trade to settlement, 0 to 9. Empty follows the EU.", _matching(r"\d?")),
+    "penalty-liquid-shares": Option("1.0", "The daily penalty on liquid shares, in basis points.", _RATE),
+    "penalty-other": Option("0.5", "The same on other shares and all else.", _RATE),
+    "penalty-sovereign-debt": Option("0.10", "The same on sovereign debt.", _RATE),
+    "penalty-other-debt": Option("0.20", "The same on other debt.", _RATE),
+    "overnight-rate": Option("0", "The penalty on cash, in per cent a year.", _RATE),
+    "liquid-shares": Option("", "The ISINs of the liquid shares, with commas between.", _ISINS),
+    "sovereign-bonds": Option("", "The ISINs of the bonds that are sovereign debt.", _ISINS),
 }
 
 

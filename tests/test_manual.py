@@ -19,7 +19,9 @@ def test_generated_pages_are_current(name):
 
 def test_every_paragraph_of_the_accounting_instruction_is_mapped():
     mapped = set()
-    for first, last in re.findall(r"^\| (\d+)(?:–(\d+))? \|", (ROOT / "docs/paragraphs.md").read_text("utf-8"), re.MULTILINE):
+    for first, last in re.findall(
+        r"^\| (\d+)(?:–(\d+))? \|", (ROOT / "docs/paragraphs.md").read_text("utf-8"), re.MULTILINE
+    ):
         mapped |= set(range(int(first), int(last or first) + 1))
     assert mapped == set(range(5, 86))
 

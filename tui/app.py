@@ -17,7 +17,7 @@ from tui.base import DeskBase, Firm, in_background
 from tui.dialogs import Notice, pairs_table
 from tui.fields import Field
 from tui.form import Done, Form, Run
-from tui.screens import accounts, clients, export, journal, operations, securities, statements, today
+from tui.screens import accounts, clients, export, journal, operations, securities, settlement, statements, today
 from tui.screens.frame import SCREENS, DeskScreen
 from tui.screens.welcome import WelcomeScreen
 from tui.tasks import booking, events, importing, reconciling, registers
@@ -50,6 +50,7 @@ class Desk(DeskBase):
         "journal": journal.JournalScreen,
         "statements": statements.StatementsScreen,
         "export": export.ExportScreen,
+        "settlement": settlement.SettlementScreen,
     }
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("b", "book", "Book"),

@@ -93,7 +93,11 @@ class Form(ModalScreen[None]):
         self._editing()
         empty = [row for row in self.rows.values() if row.field.routine and not row.input.value]
         # A choice that is already made is passed over; text that may be edited is not.
-        waiting = empty if self._at_once else [row for row in self.rows.values() if not (row.input.value and row.field.choices)]
+        waiting = (
+            empty
+            if self._at_once
+            else [row for row in self.rows.values() if not (row.input.value and row.field.choices)]
+        )
         for row in (waiting or list(self.rows.values()))[:1]:
             self.set_focus(row.input)
         if not self.rows or (self._at_once and not empty):

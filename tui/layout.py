@@ -14,7 +14,8 @@ _TITLES = {
     "client_name": "Name", "pledgee_name": "Name", "running_number": "No.", "activity": "Act.", "nature": "Nat.",
     "entry_code": "Code", "recorded_by": "By", "recorded_at": "Recorded", "paragraph": "§", "number": "No.",
     "opening_debit": "Open dr", "opening_credit": "Open cr", "closing_debit": "Close dr", "closing_credit": "Close cr",
-    "statement_date": "Stated", "id": "ID",
+    "statement_date": "Stated", "general_account": "Account", "trade_date": "Traded",
+    "set_to_fail": "Fails", "id": "ID",
 }  # fmt: skip
 _PROSE = frozenset(
     {"name", "client_name", "pledgee_name", "security", "cause", "notes", "note", "reason", "document", "purpose"}
@@ -22,8 +23,9 @@ _PROSE = frozenset(
 )
 # What goes first when the screen is narrow.
 _SPARE = (
-    "personal_code", "before", "line", "source", "note", "notes", "owner", "nature", "activity", "investor_group",
-    "paragraph", "next", "step", "security", "kind", "recorded_at", "entry_code", "date", "operation",
+    "personal_code", "participant", "before", "line", "source", "note", "notes", "owner", "nature", "activity",
+    "investor_group", "paragraph", "next", "step", "security", "kind", "recorded_at",
+    "entry_code", "date", "operation",
 )  # fmt: skip
 _SHORTEST_PROSE, _GAP = 14, 2
 

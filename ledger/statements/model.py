@@ -10,6 +10,8 @@ HOLDINGS, MOVEMENTS, PENDING = "holdings", "movements", "pending"
 CONFIRMATION, STATUS, PENALTIES = "confirmation", "status", "penalties"
 # A cancellation advice does not say what kind of message it cancels.
 ANY_KIND = "any"
+# How the reference of every statement from the local Depository begins.
+SIMULATED = "TBSIM"
 RECEIVE, DELIVER = "receive", "deliver"
 UNITS, FACE_AMOUNT = "units", "face-amount"
 

@@ -257,6 +257,14 @@ class Match(SQLModel, table=True):
     step_id: int = Field(primary_key=True, foreign_key="step.id", index=True)
 
 
+class EngineState(SQLModel, table=True):
+    """A local Depository's own records. They are no part of the book."""
+
+    __tablename__ = "engine_state"
+    name: str = Field(primary_key=True)
+    state: str
+
+
 # Derived tables.
 
 
@@ -318,6 +326,7 @@ client, client_group, personal_account = _table(Client), _table(ClientGroup), _t
 operation, step, entry, cash_entry = _table(Operation), _table(Step), _table(Entry), _table(CashEntry)
 general_account, statement, withdrawal = _table(GeneralAccount), _table(Statement), _table(Withdrawal)
 statement_line, match = _table(StatementLine), _table(Match)
+engine_state = _table(EngineState)
 account, day_balance, span = _table(Account), _table(DayBalance), _table(Span)
 
 # Most steps have none of these, so the indexes hold only those that do.

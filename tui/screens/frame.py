@@ -18,8 +18,8 @@ from tui.tasks import exporting
 
 # Each screen's name and its short form, in the order of the number keys.
 SCREENS = {
-    "today": "Today", "operations": "Ops", "clients": "Clients", "securities": "Secs",
-    "accounts": "Accts", "journal": "Journal", "statements": "Stmts", "export": "Export",
+    "today": "Today", "operations": "Ops", "clients": "Clnts", "securities": "Secs",
+    "accounts": "Accts", "journal": "Jrnl", "statements": "Stmts", "export": "Exp", "settlement": "Settle",
 }  # fmt: skip
 
 

@@ -68,6 +68,10 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("account_id", "day"),
         sqlite_with_rowid=False
     )
+    op.create_table("engine_state",
+        _text("name"), _text("state"),
+        sa.PrimaryKeyConstraint("name")
+    )
     op.create_table("general_account",
         _text("identifier"), _text("activity"), _text("nature"),
         sa.PrimaryKeyConstraint("identifier")

@@ -1,0 +1,205 @@
+"""`tierbook settle`: the local cycle, the forecast, and whole-market simulations."""
+
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from charts.calendars import Calendar
+from cli.booking import Quantity, Reference
+from cli.importing import Encoding, Mark, Order, read_options
+from cli.options import Isin, day_option, decimal_option, group, open_book, text_option, writing
+from cli.output import Destination, reporting, with_destination
+from cli.terminal import progress, say, warn
+from ledger.reports.report import Report
+from ledger.values import check_day
+from settlement.vilnius import messages
+
+if TYPE_CHECKING:
+    from ledger.transaction import Transaction
+
+commands = group("Run a local settlement cycle, forecast settlement, or simulate a whole market.")
+
+
+class MarketName(StrEnum):
+    vilnius = "vilnius"
+
+
+class CalendarName(StrEnum):
+    target = "target"
+    lithuania = "lithuania"
+    latvia = "latvia"
+    estonia = "estonia"
+
+
+class Standard(StrEnum):
+    mt = "mt"
+    xml = "xml"
+
+
+Through = Annotated[date, day_option("--through", "The last day to run.")]
+Trade = Annotated[str, typer.Argument(metavar="TRADE", help="The movement, as `tierbook settle movements` names it.")]
+_REPORTS = "\b\nReports:\n" + "\n".join(f"  {name:<11} {title}" for name, (title, _, _) in messages.REPORTS.items())
+
+
+@commands.command()
+def run(
+    context: typer.Context,
+    through: Through,
+    statements: Annotated[
+        Standard, typer.Option(help="MT535, MT536 and MT537, or semt.002, .017 and .018.")
+    ] = Standard.mt,
+    folder: Annotated[Path | None, text_option("Also save the statements here. The book keeps them anyway.")] = None,
+) -> None:
+    """In a book with a local Depository: run its cycle, and book the statements that it issues."""
+    from settlement.local.run import run_through
+
+    with progress("Settling") as on_progress:
+        ran = run_through(open_book(context), through, statements.value, folder, on_progress)
+    warn(ran.booked.warnings)
+    say(ran.summary())
+
+
+@commands.command()
+@reporting
+def forecast(
+    transaction: "Transaction",
+    needs: Annotated[bool, typer.Option("--needs", help="Show the securities and cash needed by day instead.")] = False,
+) -> Report:
+    """In any book: what is due, what will fail, whose shortage causes it, the deadline and the likely penalty."""
+    from settlement import forecast as outlook
+    from settlement.local.controls import known_failures
+
+    return outlook.needs(transaction) if needs else outlook.forecast(transaction, known_failures(transaction))
+
+
+@commands.command(epilog=_REPORTS)
+@with_destination
+def simulate(
+    context: typer.Context,
+    destination: Destination,
+    folder: Annotated[
+        Path, typer.Argument(help="With participants.csv, holdings.csv, trades.csv and perhaps events.csv.")
+    ],
+    through: Through,
+    market: Annotated[MarketName, typer.Option(help="Whose rules apply.")] = MarketName.vilnius,
+    calendar: Annotated[CalendarName, typer.Option(help="The business days.")] = CalendarName.target,
+    report: Annotated[str, typer.Option(help="One of the reports below.")] = "outcomes",
+    participant: Annotated[str, text_option("Show only what this participant would be sent.")] = "",
+    overnight_rate: Annotated[
+        Decimal | None, decimal_option("--overnight-rate", "For cash penalties, in per cent a year.")
+    ] = None,
+    encoding: Encoding = "",
+    mark: Mark = None,
+    order: Order = None,
+) -> None:
+    """Settle a whole market from a folder of tables. Needs no book."""
+    from settlement.scenario import read_scenario
+    from settlement.simulation import simulate as run_scenario
+    from settlement.vilnius.penalties import Tariff
+
+    check_day(through, "through")
+    with progress("Settling") as on_progress:
+        scenario = read_scenario(folder, Calendar(calendar.value), read_options(encoding, mark, order, ""))
+        scenario.check_participant(participant)
+        run_scenario(
+            scenario,
+            through,
+            Tariff(classes=scenario.classes, overnight_rate=overnight_rate or Decimal(0)),
+            on_progress,
+        )
+    warn(scenario.warnings)
+    destination.show(messages.report(report, messages.View(scenario.market, scenario.calendar, participant)))
+
+
+@commands.command()
+@reporting
+def movements(transaction: "Transaction") -> Report:
+    """The local Depository's open movements, with their stages and deadlines."""
+    from settlement.local import controls
+
+    return controls.movements(transaction)
+
+
+@commands.command("report", epilog=_REPORTS)
+@reporting
+def show_report(
+    transaction: "Transaction", name: Annotated[str, typer.Argument(help="One of the reports below.")]
+) -> Report:
+    """One of the local Depository's messages (§27-36), its penalties or its history."""
+    from settlement.local import controls
+
+    return controls.message(transaction, name)
+
+
+@commands.command()
+def fail(
+    context: typer.Context,
+    trade: Trade,
+    until: Annotated[date | None, day_option("--until", "The day on which it makes good. Default: never.")] = None,
+    fund: Annotated[bool, typer.Option("--fund", help="Give the Guarantee Fund the means to step in.")] = False,
+) -> None:
+    """Make a counterparty fail: to deliver our purchase, or to pay for our sale."""
+    from settlement.local import controls
+
+    with writing(context) as transaction:
+        controls.make_fail(transaction, trade, until, fund)
+    say(f"The counterparty of {trade} will fail{f' until {until}' if until else ''}.")
+
+
+@commands.command()
+def withhold(context: typer.Context, trade: Trade) -> None:
+    """Do not confirm a movement until told to. Otherwise the firm confirms at the cut-off."""
+    from settlement.local import controls
+
+    with writing(context) as transaction:
+        controls.withhold(transaction, trade)
+    say(f"{trade} is withheld.")
+
+
+@commands.command()
+def confirm(context: typer.Context, trade: Trade) -> None:
+    """Confirm a movement. That is irrevocable (§48)."""
+    from settlement.local import controls
+
+    with writing(context) as transaction:
+        controls.confirm(transaction, trade)
+    say(f"{trade} is confirmed.")
+
+
+@commands.command()
+def change(
+    context: typer.Context,
+    trade: Trade,
+    cash_custodian: Annotated[str, text_option("The participant that is to pay or be paid for us (§45).")] = "",
+    client: Annotated[str, text_option("The client's code in the movement (§44).")] = "",
+) -> None:
+    """Change a movement's settlement conditions, until 15:30 on S-1."""
+    from settlement.local import controls
+
+    with writing(context) as transaction:
+        controls.change(transaction, trade, cash_custodian, client)
+    say(f"{trade} is changed.")
+
+
+@commands.command()
+def postpone(context: typer.Context, trade: Trade, to: Annotated[date, day_option("--to", "A day up to S+2.")]) -> None:
+    """Postpone a manual trade, with the counterparty's consent (§56)."""
+    from settlement.local import controls
+
+    with writing(context) as transaction:
+        controls.postpone(transaction, trade, to)
+    say(f"{trade} is now due on {to}.")
+
+
+@commands.command()
+def receive(context: typer.Context, isin: Isin, quantity: Quantity, reference: Reference = "") -> None:
+    """Have another account manager send us securities free of payment."""
+    from settlement.local import controls
+
+    with writing(context) as transaction:
+        name = controls.announce_receipt(transaction, isin, quantity, reference)
+    say(f"{name} will arrive on the next day that is run.")

@@ -1,0 +1,162 @@
+"""What the participant can do to its movements between days, and what it can make the others do."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+
+from ledger import trail
+from ledger.posting.directory import assigned_code
+from ledger.problems import refusal
+from ledger.reports.report import Report, listing
+from ledger.securities import find_security
+from ledger.transaction import Transaction
+from ledger.values import check_quantity, check_text
+from settlement.local import intake, state
+from settlement.local.state import Failure, State
+from settlement.market import Movement, Side
+from settlement.vilnius import conditions, kinds, messages
+from settlement.vilnius.central import LAST_DAY
+
+
+def _this_morning(transaction: Transaction) -> tuple[State, datetime]:
+    """The state as the next day opens, with the operations that the book has by then."""
+    own = state.load(transaction)
+    day = state.next_day(transaction, own)
+    intake.take_in(transaction, own, day)
+    return own, datetime.combine(day, datetime.min.time())
+
+
+@contextmanager
+def _acting_on(transaction: Transaction, name: str, action: str) -> Iterator[tuple[State, datetime, Movement]]:
+    own, now = _this_morning(transaction)
+    if name not in own.market.open:
+        raise refusal(f"There is no open movement '{name}'.", "`tierbook settle movements` lists them.", "trade")
+    yield own, now, own.market.open[name]
+    state.save(transaction, own)
+    trail.record(transaction, "settlement", name, action, None, {"day": now.date()})
+
+
+def make_fail(transaction: Transaction, name: str, until: date | None = None, fund: bool = False) -> None:
+    """The counterparty lacks the securities for our purchase, or the cash for our sale."""
+    with _acting_on(transaction, name, "fail") as (own, _, movement):
+        us = transaction.settings.participant
+        if all(account.participant == us for account, change in movement.effects if change < 0):
+            raise refusal(f"In {name} no counterparty owes anything.", "Withhold its confirmation instead.", "trade")
+        own.failures[name] = Failure(until, fund)
+
+
+def withhold(transaction: Transaction, name: str) -> None:
+    with _acting_on(transaction, name, "withhold") as (_, _, movement):
+        conditions.withhold(movement, transaction.settings.participant)
+
+
+def confirm(transaction: Transaction, name: str) -> None:
+    with _acting_on(transaction, name, "confirm") as (own, now, movement):
+        conditions.confirm(own.market, now, movement, transaction.settings.participant)
+
+
+def change(transaction: Transaction, name: str, cash_custodian: str = "", client: str = "") -> None:
+    """§44, §45. The general account follows from the operation in the book, and is changed there."""
+    new = {field: value for field, value in (("cash_custodian", cash_custodian), ("client", client)) if value}
+    for field, value in new.items():
+        check_text(value, field, 35)
+    if not new:
+        raise refusal("Nothing is to change.", "Give another cash custodian, or the client's code.", "cash_custodian")
+    with _acting_on(transaction, name, "change") as (own, now, movement):
+        us = transaction.settings.participant
+        side = next(side_name for side_name, side in movement.sides if side.member == us)
+        conditions.change(own.market, transaction.settings.calendar, now, movement, us, side, **new)
+
+
+def postpone(transaction: Transaction, name: str, to: date) -> None:
+    """§56: both parties apply, the counterparty agreeing."""
+    with _acting_on(transaction, name, "postpone") as (own, now, movement):
+        for member in dict.fromkeys(side.member for _, side in movement.sides):
+            conditions.apply(own.market, transaction.settings.calendar, now, movement, member, to)
+
+
+def announce_receipt(transaction: Transaction, isin: str, quantity: int | None, reference: str = "") -> str:
+    """Another account manager sends securities free of payment. They arrive on the next day that is run."""
+    (own, now), settings = _this_morning(transaction), transaction.settings
+    name = reference or assigned_code(len(own.market.movements)).replace("TB", "IN")
+    if name in own.market.movements or not (name.isascii() and name.replace("-", "").isalnum() and len(name) <= 14):
+        raise refusal(
+            f"'{name}' is taken, or is not a plain reference.", "Use up to 14 letters, digits and hyphens.", "reference"
+        )
+    ours = Side.of(settings.participant, f"{settings.usual_activity}-{settings.usual_nature}")
+    size, day = check_quantity(quantity), now.date()
+    movement = Movement(
+        name,
+        kinds.TRANSFER,
+        day,
+        day,
+        find_security(transaction, isin).isin,
+        size,
+        0,
+        intake.counterparty_of(name),
+        ours,
+    )
+    own.market.add(movement, day, "17")
+    state.save(transaction, own)
+    trail.record(transaction, "settlement", name, "receive", None, {"isin": isin, "quantity": size})
+    return name
+
+
+def known_failures(transaction: Transaction) -> dict[int, str]:
+    """The operations whose counterparty has been made to fail. In a real book nobody knows."""
+    if not transaction.settings.has_local_depository:
+        return {}
+    own = state.load(transaction)
+    day = state.next_day(transaction, own)
+    return {
+        own.operations[name]: "it has been made to fail" + f" until {failure.until}" * bool(failure.until)
+        for name, failure in own.failures.items()
+        if name in own.market.open and name in own.operations
+        if failure.until is None or failure.until > max(day, own.market.open[name].due)
+    }
+
+
+def message(transaction: Transaction, name: str) -> Report:
+    own, _ = _this_morning(transaction)
+    settings = transaction.settings
+    return messages.report(name, messages.View(own.market, settings.calendar, settings.participant))
+
+
+def movements(transaction: Transaction) -> Report:
+    """Each open movement from T to S, with what it waits for and until when."""
+    (own, now), calendar, rows = _this_morning(transaction), transaction.settings.calendar, []
+    us = transaction.settings.participant
+    for movement in sorted(own.market.open.values(), key=lambda movement: movement.due):
+        withheld = any(us in side.withheld for _, side in movement.sides)
+        if movement.due < now.date():
+            days = LAST_DAY.get(movement.default, 10) if movement.kind == kinds.CENTRAL else 2
+            stage, until = (
+                "unconfirmed" if withheld else f"{movement.default} default",
+                str(calendar.add(movement.settlement_date, days)),
+            )
+        elif any(name == us for name, _ in conditions.awaited(movement)):
+            stage, until = (
+                "withheld" if withheld else "to confirm",
+                f"{conditions.deadline(calendar, movement, conditions.CONFIRM_BY):%Y-%m-%d %H:%M}",
+            )
+        else:
+            stage, until = "confirmed", ""
+        sells = movement.seller.member == us
+        row = messages.movement_row(movement) | {
+            "stage": stage,
+            "deadline": until,
+            "side": "deliver" if sells else "receive",
+        }
+        rows.append(
+            row
+            | {
+                "id": movement.id,
+                "operation_id": own.operations.get(movement.id),
+                "set_to_fail": "yes" * (movement.id in own.failures),
+            }
+        )
+    names = (
+        "trade kind side isin quantity# amount$ trade_date@ settlement_date@ stage deadline set_to_fail "
+        "(seller) (buyer) (reason)"
+    )
+    return listing(f"Settlement movements as {now.date()} opens", names, rows, "No movement is open. Book a trade.")

@@ -1,0 +1,62 @@
+"""The day's statements of the local Depository to its one real participant (§32-34)."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from datetime import date
+from decimal import Decimal
+
+from exports.iso20022 import write_iso20022
+from exports.mt import can_carry, write_mt
+from ledger.posting.directory import assigned_code
+from ledger.problems import Origin
+from ledger.settings import Settings
+from ledger.statements import model
+from ledger.statements.model import SIMULATED, Line, Message
+from settlement.local.state import State
+from settlement.market import CASH, SETTLED, TERMINATED, Movement
+
+# Each format's writer and the ending of its files' names.
+FORMATS: dict[str, tuple[Callable[[Message], str], str]] = {"mt": (write_mt, "fin"), "xml": (write_iso20022, "xml")}
+_LETTERS = {model.MOVEMENTS: "T", model.PENDING: "P", model.HOLDINGS: "H"}
+NAMES = {model.MOVEMENTS: "STTRAN", model.PENDING: "STPEND", model.HOLDINGS: "STHOLD"}
+
+
+def _lines(state: State, movement: Movement, us: str, is_shared: bool, day: date) -> Iterator[tuple[str, Line]]:
+    """A reference that several operations share, or that SWIFT cannot carry, gives way to the operation's number."""
+    number = state.operations.get(movement.id)
+    reference = assigned_code(number) if number and (is_shared or not can_carry(movement.id)) else movement.id
+    status = {SETTLED: "", TERMINATED: "cancelled"}.get(movement.status, "failing")
+    for account, change in movement.delivery:
+        if account.participant == us:
+            is_ours = movement.defaulter == us
+            reason = ("MONY" if is_ours else "CMON") if movement.default == CASH else "LACK" if is_ours else "CLAC"
+            direction = model.RECEIVE if change > 0 else model.DELIVER
+            line = Line(
+                0, movement.isin, Decimal(movement.quantity), movement.due if status else day, direction=direction,
+                references=(reference,), status=status, reason=reason * (status == "failing"),
+                free_of_payment=not movement.cents,
+            )  # fmt: skip
+            yield account.name, line
+
+
+def statements_of(settings: Settings, state: State, day: date, references: dict[str, str]) -> list[Message]:
+    """`references` gives the book's reference of each movement that was open today."""
+    market, us, uses = state.market, settings.participant, Counter(references.values())
+    lines: dict[tuple[str, str], list[Line]] = {}
+    for name, reference in references.items():
+        movement = market.movements[name]
+        if movement.finished == day or movement.due <= day:
+            for place, line in _lines(state, movement, us, uses[reference] > 1 or name != reference, day):
+                lines.setdefault((model.PENDING if line.status else model.MOVEMENTS, place), []).append(line)
+    for account, size in sorted(market.balances.items()):
+        if account.participant == us and not account.is_cash:
+            held = lines.setdefault((model.HOLDINGS, account.name), [])
+            held += [Line(0, account.asset, Decimal(size), day)] if size else []
+    return [
+        # Steps that the book cited from paper are not listed, so the statement of movements is not a full one.
+        Message(
+            kind, "", Origin(""), f"{SIMULATED}{_LETTERS[kind]}{day:%y%m%d}{place.replace('-', '')}", "",
+            f"{us}-{place}", day, day, complete=kind != model.MOVEMENTS, lines=found,
+        )
+        for (kind, place), found in lines.items()
+    ]  # fmt: skip

@@ -1,0 +1,125 @@
+"""Settlement: movements from T to S, positions and fails. A real book shows its forecast."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from ledger.reports.report import Report
+from ledger.transaction import Transaction
+from settlement import forecast
+from settlement.local import controls, run
+from settlement.vilnius.messages import REPORTS
+from tui.dialogs import Picker
+from tui.fields import Field, yes_or_no
+from tui.form import Done, Form, Run
+from tui.screens.evidence import EvidenceScreen, ReportScreen
+from tui.table import PagedTable
+from tui.tasks.asking import ask_to_book, choices, field
+
+_LOCAL_ONLY = frozenset(
+    {"advance", "confirm", "withhold", "change", "postpone", "fail", "receive", "messages", "forecast"}
+)
+_FORECAST_KEEPS = ("reference", "date", "outlook", "reason", "deadline")
+
+
+def _forecast(transaction: Transaction) -> Report:
+    return forecast.forecast(transaction, controls.known_failures(transaction))
+
+
+class SettlementScreen(EvidenceScreen):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("a", "advance", "Advance a day"),
+        Binding("c", "confirm", "Confirm"),
+        Binding("h", "withhold", "Withhold the confirmation", show=False),
+        Binding("e", "change", "Change the settlement conditions", show=False),
+        Binding("p", "postpone", "Postpone a manual trade", show=False),
+        Binding("x", "fail", "Make the counterparty fail", show=False),
+        Binding("plus", "receive", "Have securities sent to us", show=False),
+        Binding("f", "forecast", "Forecast", show=False),
+        Binding("m", "messages", "Messages", tooltip="The Depository's messages, penalties and history"),
+    ]
+
+    @property
+    def _is_local(self) -> bool:
+        return self.desk.firm.settings.has_local_depository
+
+    def body(self) -> Iterable[Widget]:
+        if not self._is_local:
+            yield PagedTable(_forecast, keep=_FORECAST_KEEPS, classes="tall")
+            yield PagedTable(forecast.needs, keep=("date",))
+            return
+        yield PagedTable(
+            controls.movements,
+            keep=("trade", "side", "quantity", "settlement_date", "stage", "deadline"),
+            classes="tall",
+        )
+        yield PagedTable(lambda transaction: controls.message(transaction, "positions"), keep=("asset",))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return self._is_local if action in _LOCAL_ONLY else super().check_action(action, parameters)
+
+    def _act(self, title: str, act: Callable[..., object], fields: Sequence[Field] = ()) -> None:
+        row = self.query(PagedTable).first().current
+        if row is None:
+            self.desk.tell("There is no open movement.", warning=True)
+            return
+
+        def book(transaction: Transaction, given: Run) -> Done:
+            values: dict[str, Any] = {
+                name: value == "yes" if name == "fund" else value for name, value in given.values.items()
+            }
+            act(transaction, row["trade"], **values)
+            return Done(f"{title}: {row['trade']}.")
+
+        ask_to_book(self.desk, Form(f"{title}: {row['trade']}", fields, book, preview=not fields))
+
+    def action_advance(self) -> None:
+        def book(transaction: Transaction, given: Run) -> Done:
+            ran = run.Ran()
+            run.advance(transaction, ran)
+            return Done(ran.summary(given.dry_run), ran.booked)
+
+        ask_to_book(self.desk, Form("Advance a day", [], book))
+
+    def action_confirm(self) -> None:
+        self._act("Confirm irrevocably (§48)", controls.confirm)
+
+    def action_withhold(self) -> None:
+        self._act("Withhold the confirmation", controls.withhold)
+
+    def action_change(self) -> None:
+        fields = [Field("cash_custodian", hint="Another participant's code"), field(self.desk, "client")]
+        self._act("Change the conditions (§44, §45)", controls.change, fields)
+
+    def action_postpone(self) -> None:
+        self._act("Postpone (§56)", controls.postpone, [Field("to", "date", required=True)])
+
+    def action_fail(self) -> None:
+        fields = [
+            Field("until", "date", hint="The day it makes good; empty for never"),
+            yes_or_no("fund", "Fund steps in"),
+        ]
+        self._act("Make the counterparty fail", controls.make_fail, fields)
+
+    def action_receive(self) -> None:
+        def book(transaction: Transaction, given: Run) -> Done:
+            return Done(f"{controls.announce_receipt(transaction, **given.values)} will arrive with the next day.")
+
+        fields = [field(self.desk, "isin"), field(self.desk, "quantity"), field(self.desk, "reference", False)]
+        ask_to_book(self.desk, Form("Have securities sent to us", fields, book, preview=False))
+
+    def action_forecast(self) -> None:
+        self.app.push_screen(ReportScreen(_forecast, keep=_FORECAST_KEEPS))
+
+    def action_messages(self) -> None:
+        def show(name: str | None) -> None:
+            if name:
+                self.app.push_screen(
+                    ReportScreen(lambda transaction: controls.message(transaction, name), keep=("date", "reason"))
+                )
+
+        self.app.push_screen(
+            Picker("The Depository's messages", choices({name: one[0] for name, one in REPORTS.items()})), show
+        )
