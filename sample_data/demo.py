@@ -11,7 +11,6 @@ from platformdirs import user_data_path
 
 from exports.vpjud import export_vpjud
 from imports.catalogue import IMPORTERS
-from imports.statements.reader import read_statements
 from imports.tables.sheet import ReadOptions
 from imports.vpjud_check import check_vpjud
 from ledger import actions
@@ -22,16 +21,22 @@ from ledger.configuration import store_setting
 from ledger.events.booking import book_event
 from ledger.events.terms import Event
 from ledger.personal_accounts import open_account
+from ledger.posting.request import Request
+from ledger.posting.routine import book_requests
 from ledger.problems import refusal
 from ledger.reports import registers, today
 from ledger.securities import change_security, find_security
-from ledger.statements.booking import Choices, book_statements
 from ledger.transaction import OnProgress, Transaction, quietly
+from settlement.local import controls, state
+from settlement.local.run import Ran, advance
 
 FILES = Path(__file__).with_name("firm")
 NAME, PARTICIPANT = "UAB FMĮ „Gintaro krantas“", "9901"
 OPENING, CLOSED, TODAY = date(2026, 10, 30), date(2026, 11, 25), date(2026, 11, 27)
 APRANGA, SAVINGS_NOTE = "LT0000102337", "LT0000999914"
+
+# The trades whose counterparties fail, and the day on which each makes good.
+DEFAULTS = {"T-1031": date(2026, 11, 12), "T-1054": None, "T-1105": None}
 
 _MARK = ".tierbook-demo"
 
@@ -60,6 +65,25 @@ def _prepare(folder: Path) -> Path:
     return book
 
 
+def _history(transaction: Transaction, folder: Path, on_progress: OnProgress) -> None:
+    """The local Depository settles the month, and its statements come in through the ordinary importer."""
+    for kind in ("securities", "clients", "balances", "operations", "trades"):
+        IMPORTERS[kind](transaction, folder / f"{kind}.csv", ReadOptions(), quietly)
+    for reference, until in DEFAULTS.items():
+        controls.make_fail(transaction, reference, until)
+    ran = Ran()
+    while (day := state.next_day(transaction, state.load(transaction))) < TODAY:
+        if day == CLOSED:
+            controls.announce_receipt(transaction, APRANGA, 350, "KLP-77310")
+        advance(transaction, ran)
+        on_progress((day - OPENING).days, (TODAY - OPENING).days)
+    # A receipt that a clerk booked from a letter, and that the Depository has never shown.
+    receipt = Request(
+        date(2026, 11, 26), "fop-in", "", "F-3", "LT0000102030", "C-1009", quantity=120, document="Client's letter"
+    )
+    book_requests(transaction, [receipt])
+
+
 def _by_hand(transaction: Transaction) -> None:
     """What the firm's clerks did in the desk during the month."""
     dividend = Event(
@@ -76,18 +100,12 @@ def _by_hand(transaction: Transaction) -> None:
 
 def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
     folder = folder or user_data_path("tierbook", appauthor=False) / "demo"
-    path, options = _prepare(folder), ReadOptions()
-    book = Book.create(path, PARTICIPANT, NAME, "intermediary", today=TODAY)
+    path = _prepare(folder)
+    book = Book.create(path, PARTICIPANT, NAME, "intermediary", "local", TODAY)
     with book.write() as transaction:
         store_setting(transaction, "demo", "yes")
     with book.write() as transaction:
-        for done, kind in enumerate(("securities", "clients", "balances", "operations", "trades")):
-            IMPORTERS[kind](transaction, folder / f"{kind}.csv", options, quietly)
-            on_progress(done, 7)
-        statements = [folder / "statements" / sample.name for sample in sorted((FILES / "statements").iterdir())]
-        book_statements(transaction, read_statements(statements, options), Choices())
-        IMPORTERS["operations"](transaction, folder / "follow-ups.csv", options, quietly)
-        on_progress(6, 7)
+        _history(transaction, folder, on_progress)
         _by_hand(transaction)
     exported = export_vpjud(book, OPENING, TODAY, folder / "VPJUD.DBF", overwrite=True)
     with book.read() as transaction:
@@ -101,6 +119,7 @@ def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
         f"{NAME} is an invented brokerage, and so are its clients.\n"
         f"Its book has {sizes[0]} clients, {sizes[1]} securities and {sizes[2]} statements, "
         f"and is closed through {CLOSED}.\n"
+        f"A local Depository settled its month: one default was cured, one terminated, and one is still open.\n"
         f"VPJUD.DBF {check_vpjud(exported.path).summary}\n\n"
         f"Its today is {TODAY}. The day's trades and statement wait in the inbox, and so does this:\n{waiting}\n\n"
         f"Everything is in {folder}. To open the desk on it:\n  tierbook --book {path}"

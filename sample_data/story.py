@@ -36,7 +36,9 @@ _OTHERS = (
 )  # fmt: skip
 _BANK, _CALENDAR = "C-1034", Calendar("lithuania")
 _TRADE_COLUMNS = "date reference side isin client quantity price market"
-_OPERATION_COLUMNS = "date operation step reference isin client counterparty quantity price amount document note"
+_OPERATION_COLUMNS = (
+    "date operation step reference isin client counterparty quantity price amount settlement_date document note"
+)
 
 
 class _Deal(NamedTuple):
@@ -140,7 +142,14 @@ class _Story:
                 document="Pledge agreement 26-114",
             ),
             _step(
-                _day(10), "fop-out", "F-1", isin=APRANGA, client="C-1002", quantity=500, document="Transfer order 311"
+                _day(10),
+                "fop-out",
+                "F-1",
+                isin=APRANGA,
+                client="C-1002",
+                quantity=500,
+                document="Transfer order 311",
+                settlement_date=_day(12),
             ),
             _step(
                 _day(11),
@@ -155,12 +164,28 @@ class _Story:
             _step(
                 _day(13), "seize", "S-1", isin=bank_share, client="C-1002", quantity=1000, document="Bailiff's order 58"
             ),
-            _step(_day(16), "savings-buy", "SN-1", isin=SAVINGS_NOTE, client="C-1005", quantity=50, price="100"),
+            _step(
+                _day(16),
+                "savings-buy",
+                "SN-1",
+                isin=SAVINGS_NOTE,
+                client="C-1005",
+                quantity=50,
+                price="100",
+                settlement_date=_day(18),
+            ),
             _step(_day(17), "fee", "FEE-1", client="C-1001", amount="12.50", note="Custody fee"),
             _step(_day(19), "fee", "FEE-2", client="C-1003", amount="125.00", note="Custody fee"),
             _step(_day(20), "cash-withdrawal", "W-1", client="C-1004", amount="2000.00"),
             _step(
-                _day(26), "fop-out", "F-2", isin=APRANGA, client="C-1004", quantity=250, document="Transfer order 327"
+                _day(26),
+                "fop-out",
+                "F-2",
+                isin=APRANGA,
+                client="C-1004",
+                quantity=250,
+                document="Transfer order 327",
+                settlement_date=_day(30),
             ),
         ]
 
@@ -173,10 +198,21 @@ class _Story:
                 held[isin] += size * ((client == "OWN") == (activity == "01"))
             for deal in own:
                 held[deal.isin] += deal.quantity if deal.settled and deal.settled <= day else 0
-            failing = [deal for deal in own if deal.due <= day < (deal.settled or ended.get(deal.reference, date.max))]
+            failing = [
+                deal
+                for deal in own
+                if deal.due <= day < (deal.settled or date.max) and day <= ended.get(deal.reference, day)
+            ]
             for kind, name, lines in (
                 (model.MOVEMENTS, "TRAN", [_line(deal, day) for deal in own if deal.settled == day]),
-                (model.PENDING, "PEND", [_line(deal, deal.due, "failing") for deal in failing]),
+                (
+                    model.PENDING,
+                    "PEND",
+                    [
+                        _line(deal, deal.due, "cancelled" if ended.get(deal.reference) == day else "failing")
+                        for deal in failing
+                    ],
+                ),
                 (model.HOLDINGS, "HOLD", [Line(0, isin, Decimal(size), day) for isin, size in (+held).items()]),
             ):
                 if lines:
@@ -189,7 +225,7 @@ def _line(deal: _Deal, day: date, status: str = "") -> Line:
     direction = model.RECEIVE if deal.quantity > 0 else model.DELIVER
     return Line(
         0, deal.isin, Decimal(abs(deal.quantity)), day, direction=direction, references=(deal.reference,),
-        status=status, reason="CLAC" * bool(status), free_of_payment=deal.free_of_payment,
+        status=status, reason="CLAC" * (status == "failing"), free_of_payment=deal.free_of_payment,
     )  # fmt: skip
 
 
@@ -203,14 +239,6 @@ def write_story(folder: Path) -> None:
             story.trade(day, fate=2 if day == _day(6) else None, sells=False)
         if day == _day(12):
             ended[story.trade(day, "block", None, sells=False)] = _day(18)
-    follow_ups = [
-        _step(day, "block-buy", reference, step="terminate", document="Notice of termination")
-        for reference, day in ended.items()
-    ]
-    # A receipt that a clerk booked from a letter, and that the Depository has never shown.
-    follow_ups.append(
-        _step(_day(26), "fop-in", "F-3", isin="LT0000102030", client="C-1009", quantity=120, document="Client's letter")
-    )
     balances = [
         {
             "date": OPENING,
@@ -225,7 +253,6 @@ def write_story(folder: Path) -> None:
     _write(folder / "clients.csv", "client name investor_group activity ownership", story.clients)
     _write(folder / "balances.csv", "date reference isin client quantity document", balances)
     _write(folder / "operations.csv", _OPERATION_COLUMNS, operations)
-    _write(folder / "follow-ups.csv", _OPERATION_COLUMNS, follow_ups)
     _write(folder / "trades.csv", _TRADE_COLUMNS, [trade for trade in story.trades if trade["date"] != TODAY])
     _write(
         folder / "inbox" / f"trades-{TODAY}.csv",

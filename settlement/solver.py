@@ -1,8 +1,10 @@
 """Improving a choice with HiGHS. Its answers are floating-point, so each is repaired and judged in integers."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate
 from math import floor, isfinite
+from random import Random
 from typing import Any
 
 import highspy
@@ -12,10 +14,10 @@ from settlement.problem import Choice, Problem
 # A batch up to this size is searched for the very best, and for the most and oldest movements among equals.
 _SMALL = 60
 # A larger one stops once it is proven this close to the best.
-_CLOSE_ENOUGH = 0.002
-_NODES_SMALL, _NODES_LARGE = 20_000, 300
-# The most movements that one search of a large batch decides; the others keep their place in the relaxation.
-_SEARCHED = 600
+_CLOSE_ENOUGH = 0.004
+_NODES_SMALL, _NODES_LARGE, _NODES_PART = 20_000, 500, 50
+# How many movements one round searches, how many rounds there are, and the largest batch that is searched whole.
+_SEARCHED, _ROUNDS, _SEARCHED_WHOLE = 600, 24, 8000
 
 
 def _model(problem: Problem, costs: Sequence[float], whole: bool) -> Any:
@@ -82,23 +84,39 @@ def _small(problem: Problem, best: Choice) -> tuple[Choice, int]:
     return best, _bound(problem, best, claimed)
 
 
-def _around(
-    problem: Problem, best: Choice, shares: Sequence[float], doubt: Sequence[float], size: int, gap: float
-) -> Choice:
-    """Search the movements about which the relaxation is least sure, or differs from the best choice so far."""
-    order = sorted(range(problem.size), key=lambda place: (abs(shares[place] - best[place]) < 1e-6, doubt[place]))
-    differing = sum(abs(share - is_taken) >= 1e-6 for share, is_taken in zip(shares, best, strict=True))
-    free, fixed = sorted(order[: differing + size]), list(best)
+def _within(problem: Problem, best: Choice, free: Sequence[int]) -> Choice:
+    """Search these movements alone, with all others as they are in the best choice."""
+    fixed = list(best)
     for place in free:
         fixed[place] = False
     part = Problem(
         [problem.values[place] for place in free], [problem.columns[place] for place in free], problem.after(fixed)
     )
     start = [best[place] for place in free]
-    found, _ = _search(part, part.values, start, _NODES_LARGE, gap * problem.value(best) / max(part.value(start), 1))
+    found, _ = _search(
+        part, part.values, start, _NODES_PART, _CLOSE_ENOUGH / 20 * problem.value(best) / max(part.value(start), 1)
+    )
     for place, is_taken in zip(free, found or start, strict=True):
         fixed[place] = is_taken
     return _better(problem, best, fixed)
+
+
+def _neighbourhood(problem: Problem, best: Choice, shares: Sequence[float], random: Random) -> list[int]:
+    """Movements that are left out or that the relaxation would decide otherwise, and others in the same accounts."""
+    differing = [place for place in range(problem.size) if abs(shares[place] - best[place]) > 1e-6]
+    left_out = [place for place in range(problem.size) if not best[place]]
+    free = {
+        place
+        for pool in (differing, left_out)
+        for place in sorted(pool, key=lambda _: random.random())[: _SEARCHED // 3]
+    }
+    crowds = Counter(row for column in problem.columns for row, _ in column)
+    nearness = Counter(row for place in free for row, _ in problem.columns[place])
+    others = sorted(
+        (place for place in range(problem.size) if place not in free),
+        key=lambda place: -random.random() * sum(nearness[row] / crowds[row] for row, _ in problem.columns[place]),
+    )
+    return sorted([*free, *others[: _SEARCHED - len(free)]])
 
 
 def improve(problem: Problem, best: Choice) -> tuple[Choice, int]:
@@ -109,15 +127,17 @@ def improve(problem: Problem, best: Choice) -> tuple[Choice, int]:
     relaxation.run()
     if relaxation.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return best, sum(problem.values)
-    claimed, solution = relaxation.getInfo().objective_function_value, relaxation.getSolution()
-    shares, doubt = list(solution.col_value), list(map(abs, solution.col_dual))
+    claimed, shares = relaxation.getInfo().objective_function_value, list(relaxation.getSolution().col_value)
     for threshold in (0.999, 0.5):
         best = _better(problem, best, [share > threshold for share in shares])
-    if problem.size > 2 * _SEARCHED and problem.value(best) < claimed * (1 - _CLOSE_ENOUGH):
-        best = _around(problem, best, shares, doubt, _SEARCHED, _CLOSE_ENOUGH / 2)
-    if problem.size <= 10 * _SEARCHED and problem.value(best) < claimed * (
-        1 - 2 * _CLOSE_ENOUGH * (problem.size > 2 * _SEARCHED)
-    ):
-        found, proven = _search(problem, problem.values, best, _NODES_LARGE, _CLOSE_ENOUGH)
-        best, claimed = _better(problem, best, found), min(claimed, proven) if isfinite(proven) else claimed
+    random, is_large = Random(0), problem.size > 2 * _SEARCHED
+    for turn in range(_ROUNDS):
+        if problem.value(best) >= claimed * (1 - _CLOSE_ENOUGH) and (is_large or turn):
+            break
+        # The search of the whole batch gains from a good start, and tightens the bound.
+        if turn == _ROUNDS // 4 * is_large and problem.size <= _SEARCHED_WHOLE:
+            found, proven = _search(problem, problem.values, best, _NODES_LARGE, _CLOSE_ENOUGH / (1 if is_large else 4))
+            best, claimed = _better(problem, best, found), min(claimed, proven) if isfinite(proven) else claimed
+        else:
+            best = _within(problem, best, _neighbourhood(problem, best, shares, random))
     return best, _bound(problem, best, claimed)

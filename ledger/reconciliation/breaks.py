@@ -16,7 +16,7 @@ from ledger.problems import listed, refusal
 from ledger.reconciliation import holdings
 from ledger.reconciliation.movements import unconfirmed_steps, waiting_movements
 from ledger.reports.report import Report, listing
-from ledger.statements.admission import Place
+from ledger.statements.admission import Movement, Place
 from ledger.statements.matching import Matcher
 from ledger.storage import tables
 from ledger.transaction import Transaction
@@ -108,8 +108,20 @@ def _holding_breaks(matcher: Matcher, day: date, others: list[Break]) -> Iterato
         elif mirrored and not cause:
             cause = f"general account {'-'.join(mirrored[0])} differs the other way"
         since = _first_seen(transaction, isin, place, stated)
+        cited = [fit for fit in matcher.cited_on(Movement(place, isin, 0, since)) if fit.quantity == difference]
+        cause = cause or (f"equals {cited[0].progress}, booked from paper" if len(cited) == 1 else "")
+        number = cited[0].progress.terms.id if len(cited) == 1 else None
         cause = cause or "no single cause found; is a statement of movements missing?"
-        yield Break(f"H{since:%y%m%d}-{isin}-{'-'.join(place)}", HOLDING, isin, *place, difference, since, cause)
+        yield Break(
+            f"H{since:%y%m%d}-{isin}-{'-'.join(place)}",
+            HOLDING,
+            isin,
+            *place,
+            difference,
+            since,
+            cause,
+            operation_id=number,
+        )
 
 
 def open_breaks(transaction: Transaction, day: date) -> list[Break]:

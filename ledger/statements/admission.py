@@ -98,6 +98,11 @@ class Admission:
             if pages[0].kind == model.PENALTIES:
                 self.warnings.append(Problem("A report of penalties has nothing to book.", origin=pages[0].origin))
                 continue
+            if pages[0].number.startswith(model.SIMULATED) and not self._transaction.settings.has_local_depository:
+                pages[0].fault(
+                    "This statement is simulated, and must never enter a real record.",
+                    "Import it only into a practice book.",
+                )
             faults = [*(fault for page in pages for fault in page.faults), *_head_problems(pages)]
             self._problems += faults
             found += [] if faults else self._by_place(pages)

@@ -1,8 +1,7 @@
-"""Deals that the Depository reports as not settled are suspended (§47)."""
+"""Deals that the Depository reports as not settled are suspended (§47), and terminated if it gives them up (§49)."""
 
 from charts.rules import SUSPENDED
 from ledger.posting.progress import Progress
-from ledger.problems import listed
 from ledger.statements import model
 from ledger.statements.admission import Movement, Statement
 from ledger.statements.matching import Matcher, path_to, take
@@ -23,6 +22,24 @@ def _deals(matcher: Matcher, line: Movement, twins: int) -> list[Progress]:
     return [fit.progress for fit in fits] if len(fits) <= twins else []
 
 
+def _give_up(matcher: Matcher, report: Statement, line: Movement, progress: Progress) -> None:
+    """A real Depository's cancelling of an instruction need not end the deal, unless it was already in default."""
+    batch = matcher.batch
+    wanted = ("terminate", "cancel", "annul", "fail") if batch.settings.has_local_depository else ("terminate",)
+    name = next((name for name in wanted if name in progress.next_steps), "")
+    if name and line.status == "cancelled":
+        request = matcher.request(line, progress.terms.name)
+        request.date = max(report.day, progress.last_day)
+        take(batch, progress, (progress.next_steps[name],), request)
+        batch.outcome.added += 1
+    elif not progress.finished:
+        batch.warn(
+            f"The Depository reports {progress} as {line.status}.",
+            "If that is final, book its cancel step.",
+            line.origin,
+        )
+
+
 def suspend(matcher: Matcher, report: Statement, line: Movement) -> None:
     batch = matcher.batch
     twins = sum(
@@ -34,9 +51,8 @@ def suspend(matcher: Matcher, report: Statement, line: Movement) -> None:
         batch.warn(f"The {what} fits no one open operation.", "Nothing was booked for it.", line.origin)
         return
     if line.status in ("cancelled", "rejected"):
-        cause = f"The Depository reports {listed(map(str, deals))} as {line.status}."
-        if not all(progress.finished for progress in deals):
-            batch.warn(cause, "If that is final, book its cancel or terminate step.", line.origin)
+        for progress in deals:
+            _give_up(matcher, report, line, progress)
         return
     if report.head.kind == model.STATUS and line.status not in ("pending", "failing"):
         return

@@ -10,6 +10,7 @@ from charts.accounts import DEPOSITORY
 from charts.correspondence import UNIDENTIFIED
 from charts.rules import SUSPENDED, Step
 from ledger.posting.batch import Batch
+from ledger.posting.directory import numbered_by
 from ledger.posting.progress import Progress
 from ledger.posting.records import Correspondence, StepRecord
 from ledger.posting.request import Request
@@ -151,6 +152,10 @@ class Matcher:
         for reference in filter(None, (*movement.references, movement.depository_reference)):
             if found := [progress for progress in self.batch.directory.named(reference) if not progress.void]:
                 return found
+            # The local Depository names an operation by its number where its reference will not do.
+            number = numbered_by(reference) if self.batch.settings.has_local_depository else None
+            if number and (progress := self.batch.directory.operation(number)) and not progress.void:
+                return [progress]
         return []
 
     def by_reference(self, movement: Movement, named: Sequence[Progress]) -> list[Fit]:

@@ -40,9 +40,11 @@ def take_in(transaction: Transaction, state: State, day: date) -> dict[str, Deal
         if movement.id in state.operations and state.operations[movement.id] not in deals:
             market.finish(day, movement, TERMINATED, "59", "the participant has cancelled it, or settled it outside")
             del state.operations[movement.id]
+    # What the Depository has terminated is not tried again, even if the book has no step to end it with.
+    ended = {number for name, number in state.operations.items() if market.movements[name].status == TERMINATED}
     names = {number: name for name, number in state.operations.items() if name in market.open}
     for number, deal in deals.items():
-        if number not in names:
+        if number not in names and number not in ended:
             reference = deal.progress.terms.reference
             choices = (reference, assigned_code(number), f"{assigned_code(number)}-{len(market.movements)}")
             names[number] = next(name for name in choices if name not in market.movements)

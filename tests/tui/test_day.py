@@ -31,12 +31,10 @@ def test_a_clerks_day(demo):
         await clerk.press("a")
         await clerk.fill("petrauskas")
         await clerk.press("enter", "enter")
-        await clerk.go_to(kind="entry")
-        await clerk.press("e")
-        await clerk.fill("The Depository is tracing it")
         await clerk.go_to(kind="holding")
-        await clerk.press("e")
-        await clerk.fill("The same receipt")
+        await clerk.press("enter", "x")
+        await clerk.fill("The Depository never received it")
+        await clerk.press("enter")
         await clerk.press("1", "c", "enter")
         assert "2026-11-27 is closed" in clerk.text
         await clerk.press("enter", "8", "enter", "enter", "enter")
@@ -52,7 +50,7 @@ def test_a_clerks_day(demo):
 @pytest.mark.parametrize("size", [(80, 24), (160, 50)])
 def test_every_screen_opens_its_first_row(demo, size):
     async def task(clerk):
-        for key in "1234567":
+        for key in "12345679":
             await clerk.press(key, "enter")
             assert len(clerk.desk.screen_stack) == 2, key
             assert "That failed" not in clerk.text
