@@ -73,12 +73,15 @@ def demo(
 
 
 @commands.command()
-def verify(context: typer.Context) -> None:
+def verify(
+    context: typer.Context,
+    seal: Annotated[list[str] | None, text_option("A closed day's seal, kept elsewhere.")] = None,
+) -> None:
     """Recompute the hash chain, the balances and every invariant. Exit 1 if any is broken."""
     from ledger.verification.verify import verify as run
 
     with open_book(context).read() as transaction, progress("Verifying") as on_progress:
-        verdict = run(transaction, on_progress)
+        verdict = run(transaction, on_progress, seal or ())
     if verdict.problems:
         raise found(verdict.summary, verdict.problems)
     print(verdict.summary)

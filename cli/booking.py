@@ -45,7 +45,10 @@ Note = Annotated[str, text_option("A remark that is kept with the step.", "--not
 
 def _tell(outcome: Outcome, noun: str, dry_run: bool, references: str = "") -> None:
     warn(outcome.warnings)
-    say(outcome.summary(noun, dry_run) + (f" Reference: {references}." if references and not dry_run else ""))
+    say(
+        outcome.summary(noun, dry_run)
+        + (f" Reference: {references}." if references and outcome.steps and not dry_run else "")
+    )
 
 
 @commands.command()
@@ -77,7 +80,7 @@ def post(
     dry_run: DryRun = False,
 ) -> None:
     """Book one step of any operation, and print its entries. The options are an operations file's columns."""
-    from ledger.posting.routine import book_requests
+    from ledger.actions import book_requests
     from ledger.reports.effects import effects
 
     with writing(context, dry_run) as transaction:
@@ -147,7 +150,8 @@ def manual(
         )  # fmt: skip
         outcome = book_manual(transaction, request, debit, credit, reason)
         done = effects(transaction, outcome)
-    Destination().show(done.entries)
+    if outcome.steps:
+        Destination().show(done.entries)
     _tell(outcome, "step", dry_run, done.reference)
 
 

@@ -23,6 +23,7 @@ class Invocation:
     read_only: bool = False
     # Whether the command set out to change the book, so that a refusal can say that it did not.
     writes: bool = False
+    book: "Book | None" = None
 
 
 def location(context: typer.Context) -> str:
@@ -34,7 +35,8 @@ def location(context: typer.Context) -> str:
 def open_book(context: typer.Context) -> "Book":
     from ledger.book import Book
 
-    return Book.open(location(context), context.obj.read_only)
+    book = context.obj.book = Book.open(location(context), context.obj.read_only)
+    return book
 
 
 @contextmanager

@@ -13,8 +13,8 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from cli.options import Overwrite, open_book
-from cli.terminal import progress, say
+from cli.options import Invocation, Overwrite, open_book
+from cli.terminal import progress, say, warn
 from ledger.problems import counted
 from ledger.reports.report import Report
 
@@ -36,6 +36,8 @@ class Destination(NamedTuple):
     format: Format = Format.table
     output: Path | None = None
     overwrite: bool = False
+    # Who asked, so that a file written from their book goes into its trail.
+    invocation: Invocation | None = None
 
     @contextmanager
     def spool(self) -> Iterator[Callable[[Report], int]]:
@@ -45,6 +47,7 @@ class Destination(NamedTuple):
         writers: dict[Format, Callable[[Report, Any], int]]
         writers = {Format.table: text.write_table, Format.csv: text.write_csv, Format.json: text.write_json}
         messages: list[str] = []
+        titles: list[str] = []
 
         def deliver(report: Report) -> int:
             if self.output:
@@ -52,6 +55,7 @@ class Destination(NamedTuple):
 
                 count = save_report(report, self.output, self.overwrite)
                 messages.append(f"Wrote {counted(count, 'row')} to {self.output}.")
+                titles.append(report.title)
                 return count
             count = writers[self.format](report, waiting)
             messages.extend([] if count else [report.empty])
@@ -63,6 +67,8 @@ class Destination(NamedTuple):
             waiting.seek(0)
             shutil.copyfileobj(waiting, sys.stdout)
             sys.stdout.flush()
+        if self.output and titles and self.invocation and self.invocation.book:
+            warn(self.invocation.book.note_export(self.output, titles[0]))
         for message in messages:
             say(message)
 
@@ -89,7 +95,7 @@ def _command(function: Callable[..., Any], leading: int, run: Callable[..., None
     def command(
         context: typer.Context, output_format: Format, output: Path | None, overwrite: bool, **own: Any
     ) -> None:
-        run(context, Destination(output_format, output, overwrite), **own)
+        run(context, Destination(output_format, output, overwrite, context.obj), **own)
 
     parameters = [_CONTEXT, *list(inspect.signature(function).parameters.values())[leading:], *_DESTINATION]
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

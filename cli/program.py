@@ -13,6 +13,7 @@ from cli import (
     book,
     booking,
     cash,
+    controls,
     day,
     importing,
     reconciliation,
@@ -24,10 +25,10 @@ from cli import (
 )
 from cli.options import Invocation, location, open_book
 from cli.terminal import say
-from ledger.problems import Refusal, refusal
+from ledger.problems import Refusal, Undecided, refusal
 
 app = typer.Typer(pretty_exceptions_enable=False, add_completion=False, rich_markup_mode=None)
-for commands in (book.commands, booking.commands, reports.commands, reconciliation.commands):
+for commands in (book.commands, booking.commands, reports.commands, reconciliation.commands, controls.commands):
     app.add_typer(commands)
 for name, commands in {
     "import": importing.commands,
@@ -40,6 +41,8 @@ for name, commands in {
     "cash": cash.commands,
     "vpjud": vpjud.old,
     "settle": settle.commands,
+    "users": controls.users,
+    "approvals": controls.approvals,
     "accounts": accounts.commands,
     "day": day.commands,
 }.items():
@@ -98,7 +101,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             say("Stopped." + " Nothing was booked." * invocation.writes)
         return int(ended.code or 0)
     except Refusal as refused:
-        say(str(refused) + "\nNothing was booked." * invocation.writes)
+        say(str(refused) + "\nNothing was booked." * (invocation.writes and not isinstance(refused, Undecided)))
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:

@@ -1,4 +1,4 @@
-"""`tierbook export vpjud` and `tierbook check vpjud`."""
+"""`tierbook export`, `tierbook check` and `tierbook vpjud`."""
 
 from datetime import date
 from pathlib import Path
@@ -32,6 +32,25 @@ def export_vpjud(
         exported = run(open_book(context), first, last, output, overwrite, on_progress)
     warn(exported.warnings)
     say(f"Wrote {counted(exported.records, 'record')} for {first} to {last} to {output}.")
+
+
+@export.command("audit-pack")
+def audit_pack(
+    context: typer.Context,
+    first: Annotated[date, day_option("--from", "The first accounting day.")],
+    last: Annotated[date, day_option("--to", "The last accounting day.")],
+    output: Annotated[Path, typer.Option(help="The ZIP file to write.", metavar="FILE")] = Path("audit-pack.zip"),
+    overwrite: Overwrite = False,
+) -> None:
+    """VPJUD.DBF, the reports, the source statements and a manifest of hashes. Exit 1 if the book fails verification."""
+    from exports.audit_pack import export_audit_pack
+
+    with progress("Packing") as on_progress:
+        warnings, findings = export_audit_pack(open_book(context), first, last, output, overwrite, on_progress)
+    warn(warnings)
+    if findings:
+        raise found(f"Wrote {output}, which records that the book fails verification.", findings)
+    say(f"Wrote {output}.")
 
 
 @check.command("vpjud")

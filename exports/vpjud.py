@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from functools import cache
-from hashlib import file_digest
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -19,7 +18,7 @@ from ledger.files import placed_when_complete
 from ledger.movements import MovementDay, Movements
 from ledger.problems import Problem, listed
 from ledger.settings import Settings
-from ledger.transaction import OnProgress, quietly
+from ledger.transaction import OnProgress, Transaction, quietly
 
 SPECIFICATION = "; ".join(
     f"{field.name} " + {"D": "D", "C": f"C({field.length})", "N": f"N({field.length},0)"}[field.type]
@@ -30,7 +29,6 @@ SPECIFICATION = "; ".join(
 class Exported(NamedTuple):
     path: Path
     records: int
-    sha256: str
     warnings: list[Problem]
 
 
@@ -71,24 +69,29 @@ def _placeholder_warnings(settings: Settings, records: _Records) -> list[Problem
     return [Problem(cause, "Load its lists with `tierbook import codes` before sending it.")] if names else []
 
 
+def write_vpjud(
+    transaction: Transaction, first: date, last: date, path: Path, on_progress: OnProgress
+) -> tuple[int, list[Problem]]:
+    """Returns the number of records, and warnings."""
+    dbf.Table(str(path), SPECIFICATION, dbf_type="db3")
+    movements = Movements(transaction, first, last)
+    records, written = _Records(transaction.settings, movements), 0
+    lines = (line for day in movements for line in records.of(day))
+    with path.open("r+b") as file:
+        file.seek(HEADER_LENGTH)
+        while chunk := list(islice(lines, 10_000)):
+            file.write("".join(chunk).encode("ascii"))
+            written += len(chunk)
+            on_progress(written, movements.count)
+        file.write(END_OF_FILE)
+        file.seek(4)
+        file.write(struct.pack("<I", written))
+    return written, _placeholder_warnings(transaction.settings, records)
+
+
 def export_vpjud(
     book: Book, first: date, last: date, target: Path, overwrite: bool = False, on_progress: OnProgress = quietly
 ) -> Exported:
-    with placed_when_complete(target, overwrite) as scratch:
-        dbf.Table(str(scratch), SPECIFICATION, dbf_type="db3")
-        with book.read() as transaction, scratch.open("r+b") as file:
-            movements = Movements(transaction, first, last)
-            records, written = _Records(transaction.settings, movements), 0
-            lines = (line for day in movements for line in records.of(day))
-            file.seek(HEADER_LENGTH)
-            while chunk := list(islice(lines, 10_000)):
-                file.write("".join(chunk).encode("ascii"))
-                written += len(chunk)
-                on_progress(written, movements.count)
-            file.write(END_OF_FILE)
-            file.seek(4)
-            file.write(struct.pack("<I", written))
-            warnings = _placeholder_warnings(transaction.settings, records)
-        with scratch.open("rb") as finished:
-            digest = file_digest(finished, "sha256").hexdigest()
-    return Exported(target, written, digest, warnings)
+    with placed_when_complete(target, overwrite) as scratch, book.read() as transaction:
+        written, warnings = write_vpjud(transaction, first, last, scratch, on_progress)
+    return Exported(target, written, warnings + book.note_export(target, f"VPJUD.DBF, {first} to {last}"))

@@ -8,10 +8,9 @@ from imports.reference import with_table_problems
 from imports.tables.reader import Kind, Layout, Table
 from imports.tables.sheet import ReadOptions
 from ledger import sources
+from ledger.actions import book_requests
 from ledger.outcome import Outcome
-from ledger.posting.batch import Batch
 from ledger.posting.request import Request
-from ledger.posting.routine import post_all
 from ledger.problems import Origin, Problem, Refusal, choose_from, refusal
 from ledger.transaction import OnProgress, Transaction, quietly
 
@@ -61,8 +60,7 @@ def _opening(values: dict[str, Any], origin: Origin) -> Request:
 
 
 def book_table(transaction: Transaction, table: Table, to_request: RowToRequest, on_progress: OnProgress) -> Outcome:
-    batch = Batch(transaction)
-    batch.source = sources.register(transaction, table.name, table.identity, keep=False)
+    source = sources.register(transaction, table.name, table.identity, keep=False)
     unnamed: list[Origin] = []
 
     def requests() -> Iterator[Request]:
@@ -78,8 +76,8 @@ def book_table(transaction: Transaction, table: Table, to_request: RowToRequest,
                 unnamed.append(origin)
             yield request
 
-    outcome = with_table_problems(table, lambda: batch.finish(post_all(batch, requests())))
-    if not outcome.added:
+    outcome = with_table_problems(table, lambda: book_requests(transaction, requests(), source.id))
+    if not (outcome.added or outcome.waits_as):
         transaction.discard()
     elif unnamed:
         cause = "Rows without a reference are known only by this very file: an edited copy would book them again."

@@ -1,9 +1,11 @@
 """What a person does to single operations, each as one whole booking. The command line and the desk share these."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 
+from ledger import sources
+from ledger.controls.four_eyes import controlled
 from ledger.outcome import Outcome
 from ledger.posting import supervised
 from ledger.posting.batch import Batch
@@ -11,7 +13,7 @@ from ledger.posting.finding import find_operation
 from ledger.posting.progress import Progress
 from ledger.posting.request import Request
 from ledger.posting.reversal import reverse_last
-from ledger.posting.routine import advance, next_rule
+from ledger.posting.routine import advance, next_rule, post_all
 from ledger.problems import Problem, Refusal, refusal
 from ledger.transaction import Transaction
 
@@ -27,6 +29,15 @@ def progress_of(batch: Batch, number: int) -> Progress:
     return progress
 
 
+@controlled("post")
+def book_requests(transaction: Transaction, requests: Iterable[Request], source_id: int | None = None) -> Outcome:
+    """Book in order, all or none. `source_id` is the file that the requests come from."""
+    batch = Batch(transaction)
+    batch.source = sources.find(transaction, source_id) if source_id else None
+    return batch.finish(post_all(batch, requests))
+
+
+@controlled("steps")
 def take_steps(transaction: Transaction, numbers: Sequence[int], request: Request) -> Outcome:
     """The same next step for several operations, all or none."""
     batch, problems = Batch(transaction), list[Problem]()
@@ -44,8 +55,19 @@ def reverse(
     transaction: Transaction, number: int, reason: str, day: date | None = None, whole: bool = False
 ) -> Outcome:
     """Reverse the operation's latest step, or with `whole` every step, latest first."""
+    progress = progress_of(Batch(transaction), number)
+    return _reverse(transaction, number, progress.standing[-1].id if progress.standing else 0, reason, day, whole)
+
+
+@controlled("reverse")
+def _reverse(
+    transaction: Transaction, number: int, step_id: int, reason: str, day: date | None, whole: bool
+) -> Outcome:
+    """It names the step that its maker saw, so that an approval can never undo a later one."""
     batch = Batch(transaction)
     progress = progress_of(batch, number)
+    if progress.standing and progress.standing[-1].id != step_id:
+        raise refusal(f"{progress} has changed since this reversal was asked for.", "Reject it, and look again.")
     reverse_last(batch, progress, reason, day)
     while whole and progress.standing:
         reverse_last(batch, progress, reason, day)
@@ -54,12 +76,14 @@ def reverse(
     return outcome
 
 
+@controlled("manual")
 def book_manual(transaction: Transaction, request: Request, debit: str, credit: str, reason: str) -> Outcome:
     batch = Batch(transaction)
     supervised.post_manual(batch, request, debit, credit, reason)
     return batch.finish()
 
 
+@controlled("allow-short")
 def allow_short(transaction: Transaction, number: int, reason: str, day: date | None = None) -> Outcome:
     batch = Batch(transaction)
     supervised.allow_short(batch, progress_of(batch, number), reason, day)

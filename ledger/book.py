@@ -1,23 +1,25 @@
 """Creating and opening a book."""
 
-import getpass
-import os
 import re
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import date
+from hashlib import file_digest
 from pathlib import Path
 
 from platformdirs import user_data_path
 
 from charts.accounts import ROLES
+from ledger import trail
 from ledger.configuration import store_setting
+from ledger.controls.users import CLERK, require
 from ledger.files import placed_when_complete
 from ledger.problems import Problem, Refusal, choose_from, refusal
 from ledger.settings import check_option
 from ledger.storage import schema
 from ledger.storage.database import WAIT_SECONDS, Database
+from ledger.storage.sqlite import SqliteFile
+from ledger.storage.upgrade import upgrade
 from ledger.transaction import Transaction
 
 DEPOSITORIES = ("external", "local")
@@ -31,23 +33,39 @@ def default_location() -> str:
     return str(user_data_path("tierbook", appauthor=False) / "book.db")
 
 
-def login() -> str:
-    """The operating system's name for whoever runs the program."""
-    if sys.platform == "win32":
-        return getpass.getuser()
-    import pwd
+def database_at(location: str | Path, read_only: bool = False, wait_seconds: float = WAIT_SECONDS) -> Database:
+    if re.match(r"postgres(ql)?(\+psycopg)?://", str(location)):
+        from ledger.storage.postgres import Postgres
 
-    try:
-        # Not $USER, which anyone can set.
-        return pwd.getpwuid(os.getuid()).pw_name
-    except KeyError:
-        return f"uid-{os.getuid()}"
+        return Postgres(str(location), read_only, wait_seconds)
+    if "://" in str(location) or "password=" in str(location):
+        raise refusal("A book is a file, or a postgresql:// URL.", "Check --book and TIERBOOK_BOOK.")
+    return SqliteFile(Path(location).expanduser(), read_only, wait_seconds)
 
 
-def _path(location: str | Path) -> Path:
-    if "://" in str(location):
-        raise refusal("A book is a file; database URLs are not supported.", "Give --book the path of a file.")
-    return Path(location).expanduser()
+def _no_book(database: Database) -> NoBook:
+    remedy = (
+        "Create one with `tierbook init --participant 1234 --name NAME --role intermediary`, "
+        "name another with --book, or try `tierbook demo`."
+    )
+    return NoBook([Problem(f"There is no book at {database}.", remedy)])
+
+
+@contextmanager
+def new_database(database: Database) -> Iterator[Transaction]:
+    """The tables of a new book. They come to exist only if the block succeeds."""
+    with ExitStack() as stack:
+        if isinstance(database, SqliteFile):
+            if database.path.exists():
+                raise refusal(f"{database} already exists.", "Name another file with --book.")
+            database.path.parent.mkdir(parents=True, exist_ok=True)
+            database = SqliteFile(stack.enter_context(placed_when_complete(database.path)))
+        user = database.login()
+        connection = stack.enter_context(database.transaction(write=True))
+        if schema.has_tables(connection):
+            raise refusal(f"{database} already exists, and is not empty.", "Name a new, empty database.")
+        schema.migrate(connection)
+        yield Transaction(connection, user)
 
 
 class Book:
@@ -74,34 +92,32 @@ class Book:
             if value not in choices:
                 raise refusal(f"'{value}' is not a {field}.", choose_from(value, choices), field)
         check_option("name", name)
-        path = _path(location)
-        if path.exists():
-            raise refusal(f"{path} already exists.", "To start another book, name another file with --book.")
-        path.parent.mkdir(parents=True, exist_ok=True)
         values = {"participant": participant, "name": name, "role": role, "depository": depository}
-        with placed_when_complete(path) as scratch, cls(Database(scratch), login()).write() as transaction:
-            schema.migrate(transaction.connection)
+        with new_database(database_at(location)) as transaction:
             for setting, value in (values | ({"today": str(today)} if today else {})).items():
                 store_setting(transaction, setting, value)
-        return cls.open(path)
+        return cls.open(location)
 
     @classmethod
     def open(cls, location: str | Path, read_only: bool = False, wait_seconds: float = WAIT_SECONDS) -> "Book":
-        path = _path(location)
-        if not path.exists():
-            remedy = (
-                "Create one with `tierbook init --participant 1234 --name NAME --role intermediary`, "
-                "name another with --book, or try `tierbook demo`."
-            )
-            raise NoBook([Problem(f"There is no book at {path}.", remedy)])
-        book = cls(Database(path, read_only, wait_seconds), login())
+        """An older format is brought up to date, after a copy of the book has been put aside."""
+        database = database_at(location, read_only, wait_seconds)
+        if isinstance(database, SqliteFile) and not database.path.exists():
+            raise _no_book(database)
+        book = cls(database, database.login())
         with book.read() as transaction:
-            revision = schema.revision_of(transaction.connection)
+            revision, is_empty = (
+                schema.revision_of(transaction.connection),
+                not schema.has_tables(transaction.connection),
+            )
         if revision is None:
-            raise refusal(f"{book} is not a Tierbook book.", "Check --book and TIERBOOK_BOOK.")
+            stranger = refusal(f"{book} is not a Tierbook book.", "Check --book and TIERBOOK_BOOK.")
+            raise _no_book(database) if is_empty and not isinstance(database, SqliteFile) else stranger
         if revision not in schema.REVISIONS:
             cause = f"{book} was written by a newer Tierbook (format {revision})."
             raise refusal(cause, "Upgrade Tierbook; the book was not touched.")
+        if revision != schema.REVISIONS[-1]:
+            upgrade(database, revision)
         return book
 
     @contextmanager
@@ -115,4 +131,28 @@ class Book:
         if self.database.read_only:
             raise refusal("The book is open read-only.", "Start Tierbook without --read-only to change it.")
         with self.database.transaction(write=True, keep=not dry_run) as connection:
-            yield Transaction(connection, self.user)
+            transaction = Transaction(connection, self.user)
+            require(transaction, CLERK, "changing the book")
+            if moved_to := transaction.settings.values.get("moved-to"):
+                raise refusal(f"This book has moved to {moved_to}, and can only be read.", "Give that with --book.")
+            yield transaction
+
+    def note_export(self, file: Path, what: str) -> list[Problem]:
+        """Put a file that was written from the book in the trail. Returns a warning if the book cannot be written."""
+        with file.open("rb") as written:
+            details = {"what": what, "file": str(file.absolute()), "sha256": file_digest(written, "sha256").hexdigest()}
+        try:
+            if self.database.read_only:
+                raise refusal("The book is open read-only.")
+            with self.database.transaction(write=True) as connection:
+                trail.record(
+                    Transaction(connection, self.user),
+                    "export",
+                    file.name.encode(errors="replace").decode(),
+                    "export",
+                    None,
+                    details,
+                )
+        except Refusal as refused:
+            return [Problem(f"This export is not in the audit trail. {refused.problems[0].cause}")]
+        return []

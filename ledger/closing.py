@@ -8,6 +8,8 @@ from sqlalchemy import select
 
 from ledger import trail
 from ledger.configuration import store_setting
+from ledger.controls.four_eyes import waiting
+from ledger.controls.users import SUPERVISOR, require
 from ledger.posting.writer import head
 from ledger.problems import Problem, counted, refusal, refuse_any
 from ledger.reconciliation import holdings
@@ -68,11 +70,14 @@ def close_day(transaction: Transaction, day: date, on_progress: OnProgress = qui
     uncompared = [row for row in holdings.compare(transaction, day) if row.statement_date != day]
     cause = f"There is no statement of holdings for {day} to compare {counted(len(uncompared), 'holding')} with."
     items = list(operations(transaction, Selection(last=day)).rows(Page()))
-    return Closed(_mark(transaction, day, "close", str(day)), items, [Problem(cause)] if uncompared else [])
+    warnings = [Problem(cause)] if uncompared else []
+    warnings += (Problem(f"Number {one.id} still waits for approval: {one.summary}.") for one in waiting(transaction))
+    return Closed(_mark(transaction, day, "close", str(day)), items, warnings)
 
 
 def reopen_day(transaction: Transaction, reason: str) -> date:
     """Undo the latest closing, and return the day that it closed."""
+    require(transaction, SUPERVISOR, "reopening a day")
     check_reason(reason)
     day = transaction.settings.closed_through
     if day is None:

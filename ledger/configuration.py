@@ -8,6 +8,7 @@ from sqlalchemy import select, union
 from charts.codes import ACTIVITY, INVESTOR_GROUP, LISTS, MEANINGS, NATURE, OPERATION, Code
 from charts.correspondence import OPERATIONS
 from ledger import trail
+from ledger.controls.users import SUPERVISOR, require
 from ledger.problems import Origin, Problem, Refusal, choose_from, listed, refusal, refuse_any
 from ledger.settings import check_option
 from ledger.storage import tables
@@ -35,12 +36,14 @@ def store_setting(transaction: Transaction, name: str, value: str) -> None:
 
 
 def change_setting(transaction: Transaction, name: str, value: str) -> None:
+    require(transaction, SUPERVISOR, "changing a setting")
     check_option(name, value)
     store_setting(transaction, name, value)
 
 
 def link_general_account(transaction: Transaction, identifier: str, activity: str, nature: str) -> None:
     """Say which of our general accounts the Depository means by this ID."""
+    require(transaction, SUPERVISOR, "linking a general account")
     check_text(identifier, "ID", 70)
     if not identifier.strip():
         raise refusal("The ID is empty.", "Give the account as the statement writes it.", "identifier")
@@ -71,6 +74,7 @@ def list_state(codes: Sequence[Code], name: str) -> trail.State:
 
 def load_codes(transaction: Transaction, rows: Sequence[tuple[Code, Origin]]) -> list[str]:
     """Replace each list that the rows name, and return the names of those that changed."""
+    require(transaction, SUPERVISOR, "loading code lists")
     refuse_any(_row_problems(rows))
     codes = [code for code, _ in rows]
     names = [name for name in LISTS if any(code.list == name for code in codes)]

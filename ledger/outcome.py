@@ -16,8 +16,14 @@ class Outcome:
     warnings: list[Problem] = field(default_factory=list)
     # The steps written, which are numbered without gaps.
     steps: range = range(0)
+    # The number under which it waits for approval instead, and for whom.
+    waits_as: int | None = None
+    waits_for: str = ""
 
     def summary(self, noun: str, dry_run: bool = False) -> str:
+        if self.waits_as:
+            state = "would wait" if dry_run else f"waits, as number {self.waits_as},"
+            return f"Not booked yet: it {state} for {self.waits_for} to approve it.{DRY_RUN * dry_run}"
         if not self.added:
             known = f"All {counted(self.already, noun)} are" if self.already != 1 else f"The {noun} is"
             return f"{known} already in the book. Nothing changed." if self.already else f"There are no {noun}s."

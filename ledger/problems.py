@@ -48,6 +48,10 @@ class Refusal(Exception):
         return "\n".join(map(str, self.problems))
 
 
+class Undecided(Refusal):
+    """The database went away, and whether it had already kept the work is not known."""
+
+
 def refusal(cause: str, remedy: str = "", field: str = "", origin: Origin | None = None) -> Refusal:
     return Refusal([Problem(cause, remedy, field, origin)])
 

@@ -44,6 +44,9 @@ OPTIONS = {
     "closing-days": Option("", "More days without settlement, as YYYY-MM-DD with commas between.", _check_days),
     "working-days": Option("", "Days with settlement despite the calendar, written alike.", _check_days),
     "cycle": Option("", "Business days from trade to settlement, 0 to 9. Empty follows the EU.", _matching(r"\d?")),
+    "four-eyes": Option("off", "`on` makes sensitive bookings wait for a second person.", _matching("on|off")),
+    "four-eyes-quantity": Option("", "An operation of more securities than this waits too.", _matching("[0-9]{0,11}")),
+    "four-eyes-amount": Option("", "And so does one of more money, in whole units.", _matching("[0-9]{0,13}")),
     "penalty-liquid-shares": Option("1.0", "The daily penalty on liquid shares, in basis points.", _RATE),
     "penalty-other": Option("0.5", "The same on other shares and all else.", _RATE),
     "penalty-sovereign-debt": Option("0.10", "The same on sovereign debt.", _RATE),
@@ -75,6 +78,11 @@ class Settings:
         self.today = self._day("today") or date.today()
         self.usual_activity = codes.usual_activity(self.role)
         self.usual_nature = codes.nature("current")
+        self.four_eyes = self.values["four-eyes"] == "on"
+        quantity, amount = (
+            self.values[f"four-eyes-{name}"] if self.four_eyes else "" for name in ("quantity", "amount")
+        )
+        self.largest_quantity, self.largest_cents = int(quantity or 2**62), int(amount or 2**62) * 100
         self._settlement_days: dict[date, date] = {}
 
     def _day(self, name: str) -> date | None:

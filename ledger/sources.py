@@ -1,12 +1,13 @@
 """The files that entries came from."""
 
+from datetime import date
 from hashlib import sha256
 from typing import NamedTuple
 
 from sqlalchemy import select
 
 from ledger.problems import refusal
-from ledger.storage.tables import source
+from ledger.storage.tables import source, statement, step
 from ledger.transaction import Transaction
 
 
@@ -14,8 +15,23 @@ class Source(NamedTuple):
     id: int
     name: str
     sha256: str
-    # Whether the book had these very bytes before.
+    # Whether anything has been booked from these very bytes before.
     known: bool
+
+
+def find(transaction: Transaction, number: int) -> Source:
+    name, digest = transaction.execute(select(source.c.name, source.c.sha256).where(source.c.id == number)).one()
+    return Source(
+        number, name, digest, bool(transaction.scalar(select(step.c.id).where(step.c.source_id == number).limit(1)))
+    )
+
+
+def statements_of_period(transaction: Transaction, first: date, last: date) -> list[int]:
+    """The kept files that report on the period, or caused a step in it."""
+    kept = select(source.c.id).where(source.c.content.is_not(None)).order_by(source.c.id)
+    reporting = select(statement.c.source_id).where(statement.c.day >= first, statement.c.first_day <= last)
+    causing = select(step.c.source_id).where(step.c.day.between(first, last))
+    return list(transaction.execute(kept.where(source.c.id.in_(reporting) | source.c.id.in_(causing))).scalars())
 
 
 def register(transaction: Transaction, name: str, content: bytes, keep: bool) -> Source:
@@ -23,7 +39,7 @@ def register(transaction: Transaction, name: str, content: bytes, keep: bool) ->
     digest = sha256(content).hexdigest()
     same = select(source.c.id).where(source.c.sha256 == digest, source.c.content.is_not(None) == keep)
     if number := transaction.scalar(same):
-        return Source(number, name, digest, True)
+        return find(transaction, number)._replace(name=name)
     who = {"recorded_at": transaction.now, "recorded_by": transaction.user}
     number = transaction.add(source, name=name, sha256=digest, content=content if keep else None, **who)
     return Source(number, name, digest, False)

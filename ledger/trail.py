@@ -22,7 +22,11 @@ class Change(NamedTuple):
 
 
 def as_text(state: State | None) -> str:
-    return "" if state is None else json.dumps(state, ensure_ascii=False, sort_keys=True, default=str)
+    return (
+        ""
+        if state is None
+        else json.dumps(state, ensure_ascii=False, sort_keys=True, default=str).encode(errors="replace").decode()
+    )
 
 
 def record_all(transaction: Transaction, changes: Iterable[Change]) -> str:

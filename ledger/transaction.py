@@ -24,6 +24,10 @@ class Transaction:
     def __init__(self, connection: Connection, user: str) -> None:
         self.connection, self.user = connection, user
         self.now = datetime.now().astimezone().isoformat(timespec="seconds")
+        # The second person, while they approve what the user has made.
+        self.approver = ""
+        # The steps booked so far that need a second pair of eyes, by reason.
+        self.sensitive: dict[str, list[str]] = {}
 
     @cached_property
     def direct(self) -> Direct:

@@ -14,6 +14,7 @@ from imports.catalogue import IMPORTERS
 from imports.tables.sheet import ReadOptions
 from imports.vpjud_check import check_vpjud
 from ledger import actions
+from ledger.actions import book_requests
 from ledger.book import Book
 from ledger.clients import change_client, find_client
 from ledger.closing import close_day
@@ -22,7 +23,6 @@ from ledger.events.booking import book_event
 from ledger.events.terms import Event
 from ledger.personal_accounts import open_account
 from ledger.posting.request import Request
-from ledger.posting.routine import book_requests
 from ledger.problems import refusal
 from ledger.reports import registers, today
 from ledger.securities import change_security, find_security

@@ -1,7 +1,10 @@
 """Fixtures that every test may use."""
 
+import os
 import shutil
+from uuid import uuid4
 
+import psycopg
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -43,3 +46,28 @@ def firm(new_firm, tmp_path):
 @pytest.fixture
 def issuer(new_firm):
     return new_firm("issuer")
+
+
+@pytest.fixture
+def empty_postgres():
+    """The URL of a new database on the server that TIERBOOK_TEST_POSTGRES names."""
+    server = os.environ.get("TIERBOOK_TEST_POSTGRES")
+    if not server:
+        pytest.skip("no PostgreSQL server: set TIERBOOK_TEST_POSTGRES to a superuser's URL to run these")
+    name = f"tierbook_{uuid4().hex}"
+    with psycopg.connect(server, autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+        yield f"{server.rpartition('/')[0]}/{name}"
+        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def postgres_firm(firm, empty_postgres):
+    firm.ok("move", empty_postgres)
+    firm.path = empty_postgres
+    return firm
+
+
+@pytest.fixture(params=["firm", "postgres_firm"], ids=["sqlite", "postgres"])
+def either_firm(request):
+    return request.getfixturevalue(request.param)

@@ -20,7 +20,7 @@ from tui.form import Done, Form, Run
 from tui.screens import accounts, clients, export, journal, operations, securities, settlement, statements, today
 from tui.screens.frame import SCREENS, DeskScreen
 from tui.screens.welcome import WelcomeScreen
-from tui.tasks import booking, events, importing, reconciling, registers
+from tui.tasks import booking, controls, events, importing, reconciling, registers
 
 _WAIT_SECONDS, _LOOK_SECONDS = 10, 2
 _TASKS: dict[str, Callable[[DeskBase], None]] = {
@@ -34,6 +34,7 @@ _TASKS: dict[str, Callable[[DeskBase], None]] = {
     "Open a personal account": registers.open_account,
     "Close a personal account": registers.close_account,
     "Link a Depository account": reconciling.link_account,
+    "Add, change or remove a user": controls.change_user,
     "Change a setting": reconciling.change_setting,
 }
 

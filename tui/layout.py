@@ -19,7 +19,20 @@ _TITLES = {
 }  # fmt: skip
 _PROSE = frozenset(
     {"name", "client_name", "pledgee_name", "security", "cause", "notes", "note", "reason", "document", "purpose"}
-    | {"to_do", "meaning", "before", "after", "in_flight", "file_name", "source", "next", "value", "about", "operation"}
+    | {
+        "to_do",
+        "meaning",
+        "before",
+        "after",
+        "in_flight",
+        "file_name",
+        "source",
+        "next",
+        "value",
+        "about",
+        "what",
+        "operation",
+    }
 )
 # What goes first when the screen is narrow.
 _SPARE = (

@@ -8,6 +8,7 @@ from sqlalchemy import select
 
 from charts.accounts import ISSUER, RESTRICTED
 from charts.correspondence import OPERATIONS
+from ledger.controls.four_eyes import controlled
 from ledger.events.entitlements import Change, Entitlements, entitlements, preview
 from ledger.events.terms import Event
 from ledger.outcome import Outcome
@@ -140,6 +141,7 @@ def _is_booked(batch: Batch, event: Event) -> bool:
     return bool(own)
 
 
+@controlled("event")
 def book_event(transaction: Transaction, event: Event) -> tuple[Outcome, Report]:
     """Returns what was booked, and each holder's share of it."""
     batch = Batch(transaction)

@@ -14,6 +14,7 @@ from ledger.posting.positions import Position, Positions
 from ledger.posting.progress import Progress
 from ledger.posting.records import Correspondence, StepRecord
 from ledger.posting.reservations import Reservations
+from ledger.posting.sensitive import described, sensitivity
 from ledger.posting.writer import Writer
 from ledger.problems import Origin, Problem, refuse_any
 from ledger.sources import Source
@@ -96,8 +97,11 @@ class Batch:
             self.writer.next_step, terms.id, draft.name, day, draft.client, draft.quantity, draft.state,
             int(draft.finishes), draft.paragraph, self.settings.codes.operation(terms.name), draft.document, draft.note,
             draft.reason, draft.reverses, self._bundle, source and source.id, draft.origin.line if draft.origin else 0,
-            transaction.now, transaction.user, "",
+            transaction.now, transaction.user, transaction.approver,
         )  # fmt: skip
+        brings_figures = not progress.steps or draft.name in progress.rules.partial_steps
+        if reason := sensitivity(self.settings, terms, step, brings_figures):
+            transaction.sensitive.setdefault(reason, []).append(described(terms, step))
         if not progress.steps:
             self.directory.add(progress)
         self.writer.write(terms, step, source.sha256 if source else "", draft.entries, draft.cash)

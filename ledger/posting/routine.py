@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from charts.accounts import PERSONAL
 from charts.correspondence import OPERATIONS, UNIDENTIFIED, bookable
 from charts.rules import Operation, Step
-from ledger.outcome import Outcome
 from ledger.posting.batch import Batch, Draft
 from ledger.posting.progress import Progress
 from ledger.posting.records import Correspondence, StepRecord, Terms
@@ -13,7 +12,6 @@ from ledger.posting.repeats import differences, is_booked
 from ledger.posting.request import Request
 from ledger.posting.terms import new_terms, with_special_account
 from ledger.problems import Problem, Refusal, choose_from, listed, refusal
-from ledger.transaction import Transaction
 from ledger.values import check_day, check_quantity, check_reason, check_text, money
 
 _SAVE_EVERY = 50_000
@@ -39,11 +37,6 @@ def post_all(batch: Batch, requests: Iterable[Request]) -> list[Problem]:
             batch.save()
             batch.directory.forget_operations()
     return problems
-
-
-def book_requests(transaction: Transaction, requests: Iterable[Request]) -> Outcome:
-    batch = Batch(transaction)
-    return batch.finish(post_all(batch, requests))
 
 
 def rules_for(name: str, role: str) -> Operation:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from sqlalchemy import func, select
 
 from ledger.clients import clients_on, find_client
+from ledger.controls.users import roles
 from ledger.posting.records import PERSONAL_TOTAL
 from ledger.reports.paging import holding_words, paged
 from ledger.reports.report import Page, Report, Row, columns, listing
@@ -105,3 +106,10 @@ def audit_trail(transaction: Transaction, subject: str = "", key: str = "") -> R
         return paged(transaction, query.where(holding_words(text, page.search)), {"id": trail.c.id}, page)
 
     return Report("Audit trail", columns("id% recorded_at recorded_by subject key action after before (hash)"), rows)
+
+
+def users(transaction: Transaction) -> Report:
+    rows = [{"login": name, "role": role} for name, role in roles(transaction).items()]
+    return listing(
+        "Users", "login role", rows, f"No users are listed, so this is a one-person book. You are {transaction.user}."
+    )

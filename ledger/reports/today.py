@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import BigInteger, cast, func, select
 
+from ledger.controls.four_eyes import waiting
 from ledger.reconciliation.breaks import open_breaks
 from ledger.reports.operations import exceptions, operations
 from ledger.reports.report import Report, listing
@@ -50,6 +51,7 @@ def agenda(transaction: Transaction, day: date | None) -> Report:
         ("suspended", "Suspended deals", states["suspended"], "They wait for a cure or a termination."),
         ("unidentified", "Receipts in 243", states["unidentified"], "Assign each to its owner."),
         ("breaks", "Breaks", len(breaks), "Match or explain them before closing the day."),
+        ("approvals", "Approvals", len(waiting(transaction)), "They wait for a second person."),
         (
             "exceptions",
             "Exceptions",

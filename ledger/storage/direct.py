@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import count
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from sqlalchemy import ClauseElement, Connection, Dialect, Select, Table
 from sqlalchemy.sql.compiler import SQLCompiler
 
 Values = Sequence[Any]
+_STREAMS = count()
 
 
 class _Compiled(NamedTuple):
@@ -72,7 +74,9 @@ class Direct:
     def stream(self, prepared: Prepared, *values: Any) -> Iterator[Any]:
         """Rows in flat memory. Dates stay as the driver gives them, which `str` makes alike."""
         sql, arrange, _ = prepared.compiled(self._dialect)
-        cursor = self._connection.connection.cursor()
+        # PostgreSQL's driver reads all rows at once unless the cursor has a name.
+        names = () if self._dialect.name == "sqlite" else (f"stream_{next(_STREAMS)}",)
+        cursor = self._connection.connection.cursor(*names)
         cursor.execute(sql, arrange(values))
         while rows := cursor.fetchmany(5000):
             yield from rows
@@ -85,4 +89,13 @@ class Direct:
 
     def insert(self, table: Table, rows: Sequence[Values]) -> None:
         """Rows hold every column, in the table's order."""
-        self.each(_insertion(table), rows)
+        if self._dialect.name == "sqlite" or len(rows) < 50:
+            self.each(_insertion(table), rows)
+            return
+        quote = self._dialect.identifier_preparer.quote
+        cursor: Any = self._cursor
+        with cursor.copy(
+            f"COPY {quote(table.name)} ({', '.join(map(quote, table.columns.keys()))}) FROM STDIN"
+        ) as copy:
+            for row in rows:
+                copy.write_row(row)

@@ -5,7 +5,12 @@ from pathlib import Path
 from sqlalchemy import Connection, inspect
 
 # Every format that this version can open, oldest first.
-REVISIONS = ("0001",)
+REVISIONS: tuple[str, ...] = ("0001",)
+MIGRATIONS = Path(__file__).with_name("migrations")
+
+
+def has_tables(connection: Connection) -> bool:
+    return bool(inspect(connection).get_table_names())
 
 
 def revision_of(connection: Connection) -> str | None:
@@ -21,6 +26,6 @@ def migrate(connection: Connection) -> None:
     from alembic.config import Config
 
     config = Config()
-    config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     config.attributes["connection"] = connection
     command.upgrade(config, "head")

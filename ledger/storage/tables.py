@@ -95,6 +95,12 @@ class GeneralAccount(SQLModel, table=True):
     nature: str
 
 
+class BookUser(SQLModel, table=True):
+    __tablename__ = "book_user"
+    name: str = Field(primary_key=True)
+    role: str
+
+
 # Records.
 
 
@@ -326,7 +332,7 @@ client, client_group, personal_account = _table(Client), _table(ClientGroup), _t
 operation, step, entry, cash_entry = _table(Operation), _table(Step), _table(Entry), _table(CashEntry)
 general_account, statement, withdrawal = _table(GeneralAccount), _table(Statement), _table(Withdrawal)
 statement_line, match = _table(StatementLine), _table(Match)
-engine_state = _table(EngineState)
+book_user, engine_state = _table(BookUser), _table(EngineState)
 account, day_balance, span = _table(Account), _table(DayBalance), _table(Span)
 
 # Most steps have none of these, so the indexes hold only those that do.

@@ -1,12 +1,13 @@
 """Recomputing the trail's chain, and holding the reference data and the closed days against it."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from sqlalchemy import func, select
 
 from ledger import chain, clients, securities
 from ledger.configuration import list_state
+from ledger.controls.users import roles
 from ledger.problems import Problem
 from ledger.statements.archive import lines_state
 from ledger.storage import tables
@@ -23,6 +24,7 @@ def _present_states(transaction: Transaction) -> dict[str, Mapping[str, State]]:
         "security": securities.states(transaction),
         "setting": {row.name: {"value": row.value} for row in transaction.execute(select(tables.setting))},
         "codes": {name: list_state(codes.codes, name) for name in codes.loaded},
+        "user": {name: {"role": role} for name, role in roles(transaction).items()},
         "statement": {str(number): lines_state(transaction, number) for number in statements},
         "withdrawal": {str(old): {"withdrawn_by": new} for old, new in transaction.execute(select(tables.withdrawal))},
         "general-account": {
@@ -62,3 +64,15 @@ def closed_day_problems(transaction: Transaction) -> Iterator[Problem]:
         earliest = transaction.scalar(later.where(step.c.id <= following[1]["step"]) if following else later)
         if earliest and str(earliest) <= seal["closed_through"]:
             yield Problem(f"A step was booked on {earliest} after that day was closed.", RESTORE)
+
+
+def seal_problems(transaction: Transaction, seals: Sequence[str]) -> Iterator[Problem]:
+    """A seal is the hash of a closing in the trail, which covers the trail before it and the newest step's hash."""
+    known = set(transaction.execute(select(tables.trail.c.hash).where(tables.trail.c.subject == "day")).scalars())
+    for seal in seals:
+        if seal.strip().lower() not in known:
+            cause = (
+                f"The book does not have the seal {seal}: "
+                f"its history was rewritten or cut off since that day was closed."
+            )
+            yield Problem(cause, "Check that the seal is whole and is this book's, then compare with a backup.")

@@ -1,6 +1,6 @@
 """`verify`: every check on a book, in one pass over one consistent view."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
@@ -38,7 +38,8 @@ def _storage_problems(transaction: Transaction) -> Iterator[Problem]:
         yield Problem(f"The database is damaged: {damage}.", "Keep this file, and restore the latest backup.")
 
 
-def verify(transaction: Transaction, on_progress: OnProgress = quietly) -> Verdict:
+def verify(transaction: Transaction, on_progress: OnProgress = quietly, seals: Sequence[str] = ()) -> Verdict:
+    """A seal is a closed day's hash that was kept outside the book."""
     # The chain is about the first third of the work.
     walk = partial(hashes.chain_problems, on_progress=lambda done, total: on_progress(30 * done // total, 100))
     checks: tuple[tuple[Callable[[Transaction], Iterator[Problem]], int], ...] = (
@@ -46,6 +47,7 @@ def verify(transaction: Transaction, on_progress: OnProgress = quietly) -> Verdi
         (hashes.source_problems, 31),
         (reference.trail_problems, 32),
         (reference.closed_day_problems, 33),
+        (partial(reference.seal_problems, seals=seals), 33),
         (_storage_problems, 48),
         (balances.balance_problems, 65),
         (operations.operation_problems, 85),

@@ -6,12 +6,15 @@ from pathlib import Path
 
 from imports.statements.reader import read_messages
 from imports.tables.sheet import ReadOptions
-from ledger import actions, trail
+from ledger import trail
+from ledger.actions import progress_of
 from ledger.book import Book
 from ledger.configuration import store_setting
 from ledger.depository_view import Deal, would_uncover
 from ledger.files import placed_when_complete
 from ledger.outcome import Outcome
+from ledger.posting.batch import Batch
+from ledger.posting.supervised import allow_short
 from ledger.problems import Problem, Refusal, counted
 from ledger.statements.booking import Choices, book_statements
 from ledger.statements.model import StatementFile
@@ -51,12 +54,14 @@ class Ran:
 
 def _allow_uncovered_sales(transaction: Transaction, ended: list[Deal], others: list[Deal], day: date) -> None:
     """A terminated purchase is a fact, so a sale that counted on it becomes a short one."""
+    batch = Batch(transaction)
     for holding in {deal.holding for deal in ended if deal.holding and not deal.sells}:
         lost = sum(deal.progress.terms.quantity for deal in ended if deal.holding == holding and not deal.sells)
         sales = [deal for deal in others if deal.holding == holding and deal.sells and not deal.progress.short]
         for deal in sales if would_uncover(transaction, holding, day, lost) else ():
             reason = "The Depository terminated the purchase that covered it."
-            actions.allow_short(transaction, deal.progress.terms.id, reason, day)
+            allow_short(batch, progress_of(batch, deal.progress.terms.id), reason, day)
+    batch.finish()
 
 
 def advance(transaction: Transaction, ran: Ran, file_format: str = "mt") -> None:

@@ -21,7 +21,7 @@ from tui.fields import Field
 from tui.form import Done, Form, Run
 from tui.screens.evidence import EvidenceScreen, ReportScreen
 from tui.table import PagedTable
-from tui.tasks import exporting, reconciling
+from tui.tasks import controls, exporting, reconciling
 from tui.tasks.asking import field
 
 Maker = Callable[[Transaction, Selection], Report]
@@ -75,6 +75,9 @@ TASKS: dict[str, tuple[str, Callable[[DeskBase], Any]]] = {
     "Browse a VPJUD.DBF": ("An old system's file, record by record", partial(_old_file, False)),
     "Compare a VPJUD.DBF": ("An old system's file against this book", partial(_old_file, True)),
     "Verify the book": ("The hash chain and every invariant, from scratch", reconciling.verify_book),
+    "Audit pack": ("All that an auditor needs for a period, in one file", controls.audit_pack),
+    "Back up the book": ("A verified copy, while others work", controls.backup),
+    "Users": ("And their roles", _report(lambda transaction, _: registers.users(transaction))),
     "Balances": ("Every account that has one", _report(balances.balances)),
     "Trial balance": ("With the turnovers of a period", _report(accounts.trial_balance, "first last isin")),
     "Client's statement": ("Holdings and movements of a period", _report(client_statement, "client first last")),

@@ -14,6 +14,7 @@ from ledger.reports.report import Row
 from ledger.selection import Selection
 from tui.base import reading
 from tui.plots import Bars
+from tui.screens.approvals import ApprovalsScreen
 from tui.screens.evidence import EvidenceScreen, ReportScreen
 from tui.screens.operations import OperationsScreen
 from tui.screens.statements import BreaksScreen
@@ -53,6 +54,8 @@ class TodayScreen(EvidenceScreen):
         desk = self.desk
         if row["list"] == "breaks":
             desk.push_screen(BreaksScreen())
+        elif row["list"] == "approvals":
+            desk.push_screen(ApprovalsScreen())
         elif row["list"] == "exceptions":
             first = desk.as_of or desk.firm.settings.today
             desk.push_screen(

@@ -7,9 +7,9 @@ from typing import Any
 from charts.correspondence import MANUAL, OPERATIONS, bookable
 from charts.rules import Operation, Step
 from ledger import actions
+from ledger.actions import book_requests
 from ledger.posting.questions import asked
 from ledger.posting.request import Request
-from ledger.posting.routine import book_requests
 from ledger.problems import counted
 from ledger.reports.effects import effects
 from ledger.reports.report import Row

@@ -18,6 +18,17 @@ from tui.table import Source
 from tui.tasks.asking import field
 
 
+def period_fields(desk: DeskBase, file: str) -> list[Field]:
+    """A period, by default the past month, and the file to write."""
+    last = desk.as_of or desk.firm.settings.today
+    return [
+        field(desk, "first", default=last - relativedelta(months=1, days=-1), required=True),
+        field(desk, "last", default=last, required=True),
+        Field("output", "path", required=True, default=file, label="File"),
+        yes_or_no("overwrite"),
+    ]
+
+
 def export(desk: DeskBase) -> None:
     def work(run: Run) -> Done:
         values = run.values
@@ -25,17 +36,10 @@ def export(desk: DeskBase) -> None:
             desk.book, values["first"], values["last"], values["output"], values["overwrite"] == "yes", run.on_progress
         )
         findings = check_vpjud(exported.path, run.on_progress)
-        message = f"Wrote {exported.path}\nIt {findings.summary}\nSHA-256 {exported.sha256}"
+        message = f"Wrote {exported.path}\nIt {findings.summary}"
         return Done(message, Outcome(warnings=findings.problems + exported.warnings), stays=True)
 
-    last = desk.as_of or desk.firm.settings.today
-    fields = [
-        field(desk, "first", default=last - relativedelta(months=1, days=-1), required=True),
-        field(desk, "last", default=last, required=True),
-        Field("output", "path", required=True, default="VPJUD.DBF", label="File"),
-        yes_or_no("overwrite"),
-    ]
-    desk.push_screen(Form("Export VPJUD.DBF (§85, Annex 1)", fields, does=work))
+    desk.push_screen(Form("Export VPJUD.DBF (§85, Annex 1)", period_fields(desk, "VPJUD.DBF"), does=work))
 
 
 def check(desk: DeskBase) -> None:
@@ -54,7 +58,8 @@ def save(desk: DeskBase, source: Source, title: str, search: str = "", suffix: s
             whole = source(transaction)
             report = replace(whole, rows=lambda page: whole.rows(page._replace(search=search)))
             count = save_report(report, run.values["output"], run.values["overwrite"] == "yes")
-        return Done(f"Wrote {counted(count, 'row')} to {run.values['output']}.")
+        warnings = desk.book.note_export(run.values["output"], report.title)
+        return Done(f"Wrote {counted(count, 'row')} to {run.values['output']}.", Outcome(warnings=warnings))
 
     name = "-".join(re.findall("[a-z0-9]+", folded(title)))[:50].strip("-") + suffix
     fields = [Field("output", "path", required=True, default=name, label="File"), yes_or_no("overwrite")]

@@ -101,10 +101,14 @@ def reopen_day(desk: DeskBase) -> None:
 def verify_book(desk: DeskBase) -> None:
     def work(run: Run) -> Done:
         with desk.book.read() as transaction:
-            verdict = verify(transaction, run.on_progress)
+            verdict = verify(transaction, run.on_progress, run.values["seals"].split())
         return Done(verdict.summary, Outcome(warnings=verdict.problems), stays=True)
 
-    desk.push_screen(Form("Verify the book", [], does=work))
+    desk.push_screen(
+        Form(
+            "Verify the book", [Field("seals", hint="Seals of closed days that were kept elsewhere, if any")], does=work
+        )
+    )
 
 
 def link_account(desk: DeskBase) -> None:

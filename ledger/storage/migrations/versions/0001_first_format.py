@@ -54,6 +54,10 @@ def _create_tables() -> None:
             name="account_parameters")
     )
     op.create_index("account_by_client", "account", ["client"])
+    op.create_table("book_user",
+        _text("name"), _text("role"),
+        sa.PrimaryKeyConstraint("name")
+    )
     op.create_table("client",
         _text("client"), _text("name"), _text("folded_name"), _text("activity"), _text("ownership"),
         _text("personal_code"),

@@ -1,0 +1,140 @@
+"""Users, approvals, and copies of the book."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cli.options import DryRun, Overwrite, Reason, group, location, open_book, text_option, writing
+from cli.output import Destination, reporting
+from cli.terminal import progress, say, warn
+from ledger.problems import counted, refusal
+from ledger.reports.report import Report
+
+if TYPE_CHECKING:
+    from ledger.transaction import Transaction
+
+commands = typer.Typer()
+users = group("Who may use the book. With nobody listed, anyone who can open it may do anything.")
+approvals = group("What waits for a second person, when four eyes are on.")
+
+Login = Annotated[str, typer.Argument(metavar="LOGIN", help="The system's login, or the PostgreSQL role.")]
+Number = Annotated[int, typer.Argument(metavar="NUMBER", help="From `tierbook approvals list`.")]
+
+
+@users.command("list")
+@reporting
+def list_users(transaction: "Transaction") -> Report:
+    """The users and their roles."""
+    from ledger.reports.registers import users as report
+
+    return report(transaction)
+
+
+def _set_role(context: typer.Context, login: str, role: str | None) -> None:
+    from ledger.controls.users import set_role
+
+    with writing(context) as transaction:
+        set_role(transaction, login, role)
+        on_server = transaction.connection.dialect.name != "sqlite"
+    say((f"{login} is now: {role}." if role else f"Removed {login}.") + " Now run `tierbook users grant`." * on_server)
+
+
+@users.command()
+def add(
+    context: typer.Context, login: Login, role: Annotated[str, text_option("clerk, supervisor or auditor.")]
+) -> None:
+    """Add a user, or change their role."""
+    _set_role(context, login, role)
+
+
+@users.command()
+def remove(context: typer.Context, login: Login) -> None:
+    """Remove a user. What they booked keeps their name."""
+    _set_role(context, login, None)
+
+
+@users.command()
+def grant(context: typer.Context) -> None:
+    """On PostgreSQL: give each login just the database rights of its role, so that an auditor cannot write."""
+    from ledger.controls.grants import apply_grants
+
+    with writing(context) as transaction:
+        count = apply_grants(transaction)
+    say(f"Set the rights of {counted(count, 'login')}.")
+
+
+@approvals.command("list")
+@reporting
+def list_approvals(transaction: "Transaction") -> Report:
+    """What waits, who made it, and why it waits."""
+    from ledger.controls.approvals import approvals as report
+
+    return report(transaction)
+
+
+@approvals.command()
+def approve(context: typer.Context, number: Number, dry_run: DryRun = False) -> None:
+    """Book what someone else has made, checking it anew. With --dry-run, see its entries first."""
+    from ledger.controls.approvals import approve as run
+    from ledger.reports.effects import effects
+
+    with writing(context, dry_run) as transaction:
+        outcome = run(transaction, number)
+        done = effects(transaction, outcome)
+    Destination().show(done.entries)
+    warn(outcome.warnings)
+    say(outcome.summary("step", dry_run))
+
+
+@approvals.command()
+def reject(context: typer.Context, number: Number, reason: Reason) -> None:
+    """Turn it down, or withdraw your own."""
+    from ledger.controls.approvals import reject as run
+
+    with writing(context) as transaction:
+        run(transaction, number, reason)
+    say(f"Rejected number {number}.")
+
+
+@commands.command()
+def backup(
+    context: typer.Context, file: Annotated[Path, typer.Argument(metavar="FILE")], overwrite: Overwrite = False
+) -> None:
+    """Copy the book to a file and verify the copy. Clerks may go on working."""
+    from ledger.copying import back_up
+
+    with progress("Backing up") as on_progress:
+        book = open_book(context)
+        verdict = back_up(book, file, overwrite, on_progress)
+    warn(book.note_export(file, "Backup"))
+    say(f"Backed up {counted(verdict.entries, 'entry', 'entries')} to {file}, and verified the copy.")
+
+
+@commands.command()
+def restore(
+    context: typer.Context, file: Annotated[Path, typer.Argument(metavar="FILE")], overwrite: Overwrite = False
+) -> None:
+    """Verify a backup, and make it the book that --book names. A book that it displaces is kept beside it."""
+    from ledger.copying import restore as run
+
+    if context.obj.read_only:
+        raise refusal("A book cannot be restored read-only.", "Leave out --read-only.")
+    with progress("Restoring") as on_progress:
+        verdict, kept = run(file, location(context), overwrite, on_progress)
+    say(
+        f"Restored {counted(verdict.entries, 'entry', 'entries')}."
+        + (f" The book that was there is now {kept}." if kept else "")
+    )
+
+
+@commands.command()
+def move(
+    context: typer.Context, target: Annotated[str, typer.Argument(metavar="URL_OR_PATH", help="An empty database.")]
+) -> None:
+    """Move the book to PostgreSQL, or back to a file, with its chain intact. The old one can then only be read."""
+    from ledger.copying import move as run
+
+    with progress("Moving"):
+        verdict, place = run(open_book(context), target)
+    say(f"Moved {counted(verdict.entries, 'entry', 'entries')} to {place}, and verified them. Use it with --book.")

@@ -1,0 +1,77 @@
+"""An audit pack: one ZIP file with all that an auditor needs for a period, from one consistent view of the book."""
+
+import json
+import re
+import zipfile
+from datetime import date
+from hashlib import file_digest
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from exports.saving import save_report
+from exports.vpjud import write_vpjud
+from ledger import sources
+from ledger.book import Book
+from ledger.files import placed_when_complete
+from ledger.problems import Problem
+from ledger.reconciliation.breaks import breaks_report
+from ledger.reconciliation.holdings import reconciliation
+from ledger.reports.accounts import trial_balance
+from ledger.reports.journal import journal
+from ledger.reports.operations import exceptions, operations
+from ledger.reports.registers import audit_trail
+from ledger.selection import Selection
+from ledger.transaction import OnProgress, Transaction, quietly
+from ledger.verification.verify import verify
+
+
+def _gather(
+    transaction: Transaction, first: date, last: date, folder: Path, on_progress: OnProgress
+) -> tuple[list[Problem], list[Problem]]:
+    period = Selection(first, last)
+    (folder / "VPJUD.DBF").touch()
+    _, warnings = write_vpjud(transaction, first, last, folder / "VPJUD.DBF", on_progress)
+    reports = {
+        "journal": journal(transaction, period),
+        "trial-balance": trial_balance(transaction, period),
+        "reconciliation": reconciliation(transaction, last),
+        "breaks": breaks_report(transaction, last),
+        "exceptions": exceptions(transaction, period),
+        "open-operations": operations(transaction, Selection(last=last)),
+        "audit-trail": audit_trail(transaction),
+    }
+    for name, report in reports.items():
+        save_report(report, folder / f"{name}.csv")
+    (folder / "statements").mkdir()
+    for number in sources.statements_of_period(transaction, first, last):
+        name, content = sources.original(transaction, number)
+        (folder / "statements" / f"{number}-{re.sub(r'[^A-Za-z0-9._-]', '_', name)[-100:]}").write_bytes(content)
+    verdict, settings = verify(transaction, on_progress), transaction.settings
+    about = {
+        "firm": settings.name, "participant": settings.participant, "from": first, "to": last,
+        "made_at": transaction.now, "made_by": transaction.user, "closed_through": settings.closed_through,
+        "steps": verdict.steps, "newest_hash": verdict.head,
+        "verified": not verdict.problems, "findings": list(map(str, verdict.problems)),
+    }  # fmt: skip
+    (folder / "book.json").write_text(json.dumps(about, default=str, ensure_ascii=False, indent=1) + "\n", "utf-8")
+    return warnings, verdict.problems
+
+
+def export_audit_pack(
+    book: Book, first: date, last: date, target: Path, overwrite: bool = False, on_progress: OnProgress = quietly
+) -> tuple[list[Problem], list[Problem]]:
+    """Returns warnings, and what `verify` found. The manifest is in the form that `sha256sum --check` reads."""
+    with (
+        placed_when_complete(target, overwrite) as scratch,
+        TemporaryDirectory(dir=target.parent, prefix=".pack-") as name,
+    ):
+        folder, manifest = Path(name), ""
+        with book.read() as transaction:
+            warnings, findings = _gather(transaction, first, last, folder, on_progress)
+        with zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as pack:
+            for path in sorted(path for path in folder.rglob("*") if path.is_file()):
+                pack.write(path, inside := path.relative_to(folder).as_posix())
+                with path.open("rb") as file:
+                    manifest += f"{file_digest(file, 'sha256').hexdigest()}  {inside}\n"
+            pack.writestr("MANIFEST.sha256", manifest)
+    return warnings + book.note_export(target, f"Audit pack, {first} to {last}"), findings

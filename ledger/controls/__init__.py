@@ -1,0 +1,3 @@
+"""Who may do what: users and their roles, and the second pair of eyes."""
+
+__all__: list[str] = []

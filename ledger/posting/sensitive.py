@@ -1,0 +1,29 @@
+"""Which steps need a second pair of eyes, and which a supervisor."""
+
+from charts.correspondence import MANUAL
+from ledger.posting.records import StepRecord, Terms
+from ledger.settings import Settings
+from ledger.values import money
+
+REVERSAL, MANUAL_ENTRY, SHORT_SALE, LARGE = "reversal", "manual correspondence", "short sale", "large operation"
+FOR_SUPERVISORS = frozenset({MANUAL_ENTRY, SHORT_SALE})
+
+
+def sensitivity(settings: Settings, terms: Terms, step: StepRecord, brings_figures: bool) -> str:
+    """`brings_figures` is false for a later step, which only carries out what the first one fixed."""
+    if step.reverses:
+        return REVERSAL
+    if step.reason:
+        return MANUAL_ENTRY if terms.name == MANUAL.name else SHORT_SALE
+    is_large = step.quantity > settings.largest_quantity or terms.cents > settings.largest_cents
+    return LARGE if brings_figures and is_large else ""
+
+
+def described(terms: Terms, step: StepRecord) -> str:
+    size = f"{step.quantity:,} {terms.isin}" if step.quantity else f"{money(terms.cents):,} {terms.currency}"
+    parts = (
+        f"{terms.name} {terms.reference} {step.name}: {size}",
+        step.client and f"for {step.client}",
+        step.reason and f"({step.reason})",
+    )
+    return " ".join(filter(None, parts))

@@ -1,0 +1,81 @@
+"""A book in a SQLite file."""
+
+import getpass
+import os
+import sqlite3
+import sys
+from contextlib import closing
+from datetime import date
+from pathlib import Path
+
+from sqlalchemy import Connection, NullPool, create_engine
+
+from ledger.problems import Refusal, refusal
+from ledger.storage.database import WAIT_SECONDS, Database
+
+sqlite3.register_adapter(date, date.isoformat)
+
+
+def system_login() -> str:
+    if sys.platform == "win32":
+        return getpass.getuser()
+    import pwd
+
+    try:
+        # Not $USER, which anyone can set.
+        return pwd.getpwuid(os.getuid()).pw_name
+    except KeyError:
+        return f"uid-{os.getuid()}"
+
+
+class SqliteFile(Database):
+    errors = sqlite3.Error
+
+    def __init__(self, path: Path, read_only: bool = False, wait_seconds: float = WAIT_SECONDS) -> None:
+        super().__init__(read_only, wait_seconds)
+        self.path = path
+        self.engine = create_engine("sqlite://", creator=self.connect, poolclass=NullPool)
+
+    def __str__(self) -> str:
+        return str(self.path)
+
+    def login(self) -> str:
+        return system_login()
+
+    def connect(self) -> sqlite3.Connection:
+        address = f"{self.path.absolute().as_uri()}?mode={'ro' if self.read_only else 'rw'}"
+        # The driver's own transactions do not cover a SELECT, so a balance check would be unprotected.
+        connection = sqlite3.connect(address, uri=True, timeout=self.wait_seconds, isolation_level=None)
+        # The rollback journal is kept: WAL does not work on network shares.
+        for pragma in ("foreign_keys=ON", "synchronous=EXTRA", "cache_size=-64000"):
+            connection.execute(f"PRAGMA {pragma}")
+        return connection
+
+    def copy_to(self, path: Path) -> None:
+        """One consistent copy, page by page. Writers wait only while the pages go across."""
+        with closing(self.connect()) as original, closing(sqlite3.connect(path)) as copy:
+            original.execute("BEGIN")
+            original.execute("SELECT count(*) FROM sqlite_master")
+            original.backup(copy)
+
+    def begin(self, connection: Connection, write: bool) -> None:
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+
+    def explained(self, error: BaseException) -> Refusal:
+        name = getattr(error, "sqlite_errorname", "")
+        if name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+            return self.busy()
+        if name.startswith("SQLITE_FULL"):
+            return refusal(f"The disk that holds {self} is full.", "Free some space and try again.")
+        if name == "SQLITE_READONLY_ROLLBACK":
+            remedy = "Have someone who may write run `tierbook verify`, which undoes it."
+            return refusal(f"A booking in {self} was interrupted, and a reader cannot undo it.", remedy)
+        if name.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")):
+            return refusal(f"{self} cannot be used ({error}).", "Check your rights to the file and to its folder.")
+        if name.startswith("SQLITE_NOTADB"):
+            return refusal(f"{self} is not a Tierbook book.", "Check --book and TIERBOOK_BOOK.")
+        if name.startswith("SQLITE_CORRUPT"):
+            return refusal(f"{self} is damaged ({error}).", "Keep the file as it is, and restore the latest backup.")
+        return refusal(
+            f"The database {self} reported: {error}.", "Check that the disk has room, then run `tierbook verify`."
+        )

@@ -1,0 +1,210 @@
+"""A seeded harness that kills a writer, fails its SQL statements one by one, and limits its disk.
+
+For a long run: `python -m tests.faults.harness 1000`.
+"""
+
+import os
+import resource
+import shutil
+import signal
+import sqlite3
+import sys
+import time
+from collections import Counter
+from contextlib import closing, contextmanager
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
+
+from ledger.storage import schema
+from tests.firm import CLIENTS, OPENING, SECURITIES, SHARE, Firm, S, T
+
+NEXT_MIGRATION = """
+from alembic import op
+revision, down_revision = "next", "{last}"
+def upgrade():
+    op.execute("CREATE TABLE later (id INTEGER)")
+    op.execute("INSERT INTO later SELECT id FROM entry")
+    op.execute("CREATE INDEX later_by_id ON later (id)")
+"""
+COMMANDS = {
+    "import": ("import", "operations", "receipts.csv"),
+    "statement": ("import", "statement", "statement.csv"),
+    "settle": ("settle", "run", "--through", S),
+    "close": ("day", "close", "--date", T),
+    "migration": ("settings",),
+}
+ACKNOWLEDGED = ("post", "cash-deposit", "--date", S, "--reference", "ACK", "--client", "BEN", "--amount", "1")
+
+
+@contextmanager
+def next_format(folder):
+    """The program as a later release would be, with one more migration."""
+    migrations = shutil.copytree(schema.MIGRATIONS, folder / "migrations", dirs_exist_ok=True)
+    (migrations / "versions" / "next.py").write_text(NEXT_MIGRATION.format(last=schema.REVISIONS[-1]))
+    with patch.object(schema, "MIGRATIONS", migrations), patch.object(schema, "REVISIONS", (*schema.REVISIONS, "next")):
+        yield
+
+
+def in_child(work):
+    """A copy of this process, which has the program loaded, so that a fault lands in its work."""
+    if process := os.fork():
+        return process
+    try:
+        os._exit(work())
+    finally:
+        os._exit(99)
+
+
+class Trial:
+    """One command on one book, with the states that it may leave: before, after, and for `settle` each whole day."""
+
+    def __init__(self, folder, name):
+        self.firm, self.name = Firm(folder), name
+        self.words = [folder / word if word.endswith(".csv") else word for word in COMMANDS[name]]
+        self._found()
+        self._template = self.firm.path.read_bytes()
+        self.allowed = [self.state()]
+        for day in (OPENING, T, "2025-03-04") if name == "settle" else ():
+            self.firm.ok("settle", "run", "--through", day)
+            self.allowed.append(self.state())
+        self.reset()
+        assert self.run() == 0
+        self.reset()
+        started = time.monotonic()
+        os.waitpid(in_child(self.acknowledge_and_run), 0)
+        self.seconds = time.monotonic() - started
+        self.allowed.append(self.state())
+        assert self.allowed[-1] != self.allowed[0]
+
+    def _found(self):
+        firm = self.firm
+        firm.ok("init", "--participant", "1234", "--name", "UAB", "--role", "intermediary", "--depository", "local")
+        firm.ok("import", "securities", firm.file("securities.csv", SECURITIES))
+        firm.ok("import", "clients", firm.file("clients.csv", CLIENTS.format(own="01")))
+        firm.hold("ONA", 1000)
+        trades = "".join(f"{T},T{number},sell,{SHARE},ONA,{number},2\n" for number in range(1, 21))
+        firm.ok(
+            "import", "trades", firm.file("trades.csv", "date,reference,side,isin,client,quantity,price\n" + trades)
+        )
+        receipts = "".join(f"{T},fop-in,{f'R{number}' * (number % 2)},{SHARE},BEN,1,ST\n" for number in range(1500))
+        firm.file("receipts.csv", "date,operation,reference,isin,client,quantity,document\n" + receipts)
+        lines = "".join(f"{SHARE},{number},{S},deliver,T{number}\n" for number in range(1, 21))
+        firm.file("statement.csv", "isin,quantity,date,direction,reference\n" + lines + f"{SHARE},7,{S},receive,\n")
+
+    def reset(self):
+        for path in self.firm.folder.glob("*book.db*"):
+            path.unlink()
+        self.firm.path.write_bytes(self._template)
+
+    def _release(self):
+        return next_format(self.firm.folder) if self.name == "migration" else patch.dict({})
+
+    def run(self):
+        with self._release():
+            return self.firm.run(*self.words).code
+
+    def acknowledge_and_run(self):
+        if self.firm.run(*ACKNOWLEDGED).code == 0:
+            (self.firm.folder / "book.db.acknowledged").touch()
+        return self.run()
+
+    def _ask(self, query):
+        with closing(sqlite3.connect(self.firm.path)) as connection:
+            return connection.execute(query).fetchall()
+
+    def state(self):
+        """Read without the program: the entries, the closed day, the statements, and the format."""
+        return [
+            self._ask("SELECT day, quantity, (SELECT number || client FROM account WHERE id = debit_id) FROM entry"),
+            self._ask("SELECT value FROM setting WHERE name = 'closed-through'"),
+            self._ask("SELECT fingerprint FROM statement"),
+            self._ask("SELECT version_num, (SELECT count(*) FROM sqlite_master) FROM alembic_version"),
+        ]
+
+    def check(self, succeeded):
+        """Nothing is half there, nothing acknowledged is lost, and a rerun completes without doubles."""
+        state = self.state()
+        assert state in (self.allowed[-1:] if succeeded else self.allowed), f"{self.name} left a half-booked state"
+        if (self.firm.folder / "book.db.acknowledged").exists():
+            assert self._ask("SELECT count(*) FROM operation WHERE reference = 'ACK'") == [(1,)]
+        assert (self.run(), self.state()) == (0, self.allowed[-1])
+        with self._release():
+            self.firm.ok("verify")
+        return "untouched" if state == self.allowed[0] else "whole" if state == self.allowed[-1] else "whole days"
+
+    def kill(self, random):
+        """Returns what the kill left, or None if the process had already ended."""
+        self.reset()
+        process = in_child(self.acknowledge_and_run)
+        time.sleep(random.random() * self.seconds * 1.1)
+        os.kill(process, signal.SIGKILL)
+        code = os.waitstatus_to_exitcode(os.waitpid(process, 0)[1])
+        assert code in (0, -signal.SIGKILL)
+        was_writing = (self.firm.folder / "book.db-journal").exists()
+        left = self.check(succeeded=code == 0)
+        return f"{left}{', inside a write' * was_writing}" if code else None
+
+    def fail_statement(self, number):
+        """Fail the statement or commit of that number. False if the command has fewer."""
+        self.reset()
+        with failing_statement(number) as seen:
+            code = self.run()
+        assert code in (0, 1)
+        self.check(succeeded=code == 0)
+        return len(seen) > number
+
+
+@contextmanager
+def failing_statement(number):
+    seen = []
+
+    def counted(method):
+        def call(self, *arguments):
+            seen.append(arguments[:1])
+            if len(seen) == number + 1:
+                raise sqlite3.OperationalError("disk I/O error")
+            return method(self, *arguments)
+
+        return call
+
+    class Cursor(sqlite3.Cursor):
+        execute, executemany = counted(sqlite3.Cursor.execute), counted(sqlite3.Cursor.executemany)
+
+    class Connection(sqlite3.Connection):
+        commit = counted(sqlite3.Connection.commit)
+
+        def cursor(self):
+            return super().cursor(Cursor)
+
+    connect = sqlite3.connect
+    with patch.object(sqlite3, "connect", lambda *given, **named: connect(*given, **named, factory=Connection)):
+        yield seen
+
+
+def with_room_for(size, firm, *words):
+    """Run a command that can grow no file beyond this size, as on a full disk. Returns its exit code."""
+
+    def work():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+        return firm.run(*words).code
+
+    return os.waitstatus_to_exitcode(os.waitpid(in_child(work), 0)[1])
+
+
+def main(kills):
+    random = Random(1)
+    for name in COMMANDS:
+        with TemporaryDirectory() as folder:
+            trial, left, statements = Trial(Path(folder), name), Counter(), 0
+            while left.total() < kills // len(COMMANDS):
+                left.update(filter(None, [trial.kill(random)]))
+            while trial.fail_statement(statements):
+                statements += 1
+            print(f"{name}: {left.total()} kills left {dict(left)}; {statements} statements failed in turn", flush=True)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

@@ -1,0 +1,43 @@
+"""What waits for a second person."""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from ledger.controls import approvals
+from ledger.reports.report import Row
+from ledger.transaction import Transaction
+from tui.form import Done, Form, Run
+from tui.screens.evidence import EvidenceScreen
+from tui.table import PagedTable
+from tui.tasks.asking import ask_to_book, field
+
+
+class ApprovalsScreen(EvidenceScreen):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("a", "approve", "Approve"), Binding("x", "reject", "Reject")]
+
+    def body(self) -> Iterable[Widget]:
+        yield PagedTable(approvals.approvals)
+
+    def open(self, row: Row) -> None:
+        def book(transaction: Transaction, run: Run) -> Done:
+            outcome = approvals.approve(transaction, row["id"])
+            return Done(outcome.summary("step", run.dry_run), outcome)
+
+        ask_to_book(self.desk, Form(f"Approve {row['maker']}'s {row['why']}: {row['what']}", [], book))
+
+    def action_approve(self) -> None:
+        if self.row:
+            self.open(self.row)
+
+    def action_reject(self) -> None:
+        if (row := self.row) is None:
+            return
+
+        def book(transaction: Transaction, run: Run) -> Done:
+            approvals.reject(transaction, row["id"], run.values["reason"])
+            return Done(f"Rejected number {row['id']}.")
+
+        ask_to_book(self.desk, Form(f"Reject number {row['id']}", [field(self.desk, "reason")], book, preview=False))
