@@ -1,9 +1,10 @@
 """Printing a report, or saving it, as --format and --output ask."""
 
 import inspect
+import json
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import StrEnum
 from functools import wraps
@@ -15,6 +16,7 @@ import typer
 
 from cli.options import Invocation, Overwrite, open_book
 from cli.terminal import progress, say, warn
+from ledger.files import placed_when_complete
 from ledger.problems import counted
 from ledger.reports.report import Report
 
@@ -71,6 +73,20 @@ class Destination(NamedTuple):
             warn(self.invocation.book.note_export(self.output, titles[0]))
         for message in messages:
             say(message)
+
+    def show_object(self, whole: Mapping[str, object], report: Report) -> None:
+        """Where JSON is one object and not a list of rows. The other formats get the report."""
+        from exports.text import plain
+
+        if self.output.suffix.lower() != ".json" if self.output else self.format != Format.json:
+            self.show(report)
+            return
+        text = json.dumps(whole, default=plain, ensure_ascii=False, indent=1)
+        if self.output:
+            with placed_when_complete(self.output, self.overwrite) as scratch:
+                scratch.write_text(text + "\n", "utf-8")
+        else:
+            print(text)
 
     def show(self, report: Report) -> int:
         with self.spool() as deliver:

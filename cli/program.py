@@ -10,6 +10,8 @@ import typer
 
 from cli import (
     accounts,
+    auction,
+    auction_book,
     book,
     booking,
     cash,
@@ -30,6 +32,7 @@ from ledger.problems import Refusal, Undecided, refusal
 app = typer.Typer(pretty_exceptions_enable=False, add_completion=False, rich_markup_mode=None)
 for commands in (book.commands, booking.commands, reports.commands, reconciliation.commands, controls.commands):
     app.add_typer(commands)
+auction.commands.add_typer(auction_book.commands)
 for name, commands in {
     "import": importing.commands,
     "export": vpjud.export,
@@ -43,6 +46,7 @@ for name, commands in {
     "settle": settle.commands,
     "users": controls.users,
     "approvals": controls.approvals,
+    "auction": auction.commands,
     "accounts": accounts.commands,
     "day": day.commands,
 }.items():

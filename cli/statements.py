@@ -1,6 +1,5 @@
 """`tierbook statement`: looking at statement files."""
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,7 +7,7 @@ import typer
 
 from cli.importing import Encoding, Mark, Order, SheetName, read_options
 from cli.options import Overwrite, group, open_book
-from cli.output import Destination, Format, reporting, with_destination
+from cli.output import Destination, reporting, with_destination
 from cli.terminal import say, warn
 from ledger.files import placed_when_complete
 from ledger.reports.report import Report, columns, listing
@@ -31,24 +30,16 @@ def show(
     sheet: SheetName = "",
 ) -> None:
     """What a statement says, with warnings. Needs no book."""
-    from exports.text import plain
     from imports.statements.reader import read_statement
     from ledger.statements import display
 
     statement = read_statement(file, read_options(encoding, mark, order, sheet))
     parts, doubts = display.parts(statement), display.doubts(statement)
     warn(doubts)
-    if destination.output.suffix.lower() != ".json" if destination.output else destination.format != Format.json:
-        blank = dict.fromkeys(column.name for column in columns(display.COLUMNS))
-        rows = [blank | row | {"part": part} for part, found in parts.items() for row in found]
-        destination.show(listing(file.name, display.COLUMNS, rows, "The statement has no lines."))
-        return
-    text = json.dumps({**parts, "warnings": list(map(str, doubts))}, default=plain, ensure_ascii=False, indent=1)
-    if destination.output:
-        with placed_when_complete(destination.output, destination.overwrite) as scratch:
-            scratch.write_text(text + "\n", "utf-8")
-    else:
-        print(text)
+    blank = dict.fromkeys(column.name for column in columns(display.COLUMNS))
+    rows = [blank | row | {"part": part} for part, found in parts.items() for row in found]
+    report = listing(file.name, display.COLUMNS, rows, "The statement has no lines.")
+    destination.show_object({**parts, "warnings": list(map(str, doubts))}, report)
 
 
 @commands.command("list")

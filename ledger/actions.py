@@ -9,6 +9,7 @@ from ledger.controls.four_eyes import controlled
 from ledger.outcome import Outcome
 from ledger.posting import supervised
 from ledger.posting.batch import Batch
+from ledger.posting.directory import Directory
 from ledger.posting.finding import find_operation
 from ledger.posting.progress import Progress
 from ledger.posting.request import Request
@@ -20,6 +21,10 @@ from ledger.transaction import Transaction
 
 def operation_number(transaction: Transaction, reference: str, name: str = "", client: str = "") -> int:
     return find_operation(Batch(transaction), reference, name, client).terms.id
+
+
+def is_booked(transaction: Transaction, reference: str) -> bool:
+    return any(not progress.void for progress in Directory(transaction).named(reference))
 
 
 def progress_of(batch: Batch, number: int) -> Progress:

@@ -47,6 +47,8 @@ OPTIONS = {
     "four-eyes": Option("off", "`on` makes sensitive bookings wait for a second person.", _matching("on|off")),
     "four-eyes-quantity": Option("", "An operation of more securities than this waits too.", _matching("[0-9]{0,11}")),
     "four-eyes-amount": Option("", "And so does one of more money, in whole units.", _matching("[0-9]{0,13}")),
+    "receiving-agent": Option("", "For Eurobonds: CEDELULLXXX or MGTCBEBEECL.", _matching("|CEDELULLXXX|MGTCBEBEECL")),
+    "receiving-account": Option("", "The firm's account with that agent.", _matching("[A-Za-z0-9 /-]{0,35}")),
     "penalty-liquid-shares": Option("1.0", "The daily penalty on liquid shares, in basis points.", _RATE),
     "penalty-other": Option("0.5", "The same on other shares and all else.", _RATE),
     "penalty-sovereign-debt": Option("0.10", "The same on sovereign debt.", _RATE),

@@ -47,3 +47,12 @@ def record(
     transaction: Transaction, subject: str, key: str, action: str, before: State | None, after: State | None
 ) -> str:
     return record_all(transaction, [Change(subject, key, action, before, after)])
+
+
+def latest(transaction: Transaction, subject: str, key: str | None = None) -> dict[str, State]:
+    """The present state of each record of a subject that lives only in the trail, in the order of their first lines."""
+    query = select(trail.c.key, trail.c.after).where(trail.c.subject == subject).order_by(trail.c.id)
+    texts = {
+        row.key: row.after for row in transaction.execute(query if key is None else query.where(trail.c.key == key))
+    }
+    return {name: json.loads(text) for name, text in texts.items()}

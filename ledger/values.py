@@ -2,11 +2,15 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import TypeVar
 
 from charts.accounts import LARGEST_QUANTITY
 from ledger.problems import refusal
+
+Key = TypeVar("Key")
 
 FIRST_DAY, LAST_DAY = date(1990, 1, 1), date(2099, 12, 31)
 LARGEST_CENTS = 10**15 - 1
@@ -80,6 +84,15 @@ def to_cents(amount: Decimal | None) -> int:
     if amount != round(amount, 2):
         raise refusal(f"{amount} has a fraction of a cent.", "Give at most two decimals.", "amount")
     return int(amount * 100)
+
+
+def shared_out(total: int, weights: Mapping[Key, int]) -> dict[Key, int]:
+    """In proportion, rounded down, and the rest by the largest remainder. The earlier key wins a tie."""
+    whole = sum(weights.values())
+    shares = {key: total * weight // whole for key, weight in weights.items()}
+    for key in sorted(weights, key=lambda key: -(total * weights[key] % whole))[: total - sum(shares.values())]:
+        shares[key] += 1
+    return shares
 
 
 def money(cents: int) -> Decimal:

@@ -9,6 +9,10 @@ from typing import NamedTuple
 
 from platformdirs import user_data_path
 
+from auctions.book.bids import take_bid
+from auctions.book.records import add_auction
+from auctions.orders import Auction, settlement_day
+from auctions.terms import Terms
 from exports.vpjud import export_vpjud
 from imports.catalogue import IMPORTERS
 from imports.tables.sheet import ReadOptions
@@ -38,6 +42,13 @@ APRANGA, SAVINGS_NOTE = "LT0000102337", "LT0000999914"
 # The trades whose counterparties fail, and the day on which each makes good.
 DEFAULTS = {"T-1031": date(2026, 11, 12), "T-1054": None, "T-1105": None}
 
+_BIDS = (
+    ("C-1006", 10_000, ""),
+    ("C-1013", 15_000, "2.075"),
+    ("C-1031", 20_000, "2.100"),
+    ("C-1020", 8000, "2.100"),
+    ("OWN", 12_000, "2.125"),
+)
 _MARK = ".tierbook-demo"
 
 
@@ -95,6 +106,18 @@ def _by_hand(transaction: Transaction) -> None:
     renamed = replace(find_security(transaction, SAVINGS_NOTE), name="Savings note, series 2028-A (invented)")
     change_security(transaction, renamed, date(2026, 11, 23), "Depository's notice")
     open_account(transaction, "C-1031", date(2026, 11, 18), "Long-term holdings")
+    bill = Terms("bill", settlement_day("bill", TODAY), date(2027, 5, 31))
+    auction = Auction(bill, Decimal(5_000_000), Decimal(500_000), Decimal(300_000), isin="LT0000999922", day=TODAY)
+    add_auction(transaction, "BILL-1127", auction, "Treasury bill 2027-05-31 (invented)")
+    for client, nominal, rate in _BIDS:
+        take_bid(
+            transaction,
+            "BILL-1127",
+            client,
+            Decimal(nominal),
+            Decimal(rate) if rate else None,
+            "legal" * (client > "C-1030"),
+        )
     close_day(transaction, CLOSED)
 
 

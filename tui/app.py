@@ -17,7 +17,18 @@ from tui.base import DeskBase, Firm, in_background
 from tui.dialogs import Notice, pairs_table
 from tui.fields import Field
 from tui.form import Done, Form, Run
-from tui.screens import accounts, clients, export, journal, operations, securities, settlement, statements, today
+from tui.screens import (
+    accounts,
+    auctions,
+    clients,
+    export,
+    journal,
+    operations,
+    securities,
+    settlement,
+    statements,
+    today,
+)
 from tui.screens.frame import SCREENS, DeskScreen
 from tui.screens.welcome import WelcomeScreen
 from tui.tasks import booking, controls, events, importing, reconciling, registers
@@ -52,6 +63,7 @@ class Desk(DeskBase):
         "statements": statements.StatementsScreen,
         "export": export.ExportScreen,
         "settlement": settlement.SettlementScreen,
+        "auctions": auctions.AuctionsScreen,
     }
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("b", "book", "Book"),
@@ -153,7 +165,7 @@ class Desk(DeskBase):
         own = [binding for _, binding in self._own_bindings(self.screen) if not binding.action.startswith("go(")]
         pairs = [(self.get_key_display(binding), binding.tooltip or binding.description) for binding in own]
         pairs += [
-            (f"1-{len(SCREENS)}", "Go to a screen"),
+            ("1-9, 0", "Go to a screen"),
             ("tab", "The next table"),
             ("↑ ↓ pgup pgdn", "Move, page after page"),
         ]

@@ -34,6 +34,8 @@ class Done:
     report: Report | None = None
     # Whether the message is a result to read, and not just a receipt.
     stays: bool = False
+    # Whether the form stays ready for other values, as a calculator does.
+    again: bool = False
     # What to do on the screen afterwards.
     then: Callable[[], object] | None = None
 
@@ -172,7 +174,8 @@ class Form(ModalScreen[None]):
         def work() -> tuple[Done, list[RenderableType]]:
             if book is None or books is None:
                 assert does is not None
-                return does(run), []
+                done = does(run)
+                return done, [small_table(done.report, first_rows(done.report), room)] if done.report else []
             if not dry_run:
                 with book.write() as transaction:
                     return books(transaction, run), []
@@ -201,6 +204,11 @@ class Form(ModalScreen[None]):
     def _ended(self, done: Done, details: list[RenderableType], run: Run) -> None:
         self._busy = self._bar.display = False
         desk, warnings = desk_of(self), [Text(f"! {one}", "bold") for one in done.outcome.warnings[:_MOST_PROBLEMS]]
+        if done.again:
+            self._display(
+                [Text(done.message, "bold"), *details], "Change a figure and press Enter · Esc closes", take_focus=False
+            )
+            return
         if run.dry_run or done.stays:
             for row in self.rows.values():
                 row.display = bool(row.input.value)

@@ -26,7 +26,7 @@ from ledger.securities import find_security
 from ledger.statements.admission import Place
 from ledger.storage.tables import account
 from ledger.transaction import Transaction
-from ledger.values import money, to_cents
+from ledger.values import money, shared_out, to_cents
 
 ELSEWHERE = "25"
 
@@ -136,21 +136,13 @@ def check_total(change: Change) -> None:
         raise refusal(cause, "Check the ratio and the record date, and reconcile that day first.", "totals")
 
 
-def share_out(cents: int, weights: Mapping[str, int]) -> dict[str, int]:
-    whole = sum(weights.values())
-    shares = {name: cents * weight // whole for name, weight in weights.items()}
-    for name in sorted(weights, key=lambda name: -(cents * weights[name] % whole))[: cents - sum(shares.values())]:
-        shares[name] += 1
-    return shares
-
-
 def _money(event: Event, price: Decimal, units: Mapping[str, int]) -> dict[str, int]:
     due = floor(Fraction(price) * 100 * sum(units.values()) + Fraction(1, 2))
     paid = due if event.paid is None else to_cents(event.paid)
     if abs(paid - due) > len(units):
         cause = f"{money(paid):,} was paid, but {sum(units.values()):,} at {price} make {money(due):,}."
         raise refusal(cause, "Check the price and the record date. Give the price net of any tax withheld.", "paid")
-    return share_out(paid, units) if units else {}
+    return shared_out(paid, units) if units else {}
 
 
 def entitlements(transaction: Transaction, event: Event) -> Entitlements:

@@ -1,6 +1,7 @@
 """What a booking has just done, for the clerk to see before it is kept: its entries and the free balances."""
 
 from collections.abc import Callable
+from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
@@ -46,11 +47,14 @@ def effects(transaction: Transaction, outcome: Outcome) -> Effects:
     return Effects(reference if outcome.steps else "", entries, list(islice(dict.fromkeys(touched), 6)))
 
 
-def free_balance(transaction: Transaction, client: str, asset: str) -> object:
+def free_balance(transaction: Transaction, client: str, asset: str) -> int | Decimal:
     """A client's free securities or money, once everything that is booked has taken effect."""
     if len(asset) == 3:
-        return sum((row["free"] for row in cash(transaction, Selection(client=client)) if row["currency"] == asset), 0)
-    return sum(row["free"] for row in holdings(transaction, Selection(isin=asset, client=client)))
+        return sum(
+            (row["free"] for row in cash(transaction, Selection(client=client)) if row["currency"] == asset),
+            Decimal("0.00"),
+        )
+    return int(sum(row["free"] for row in holdings(transaction, Selection(isin=asset, client=client))))
 
 
 def rehearsal(book: Book, work: Callable[[Transaction], tuple[Outcome, T]]) -> tuple[T, Report, list[str]]:

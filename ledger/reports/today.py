@@ -34,7 +34,7 @@ def has_running_numbers(transaction: Transaction) -> bool:
     )
 
 
-def agenda(transaction: Transaction, day: date | None) -> Report:
+def agenda(transaction: Transaction, day: date | None, payments_due: int = 0) -> Report:
     """Without a day, the book as it now stands."""
     selection, today = Selection(last=day), day or transaction.settings.today
     unfinished = list(operations(transaction, selection))
@@ -51,6 +51,7 @@ def agenda(transaction: Transaction, day: date | None) -> Report:
         ("suspended", "Suspended deals", states["suspended"], "They wait for a cure or a termination."),
         ("unidentified", "Receipts in 243", states["unidentified"], "Assign each to its owner."),
         ("breaks", "Breaks", len(breaks), "Match or explain them before closing the day."),
+        ("payments", "Coupons and redemptions", payments_due, "Book each for its holders."),
         ("approvals", "Approvals", len(waiting(transaction)), "They wait for a second person."),
         (
             "exceptions",

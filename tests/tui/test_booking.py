@@ -17,7 +17,7 @@ def test_a_routine_purchase_takes_eight_keys_and_another_like_it_one(firm):
         await clerk.press("b", "enter")
         await clerk.fill("T-1", "simkute", "apranga", "100", "2,90")
         assert "2211 (02-01)  234 ONA (02-01)" in clerk.text
-        assert "free EUR: 0 → -290.00" in clerk.text
+        assert "free EUR: 0.00 → -290.00" in clerk.text
         assert firm.entries() == []
         await clerk.press("enter")
         assert clerk.keys == 8

@@ -50,7 +50,7 @@ def test_a_clerks_day(demo):
 @pytest.mark.parametrize("size", [(80, 24), (160, 50)])
 def test_every_screen_opens_its_first_row(demo, size):
     async def task(clerk):
-        for key in "12345679":
+        for key in "123456790":
             await clerk.press(key, "enter")
             assert len(clerk.desk.screen_stack) == 2, key
             assert "That failed" not in clerk.text

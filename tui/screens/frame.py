@@ -19,7 +19,8 @@ from tui.tasks import exporting
 # Each screen's name and its short form, in the order of the number keys.
 SCREENS = {
     "today": "Today", "operations": "Ops", "clients": "Clnts", "securities": "Secs",
-    "accounts": "Accts", "journal": "Jrnl", "statements": "Stmts", "export": "Exp", "settlement": "Settle",
+    "accounts": "Accts", "journal": "Jrnl", "statements": "Stmts", "export": "Exp",
+    "settlement": "Settl", "auctions": "Auct",
 }  # fmt: skip
 
 

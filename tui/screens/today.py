@@ -8,13 +8,16 @@ from textual.containers import Horizontal
 from textual.widget import Widget
 from textual.widgets import Static
 
+from auctions.book.payments import due_count
 from ledger.reports import today
 from ledger.reports.operations import exceptions
-from ledger.reports.report import Row
+from ledger.reports.report import Report, Row
 from ledger.selection import Selection
+from ledger.transaction import Transaction
 from tui.base import reading
 from tui.plots import Bars
 from tui.screens.approvals import ApprovalsScreen
+from tui.screens.auctions import PaymentsScreen
 from tui.screens.evidence import EvidenceScreen, ReportScreen
 from tui.screens.operations import OperationsScreen
 from tui.screens.statements import BreaksScreen
@@ -31,9 +34,14 @@ class TodayScreen(EvidenceScreen):
         self._traded = Bars("Securities traded", "No trades in the last three weeks.")
         self._due = Bars("Deals to settle", "None is waiting.", from_start=True)
 
+    def _agenda(self, transaction: Transaction) -> Report:
+        return today.agenda(
+            transaction, self.desk.as_of, due_count(transaction, self.desk.as_of or transaction.settings.today)
+        )
+
     def body(self) -> Iterable[Widget]:
         yield self._day
-        yield PagedTable(lambda transaction: today.agenda(transaction, self.desk.as_of), classes="agenda")
+        yield PagedTable(self._agenda, classes="agenda")
         yield Horizontal(self._traded, self._due, classes="plots")
 
     def action_reload(self) -> None:
@@ -54,8 +62,8 @@ class TodayScreen(EvidenceScreen):
         desk = self.desk
         if row["list"] == "breaks":
             desk.push_screen(BreaksScreen())
-        elif row["list"] == "approvals":
-            desk.push_screen(ApprovalsScreen())
+        elif row["list"] in ("approvals", "payments"):
+            desk.push_screen(ApprovalsScreen() if row["list"] == "approvals" else PaymentsScreen())
         elif row["list"] == "exceptions":
             first = desk.as_of or desk.firm.settings.today
             desk.push_screen(

@@ -1,0 +1,150 @@
+"""Allotment (§25-29), linked switch auctions (§18) and terminated transactions (§38)."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from decimal import ROUND_FLOOR, Decimal
+from fractions import Fraction
+from itertools import groupby
+from typing import NamedTuple
+
+from auctions.orders import Auction, Order
+from auctions.pricing import price_at, rounded
+from auctions.terms import Terms
+from ledger.problems import listed, refusal
+from ledger.values import money, shared_out, value_in_cents
+
+
+class Fill(NamedTuple):
+    order: Order
+    securities: int = 0
+    rate: Decimal | None = None
+    price: Decimal | None = None
+    amount: Decimal = Decimal("0.00")
+    terminated: bool = False
+
+
+@dataclass(frozen=True)
+class Result:
+    auction: Auction
+    # With the coupon, where the auction has set it.
+    terms: Terms
+    fills: list[Fill]
+    average_yield: Decimal | None = None
+    # Why the auction did not take place, if it did not.
+    not_held: str = ""
+
+    def nominal(self, fill: Fill) -> Decimal:
+        return fill.securities * self.terms.nominal
+
+    @property
+    def allotted(self) -> Decimal:
+        """§38: a terminated transaction reduces this, and no other result."""
+        return sum((self.nominal(fill) for fill in self.fills if not fill.terminated), Decimal(0))
+
+    @property
+    def turnover(self) -> Decimal:
+        return sum((fill.amount for fill in self.fills), Decimal("0.00"))
+
+
+def _pro_rata(available: int, sizes: dict[int, int]) -> dict[int, int]:
+    return sizes if sum(sizes.values()) <= available else shared_out(available, sizes)
+
+
+def _competitive(auction: Auction, sizes: dict[int, int], rates: dict[int, Decimal]) -> dict[int, int]:
+    """§26, §27: the best yield first, and in proportion at the last one."""
+    sign, left, given = -1 if auction.redemption else 1, int(auction.securities(auction.amount)), dict[int, int]()
+    within = [
+        place for place, rate in rates.items() if auction.threshold is None or sign * rate <= sign * auction.threshold
+    ]
+    for _, places in groupby(sorted(within, key=lambda place: sign * rates[place]), rates.__getitem__):
+        shares = _pro_rata(left, {place: sizes[place] for place in places})
+        given, left = given | shares, left - sum(shares.values())
+    return given
+
+
+def allot(auction: Auction, orders: Sequence[Order], terminated: Collection[str] = ()) -> Result:
+    """The orders are as `order_book` gives them, earliest first."""
+    sizes = {
+        place: int(auction.securities(one.nominal or Decimal(0))) for place, one in enumerate(orders) if not one.invalid
+    }
+    rates = {place: rate for place in sizes if (rate := orders[place].rate) is not None}
+    given, others = (
+        _competitive(auction, sizes, rates),
+        {place: size for place, size in sizes.items() if place not in rates},
+    )
+    nothing = Result(auction, auction.terms, [Fill(order) for order in orders])
+    if not (rates if auction.amount else others):
+        return replace(nothing, not_held=f"§29.1: no {'' if auction.amount else 'non-'}competitive order was received")
+    if auction.amount and not given:
+        return replace(nothing, not_held="§29.2: no competitive order is within the threshold yield")
+    sold = sum(given.values())
+    average = (
+        rounded(sum(Fraction(rates[place]) * size for place, size in given.items()) / Fraction(sold), 3)
+        if sold
+        else auction.announced_yield
+    )
+    assert average is not None
+    terms = auction.terms
+    if auction.sets_coupon:
+        # Annex 2 §9. The bond is new, so its interest starts at settlement.
+        coupon = max(average.quantize(Decimal("0.1"), ROUND_FLOOR), Decimal("0.0"))
+        terms = replace(terms, coupon=coupon + 0, issue=terms.settlement)
+    offered = auction.non_competitive_amount
+    given |= others if offered is None else _pro_rata(int(auction.securities(offered)), others)
+    usual = average if auction.announced_yield is None else auction.announced_yield
+    prices = {rate: price_at(terms, rate).price for rate in {rates.get(place, usual) for place in given}}
+    fills = list(nothing.fills)
+    for place, size in given.items():
+        if size:
+            rate = rates.get(place, usual)
+            amount = money(value_in_cents(size, prices[rate]))
+            fills[place] = Fill(orders[place], size, rate, prices[rate], amount, orders[place].order in terminated)
+    if unknown := set(terminated) - {fill.order.order for fill in fills if fill.securities}:
+        raise refusal(
+            f"No transaction was concluded for {listed(sorted(unknown))}.",
+            "Name orders that were executed.",
+            "terminated",
+        )
+    return Result(auction, terms, fills, average)
+
+
+def _pairs(bids: Sequence[Order], offers: Sequence[Order]) -> list[tuple[int, int]]:
+    def key(order: Order) -> object:
+        return order.participant, order.nominal, order.category or "", order.client or ""
+
+    waiting: dict[object, list[int]] = {}
+    for place, offer in enumerate(offers):
+        if not offer.invalid:
+            waiting.setdefault(key(offer), []).append(place)
+    return [
+        (place, waiting[key(bid)].pop(0)) for place, bid in enumerate(bids) if not bid.invalid and waiting.get(key(bid))
+    ]
+
+
+def switch(
+    issue: Auction, bids: Sequence[Order], redemption: Auction, offers: Sequence[Order]
+) -> tuple[Result, Result]:
+    """§18: an order is executed whole in both auctions or in neither.
+
+    While any pair is executed only in part, or in one auction alone, the latest such pair is cancelled and both
+    auctions are allotted again.
+    """
+    pairs, books = _pairs(bids, offers), [list(bids), list(offers)]
+
+    def cancel(side: int, place: int, why: str) -> None:
+        books[side][place] = replace(books[side][place], invalid=books[side][place].invalid or f"§18: {why}")
+
+    for side, book in enumerate(books):
+        for place in set(range(len(book))) - {pair[side] for pair in pairs}:
+            cancel(side, place, "no order in the other auction has the same size, category and client")
+    while True:
+        results = allot(issue, books[0]), allot(redemption, books[1])
+        done = {
+            pair: {one.nominal(one.fills[place]) for one, place in zip(results, pair, strict=True)} for pair in pairs
+        }
+        broken = [pair for pair, sizes in done.items() if sizes not in ({0}, {bids[pair[0]].nominal})]
+        if not broken:
+            return results
+        pairs.remove(broken[-1])
+        for side, place in enumerate(broken[-1]):
+            cancel(side, place, "it cannot be executed whole in both auctions")

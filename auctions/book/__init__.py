@@ -1,0 +1,3 @@
+"""Auctions in a firm's book: its clients' bids, their allotments, and the coupons that follow."""
+
+__all__: list[str] = []

@@ -1,0 +1,143 @@
+"""The auctions, bids and securities' terms that a book knows. They are kept in its trail."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter
+
+from auctions.orders import CALENDAR, Auction
+from auctions.terms import BILL, EUROBOND, Terms
+from ledger import trail
+from ledger.problems import refusal
+from ledger.securities import Security, add_securities, all_securities
+from ledger.transaction import Transaction
+from ledger.values import check_day, check_text
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Bid:
+    order: str
+    client: str
+    nominal: Decimal
+    rate: Decimal | None
+    client_type: str
+    # §69, §70: the client is another intermediary, to whom the securities are delivered afterwards.
+    forward: bool = False
+    cancelled: bool = False
+    # Known once the results are in. The transaction's number is the operation's reference.
+    executed: Decimal | None = None
+    price: Decimal | None = None
+    amount: Decimal | None = None
+    transaction: str = ""
+
+
+_SUBJECTS: dict[type, str] = {Auction: "auction", Bid: "bid", Terms: "debt-terms"}
+
+
+_adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
+
+
+def kept(transaction: Transaction, kind: type[T]) -> dict[str, T]:
+    return {
+        key: _adapter(kind).validate_python(state) for key, state in trail.latest(transaction, _SUBJECTS[kind]).items()
+    }
+
+
+def keep(transaction: Transaction, key: str, record: Auction | Bid | Terms) -> None:
+    subject = _SUBJECTS[type(record)]
+    before, after = (
+        trail.latest(transaction, subject, key).get(key),
+        _adapter(type(record)).dump_python(record, mode="json"),
+    )
+    if before != after:
+        trail.record(transaction, subject, key, "change" if before else "add", before, after)
+
+
+def find_auction(transaction: Transaction, code: str) -> Auction:
+    auctions = kept(transaction, Auction)
+    if code not in auctions:
+        raise refusal(
+            f"The book has no auction '{code}'.", "`tierbook auction list` shows those that it has.", "auction"
+        )
+    return auctions[code]
+
+
+def bids_of(transaction: Transaction, code: str) -> list[Bid]:
+    """In the order in which they were taken."""
+    return [bid for key, bid in kept(transaction, Bid).items() if key.rpartition("/")[0] == code]
+
+
+def has_results(bids: list[Bid]) -> bool:
+    return any(bid.executed is not None for bid in bids)
+
+
+def set_terms(transaction: Transaction, isin: str, terms: Terms, name: str = "") -> None:
+    """Record what a security pays, adding the security if the book lacks it."""
+    terms.check()
+    known = all_securities(transaction, isin=isin).get(isin)
+    if known is None:
+        title = name or f"Government {terms.kind} {terms.maturity}"
+        add_securities(
+            transaction, [(Security(isin, title, BILL if terms.kind == BILL else "bond", terms.nominal), None)]
+        )
+    elif known.nominal != terms.nominal:
+        raise refusal(
+            f"The book has {isin} with the nominal value {known.nominal}.",
+            "Give that, or change the security.",
+            "nominal",
+        )
+    earlier = kept(transaction, Terms).get(isin)
+    if earlier is not None:
+        # Coupons count from the first day that the book knew of.
+        terms = replace(terms, settlement=min(terms.settlement, earlier.settlement))
+    keep(transaction, isin, terms)
+
+
+def add_auction(transaction: Transaction, code: str, auction: Auction, name: str = "") -> None:
+    """Record an announced auction, or correct one that has no results yet."""
+    check_text(code, "auction", 20)
+    auction.check()
+    day: date = auction.day or auction.terms.settlement
+    check_day(day)
+    if not code.strip() or "/" in code:
+        raise refusal("An auction needs a short code of your own, without a slash.", "Such as BILL-1127.", "auction")
+    if not CALENDAR.is_open(day):
+        raise refusal(f"{day} is not a business day in Lithuania.", "Check the auction's date.", "date")
+    if has_results(bids_of(transaction, code)):
+        raise refusal(f"{code} already has its results.", "Give another auction another code.", "auction")
+    values = transaction.settings.values
+    if auction.terms.kind == EUROBOND and not (values["receiving-agent"] and values["receiving-account"]):
+        raise refusal(
+            "A Eurobond auction needs the firm's receiving agent (Annex 3 §1.4).",
+            "Set receiving-agent and receiving-account with `tierbook settings`.",
+            "kind",
+        )
+    earlier, terms = kept(transaction, Terms).get(auction.isin), auction.terms
+    is_new = all(
+        other.isin != auction.isin for key, other in kept(transaction, Auction).items() if key != code
+    ) and code in kept(transaction, Auction)
+    if earlier and not is_new:
+        if (earlier.kind, earlier.maturity, earlier.coupon or 0, earlier.frequency) != (
+            terms.kind,
+            terms.maturity,
+            terms.coupon or 0,
+            terms.frequency,
+        ):
+            cause = (
+                f"The book has {auction.isin} as a {earlier.kind} of {earlier.maturity} with the coupon "
+                f"{earlier.coupon or 0}."
+            )
+            raise refusal(cause, "Give the same terms, or correct them with `tierbook auction terms`.", "isin")
+        dates = {
+            field: getattr(terms, field) or getattr(earlier, field)
+            for field in ("issue", "first_coupon", "last_coupon")
+        }
+        auction = replace(auction, terms=replace(terms, coupon=earlier.coupon, **dates))
+    set_terms(transaction, auction.isin, auction.terms, name)
+    keep(transaction, code, auction)
