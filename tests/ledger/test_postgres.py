@@ -43,7 +43,7 @@ clients statement C-1001
 securities list
 notice distribution --from 2026-11-01
 reconcile --as-of 2026-11-26
-breaks list
+breaks list --as-of 2026-11-26
 breaks in-flight
 statement list
 settle forecast
