@@ -36,3 +36,12 @@ def test_every_command_that_the_manual_names_exists():
     calls = set(re.findall(r"(?:^|`)tierbook ([a-z][a-z-]+(?: [a-z][a-z-]+)?)", text, re.MULTILINE))
     assert len(calls) > 30
     assert [call for call in calls if tierbook(*call.split(), "--help").code] == []
+
+
+def test_the_worked_prices_are_what_the_program_gives():
+    page = next(page for page in MANUAL if page.name == "auctions.md").read_text("utf-8")
+    examples = re.findall(r"^\| `(--kind .*)` \| (\S+) \| .* \| (\S+) \| (\S+) \|$", page, re.MULTILINE)
+    assert len(examples) == 5
+    for terms, rate, *figures in examples:
+        printed = tierbook("auction", "price", *terms.split(), "--yield", rate, "--format", "csv").out
+        assert printed.split()[1].split(",")[::2] == figures

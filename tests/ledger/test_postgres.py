@@ -22,6 +22,7 @@ event bonus {APRANGA} --record-date 2026-11-26 --ratio 1:7 --document N --date 2
 accounts open C-1001
 accounts close C-1001 --running-number 2
 import codes demo/code-lists.csv
+settle receive --isin {APRANGA} --quantity 9
 settle run --through 2026-12-01
 day close --date 2026-12-01
 """
@@ -43,10 +44,11 @@ clients statement C-1001
 securities list
 notice distribution --from 2026-11-01
 reconcile --as-of 2026-11-26
-breaks list --as-of 2026-11-26
+breaks list
 breaks in-flight
 statement list
 settle forecast
+auction bids BILL-1127
 """
 
 
