@@ -76,6 +76,7 @@ def list_approvals(transaction: "Transaction") -> Report:
 @approvals.command()
 def approve(context: typer.Context, number: Number, dry_run: DryRun = False) -> None:
     """Book what someone else has made, checking it anew. With --dry-run, see its entries first."""
+    import settlement.local.estonia.orders  # noqa: F401  It registers the booking that it can hold back.
     from ledger.controls.approvals import approve as run
     from ledger.reports.effects import effects
 

@@ -65,6 +65,25 @@ _table_command("balances", "Book opening balances. Columns: date, isin, client, 
 _table_command("codes", "Load the Depository's code lists over the placeholders. Columns: list, code, name, meaning.")
 
 
+@commands.command("estonian-orders")
+def estonian_orders(
+    context: typer.Context,
+    file: File,
+    dry_run: DryRun = False,
+    encoding: Encoding = "",
+    mark: Mark = None,
+    order: Order = None,
+    sheet: SheetName = "",
+) -> None:
+    """Submit orders to a local Estonian register. Columns: order, and the fields of `tierbook estonia forms`."""
+    from settlement.local.estonia.orders import import_orders
+
+    with writing(context, dry_run) as transaction, progress("Importing orders"):
+        outcome = import_orders(transaction, file, read_options(encoding, mark, order, sheet))
+    warn(outcome.warnings)
+    say(f"{file.name}: {outcome.summary('order', dry_run)}")
+
+
 @commands.command()
 def statement(
     context: typer.Context,

@@ -26,6 +26,7 @@ commands = group("Run a local settlement cycle, forecast settlement, or simulate
 
 class MarketName(StrEnum):
     vilnius = "vilnius"
+    estonia = "estonia"
 
 
 class CalendarName(StrEnum):
@@ -86,8 +87,12 @@ def simulate(
     ],
     through: Through,
     market: Annotated[MarketName, typer.Option(help="Whose rules apply.")] = MarketName.vilnius,
-    calendar: Annotated[CalendarName, typer.Option(help="The business days.")] = CalendarName.target,
-    report: Annotated[str, typer.Option(help="One of the reports below.")] = "outcomes",
+    calendar: Annotated[
+        CalendarName | None, text_option("The business days. Default: target, or in Estonia its own.")
+    ] = None,
+    report: Annotated[
+        str, typer.Option(help="One of the reports below, or of `tierbook estonia report`.")
+    ] = "outcomes",
     participant: Annotated[str, text_option("Show only what this participant would be sent.")] = "",
     overnight_rate: Annotated[
         Decimal | None, decimal_option("--overnight-rate", "For cash penalties, in per cent a year.")
@@ -97,22 +102,15 @@ def simulate(
     order: Order = None,
 ) -> None:
     """Settle a whole market from a folder of tables. Needs no book."""
-    from settlement.scenario import read_scenario
-    from settlement.simulation import simulate as run_scenario
-    from settlement.vilnius.penalties import Tariff
+    from settlement.simulation import Setup, simulate_folder
 
     check_day(through, "through")
+    days = Calendar(calendar.value if calendar else "estonia" if market == MarketName.estonia else "target")
+    setup = Setup(market.value, days, read_options(encoding, mark, order, ""), overnight_rate or Decimal(0))
     with progress("Settling") as on_progress:
-        scenario = read_scenario(folder, Calendar(calendar.value), read_options(encoding, mark, order, ""))
-        scenario.check_participant(participant)
-        run_scenario(
-            scenario,
-            through,
-            Tariff(classes=scenario.classes, overnight_rate=overnight_rate or Decimal(0)),
-            on_progress,
-        )
-    warn(scenario.warnings)
-    destination.show(messages.report(report, messages.View(scenario.market, scenario.calendar, participant)))
+        result, warnings = simulate_folder(folder, setup, through, report, participant, on_progress)
+    warn(warnings)
+    destination.show(result)
 
 
 @commands.command()

@@ -1,17 +1,18 @@
 """The book as a settlement engine needs to see it, and the place where a local engine keeps its state."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from sqlalchemy import BigInteger, cast, func, select
 
-from charts.accounts import DEPOSITORY
+from charts.accounts import DEPOSITORY, PERSONAL
 from ledger.posting.batch import Batch
 from ledger.posting.cover import DELIVERY
 from ledger.posting.progress import Progress
 from ledger.posting.records import AccountKey
+from ledger.reports.selection import balance_on
 from ledger.statements.admission import Place
 from ledger.statements.matching import effect, path_to
 from ledger.statements.model import SIMULATED
@@ -78,6 +79,13 @@ def cited_totals(transaction: Transaction, day: date) -> Counter[tuple[str, Plac
         ):
             totals[isin, (activity, nature)] += sign * size
     return totals
+
+
+def holdings_on(transaction: Transaction, isins: Collection[str], day: date) -> dict[AccountKey, int]:
+    """The personal and the general accounts of these securities. Credit is positive."""
+    query = select(*account.c[AccountKey._fields], balance_on(day))
+    rows = transaction.execute(query.where(account.c.asset.in_(isins), account.c.number.in_(PERSONAL | DEPOSITORY)))
+    return {AccountKey(*row[:-1]): row[-1] for row in rows}
 
 
 def first_day(transaction: Transaction) -> date | None:

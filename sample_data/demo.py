@@ -32,6 +32,7 @@ from ledger.reports import registers, today
 from ledger.securities import change_security, find_security
 from ledger.transaction import OnProgress, Transaction, quietly
 from settlement.local import controls, state
+from settlement.local.estonia.orders import import_orders
 from settlement.local.run import Ran, advance
 
 FILES = Path(__file__).with_name("firm")
@@ -49,6 +50,7 @@ _BIDS = (
     ("C-1020", 8000, "2.100"),
     ("OWN", 12_000, "2.125"),
 )
+_ORDERS_IN_ESTONIA = date(2026, 11, 10)
 _MARK = ".tierbook-demo"
 
 
@@ -86,6 +88,8 @@ def _history(transaction: Transaction, folder: Path, on_progress: OnProgress) ->
     while (day := state.next_day(transaction, state.load(transaction))) < TODAY:
         if day == CLOSED:
             controls.announce_receipt(transaction, APRANGA, 350, "KLP-77310")
+        if day == _ORDERS_IN_ESTONIA:
+            import_orders(transaction, folder / "estonian-orders.csv", ReadOptions())
         advance(transaction, ran)
         on_progress((day - OPENING).days, (TODAY - OPENING).days)
     # A receipt that a clerk booked from a letter, and that the Depository has never shown.
@@ -143,6 +147,7 @@ def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
         f"Its book has {sizes[0]} clients, {sizes[1]} securities and {sizes[2]} statements, "
         f"and is closed through {CLOSED}.\n"
         f"A local Depository settled its month: one default was cured, one terminated, and one is still open.\n"
+        f"In the Estonian register it has a Tallinn share, a pledge and a fund subscription.\n"
         f"VPJUD.DBF {check_vpjud(exported.path).summary}\n\n"
         f"Its today is {TODAY}. The day's trades and statement wait in the inbox, and so does this:\n{waiting}\n\n"
         f"Everything is in {folder}. To open the desk on it:\n  tierbook --book {path}"

@@ -1,6 +1,6 @@
 """Writes the demo firm's files from a seed: `python -m sample_data.story sample_data/firm`.
 
-The firm, its clients, the prices and the statements are invented. The shares' ISINs and names are Nasdaq Vilnius's.
+The firm, its clients, the prices and the statements are invented. The shares' ISINs and names are Nasdaq Baltic's.
 """
 
 import csv
@@ -34,6 +34,7 @@ _OTHERS = (
     ("UAB „Nemuno vingio sodai“", 4, "sole"), ("UAB „Kopų smiltis“", 4, "sole"), ("MB „Trys liepos“", 4, "sole"),
     ("AB „Pilies kalno bankas“", 2, "sole"),
 )  # fmt: skip
+_TALLINK, _FUND = "EE3100004466", "EE3600999900"
 _BANK, _CALENDAR = "C-1034", Calendar("lithuania")
 _TRADE_COLUMNS = "date reference side isin client quantity price market"
 _OPERATION_COLUMNS = (
@@ -94,6 +95,7 @@ class _Story:
         # The first four clients' Apranga and bank shares are kept for the pledge, the seizure and the transfers.
         self.opening |= {(client, isin): 4000 for client in self._traders[:4] for isin in list(_PRICES)[:2]}
         self._saleable = Counter({key: size for key, size in self.opening.items() if key[0] not in self._traders[:4]})
+        self.opening |= {("C-1007", _TALLINK): 6000, ("C-1008", _TALLINK): 2500}
         self.trades: list[dict[str, object]] = []
         self.deals: list[_Deal] = []
 
@@ -127,6 +129,8 @@ class _Story:
         self.deals += [
             _Deal("F-1", "C-1002", APRANGA, -500, _day(12), _day(12), True),
             _Deal("SN-1", "C-1005", SAVINGS_NOTE, 50, _day(18), _day(18)),
+            # What estonian-orders.csv pays for the fund buys this many units.
+            _Deal("EE-FUND", "C-1007", _FUND, 121, _day(10), _day(10)),
             _Deal("KLP-77310", "", APRANGA, 350, _day(25), _day(25), True),
         ]
         return [
@@ -239,6 +243,9 @@ def write_story(folder: Path) -> None:
             story.trade(day, fate=2 if day == _day(6) else None, sells=False)
         if day == _day(12):
             ended[story.trade(day, "block", None, sells=False)] = _day(18)
+    in_tallinn = (_day(17), "TLN-1", "sell", _TALLINK, "C-1008", 1000, Decimal("0.62"), "central")
+    story.trades.append(dict(zip(_TRADE_COLUMNS.split(), in_tallinn, strict=True)))
+    story.deals.append(_Deal("TLN-1", "C-1008", _TALLINK, -1000, _day(19), _day(19)))
     balances = [
         {
             "date": OPENING,

@@ -127,6 +127,16 @@ def _row(transaction: Transaction, tariff: penalties.Tariff, outlook: Outlook) -
     row |= {"reason": outlook.why, "deadline": None, "penalty": None}
     if not default:
         return row
+    if terms.isin.startswith("EE"):
+        # The Estonian rules give no last day (§3.1.4), and no penalty.
+        is_ours = default == CASH and outlook.whose != COUNTERPARTY
+        return row | {
+            "outlook": "fails unless funded"
+            if is_ours
+            else f"late, {outlook.day}"
+            if due < outlook.day
+            else "postponed"
+        }
     days = LAST_DAY[default] if progress.rules.market == "central" else 2
     deadline = calendar.add(due, days)
     failing_days = sum(calendar.add(due, number) < outlook.day for number in range(days + 1)) or days + 1

@@ -35,6 +35,8 @@ class Side:
     cash_custodian: str
     account: str = ""
     client: str = ""
+    # The owner category of the order, such as `own`.
+    category: str = ""
     # The securities custodian, account and cash custodian of the standard conditions.
     standard: tuple[str, str, str] = ("", "", "")
     # The participants who have confirmed for this side, and those who are known not to.
@@ -82,6 +84,8 @@ class Movement:
     default: str = ""
     defaulter: str = ""
     reason: str = ""
+    # Every account that it changes, in a market where the two sides do not tell them.
+    legs: list[tuple[Account, int]] = field(default_factory=list)
 
     @property
     def due(self) -> date:
@@ -96,11 +100,15 @@ class Movement:
 
     @property
     def delivery(self) -> Effects:
+        if self.legs:
+            return tuple(leg for leg in self.legs if not leg[0].is_cash)
         return self._between(self.seller, self.buyer, self.isin, self.quantity)
 
     @property
     def payment(self) -> Effects:
         """§5: no cash moves inside one participant."""
+        if self.legs:
+            return tuple(leg for leg in self.legs if leg[0].is_cash)
         payer, payee = self.buyer.cash_custodian, self.seller.cash_custodian
         cash = ((Account(payer, "", self.currency), -self.cents), (Account(payee, "", self.currency), self.cents))
         in_kind = self._between(self.buyer, self.seller, self.payment_isin, self.payment_quantity)
@@ -156,6 +164,8 @@ class Market:
 
     def __post_init__(self) -> None:
         self.balances = net((posting.account, posting.change) for posting in self.postings)
+        # What may not leave each account for now. The market's own rules keep it up.
+        self.frozen: dict[Account, int] = {}
         self.open = {name: movement for name, movement in self.movements.items() if movement.status == PENDING}
 
     def add(self, movement: Movement, day: date, paragraph: str) -> None:
@@ -170,11 +180,12 @@ class Market:
         self.postings.append(Posting(day, movement, account, change))
         self.balances[account] = self.balances.get(account, 0) + change
 
+    def free(self, account: Account) -> int:
+        return self.balances.get(account, 0) - self.frozen.get(account, 0)
+
     def short(self, effects: Iterable[tuple[Account, int]]) -> dict[Account, int]:
         """By how much the effects, netted, would overdraw each account."""
-        after = (
-            (account, self.balances.get(account, 0) + change) for account, change in net(effects).items() if change < 0
-        )
+        after = ((account, self.free(account) + change) for account, change in net(effects).items() if change < 0)
         return {account: -balance for account, balance in after if balance < 0}
 
     def execute(self, day: date, movements: Sequence[Movement], paragraph: str, detail: str = "") -> None:

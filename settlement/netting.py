@@ -20,7 +20,8 @@ def choose(
     if not market.short(effect for changes in effects for effect in changes):
         value = sum(map(worth, ordered))
         return ordered, Selection(list(range(len(ordered))), value, value)
-    selection = select(list(map(worth, ordered)), effects, market.balances, quick)
+    free = {account: market.free(account) for changes in effects for account, _ in changes}
+    selection = select(list(map(worth, ordered)), effects, free, quick)
     return [ordered[place] for place in selection.chosen], selection
 
 

@@ -210,6 +210,12 @@ def _problems(table: Table, take: Callable[[Values, Origin], None]) -> Iterator[
     yield from table.problems
 
 
+def table_in(folder: Path, name: str) -> Path | None:
+    return next(
+        (one for suffix in ("csv", "tsv", "xlsx", "ods") if (one := folder / f"{name}.{suffix}").exists()), None
+    )
+
+
 def read_scenario(folder: Path, calendar: Calendar, options: ReadOptions) -> Scenario:
     if not folder.is_dir():
         raise refusal(f"{folder} is not a folder.", "Name one with participants.csv, holdings.csv and trades.csv.")
@@ -223,10 +229,8 @@ def read_scenario(folder: Path, calendar: Calendar, options: ReadOptions) -> Sce
         scenario.event,
     )
     for (name, layout), take in zip(_LAYOUTS.items(), readers, strict=True):
-        path = next(
-            (one for suffix in ("csv", "tsv", "xlsx", "ods") if (one := folder / f"{name}.{suffix}").exists()), None
-        )
-        if path is None and name in ("participants", "holdings", "trades"):
+        path = table_in(folder, name)
+        if path is None and name in ("participants", *(() if table_in(folder, "orders") else ("holdings", "trades"))):
             raise refusal(f"{folder} has no {name}.csv.", f"It needs the columns {', '.join(layout.required)}.")
         # Where nobody holds anything, the table may lack even its headings.
         if path is None or (name in ("holdings", "events") and path.stat().st_size < 5):

@@ -1,73 +1,45 @@
-"""Running a scenario day by day."""
+"""From a folder of tables to a report, in either market."""
 
-from collections import defaultdict
-from datetime import date, datetime, timedelta
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
 
-from ledger.problems import Origin, Problem, Refusal, refusal
+from charts.calendars import Calendar
+from imports.tables.sheet import ReadOptions
+from ledger.problems import Origin, Problem, refusal
+from ledger.reports.report import Report
 from ledger.transaction import OnProgress
-from settlement.market import Account
-from settlement.scenario import Scenario, Values
-from settlement.vilnius import conditions, cycle
+from settlement.estonia import reports
+from settlement.estonia import simulation as estonia
+from settlement.estonia.tables import read_orders
+from settlement.reports import View
+from settlement.scenario import read_scenario, table_in
+from settlement.vilnius import messages
+from settlement.vilnius import simulation as vilnius
 from settlement.vilnius.penalties import Tariff
 
 
-def _change(scenario: Scenario, now: datetime, event: Values) -> None:
-    movement, by = scenario.trades[event["trade"]], event["participant"]
-    new = {name: event[name] for name in ("securities_custodian", "account", "cash_custodian") if event.get(name)}
-    sides = [event["side"]] if event.get("side") else [name for name, side in movement.sides if by in side.custodians]
-    if len(sides) != 1 or not new:
-        raise refusal("A change needs one side, and its new custodian or account.", "Fill in `side` and the new value.")
-    conditions.change(scenario.market, scenario.calendar, now, movement, by, sides[0], **new)
+class Setup(NamedTuple):
+    market: str
+    calendar: Calendar
+    options: ReadOptions
+    overnight_rate: Decimal
 
 
-def _take_effect(scenario: Scenario, day: date, event: Values) -> None:
-    market, now, name = scenario.market, datetime.combine(day, datetime.min.time()), event["event"]
-    who = event.get("participant", "")
-    if name == "deposit-cash":
-        market.deposit(day, Account(who, "", "EUR"), event["cents"])
-    elif name == "deposit-securities":
-        market.deposit(day, Account(who, event.get("account", ""), event["isin"]), event["quantity"])
-    elif name == "refuse":
-        raise refusal("In Vilnius no agent refuses a net position.", "Use `withhold` on each trade.")
-    elif name == "withhold":
-        conditions.withhold(scenario.trades[event["trade"]], who)
-    elif event["trade"] not in market.movements:
-        raise refusal(f"{event['trade']} has not been concluded yet.", "Date the event on its trade day or later.")
-    elif name == "confirm":
-        conditions.confirm(market, now, scenario.trades[event["trade"]], who)
-    elif name == "change":
-        _change(scenario, now, event)
-    else:
-        movement = scenario.trades[event["trade"]]
-        to = scenario.calendar.add(movement.due, min(event.get("quantity") or 1, 3)) if name == "postpone" else None
-        for member in [who] if who else dict.fromkeys(side.member for _, side in movement.sides):
-            conditions.apply(market, scenario.calendar, now, movement, member, to)
-
-
-def simulate(scenario: Scenario, through: date, tariff: Tariff, on_progress: OnProgress) -> None:
-    """An event that the rules do not allow has no effect, and leaves a warning."""
-    market, calendar = scenario.market, scenario.calendar
-    trades, events = defaultdict(list), defaultdict[date, list[tuple[Values, Origin]]](list)
-    for movement in scenario.trades.values():
-        trades[movement.trade_date].append(movement)
-    for event, origin in scenario.events:
-        events[event["date"]].append((event, origin))
-    first = min([*trades, *events], default=through)
-    for number in range((through - first).days + 1):
-        day = first + timedelta(number)
-        for movement in trades.pop(day, ()):
-            market.add(movement, day, "39")
-        for event, origin in events.pop(day, ()):
-            try:
-                _take_effect(scenario, day, event)
-            except Refusal as refused:
-                scenario.warnings += (
-                    Problem(one.cause, f"The event had no effect. {one.remedy}", origin=origin)
-                    for one in refused.problems
-                )
-        if calendar.is_open(day):
-            cycle.run_day(market, calendar, day, tariff)
-        on_progress(number, (through - first).days)
-    for movement in (movement for later in trades.values() for movement in later):
-        market.movements[movement.id], movement.reason = movement, "not concluded yet"
-    market.movements = {name: market.movements[name] for name in scenario.trades}
+def simulate_folder(
+    folder: Path, setup: Setup, through: date, report: str, participant: str, on_progress: OnProgress
+) -> tuple[Report, list[Problem]]:
+    """The named report as that participant would get it, and warnings."""
+    scenario, path = read_scenario(folder, setup.calendar, setup.options), table_in(folder, "orders")
+    scenario.check_participant(participant)
+    if setup.market == "estonia":
+        orders, warnings = read_orders(path, setup.options) if path else ([], [])
+        register = estonia.simulate(scenario, orders, through, on_progress)
+        return reports.report(report, reports.View(register, participant)), warnings + scenario.warnings
+    if path:
+        raise refusal("These orders are for the Estonian register.", "Add --market estonia.", origin=Origin(path.name))
+    vilnius.simulate(
+        scenario, through, Tariff(classes=scenario.classes, overnight_rate=setup.overnight_rate), on_progress
+    )
+    return messages.report(report, View(scenario.market, scenario.calendar, participant)), scenario.warnings

@@ -12,8 +12,11 @@ from ledger.securities import find_security
 from ledger.transaction import Transaction
 from ledger.values import check_quantity, check_text
 from settlement.local import intake, state
+from settlement.local.estonia import day as estonian_day
+from settlement.local.estonia.orders import as_it_opens
 from settlement.local.state import Failure, State
-from settlement.market import Movement, Side
+from settlement.market import Market, Movement, Side
+from settlement.reports import View, movement_row
 from settlement.vilnius import conditions, kinds, messages
 from settlement.vilnius.central import LAST_DAY
 
@@ -26,9 +29,18 @@ def _this_morning(transaction: Transaction) -> tuple[State, datetime]:
     return own, datetime.combine(day, datetime.min.time())
 
 
+def _estonian(transaction: Transaction) -> Market:
+    is_in_use = estonian_day.is_in_use(transaction, state.load(transaction))
+    return as_it_opens(transaction).estonia.register.market if is_in_use else Market()
+
+
 @contextmanager
 def _acting_on(transaction: Transaction, name: str, action: str) -> Iterator[tuple[State, datetime, Movement]]:
     own, now = _this_morning(transaction)
+    if name not in own.market.open and name in _estonian(transaction).open:
+        raise refusal(
+            f"{name} settles in Estonia.", "`tierbook estonia forms` lists the orders that it takes.", "trade"
+        )
     if name not in own.market.open:
         raise refusal(f"There is no open movement '{name}'.", "`tierbook settle movements` lists them.", "trade")
     yield own, now, own.market.open[name]
@@ -38,6 +50,12 @@ def _acting_on(transaction: Transaction, name: str, action: str) -> Iterator[tup
 
 def make_fail(transaction: Transaction, name: str, until: date | None = None, fund: bool = False) -> None:
     """The counterparty lacks the securities for our purchase, or the cash for our sale."""
+    if name in _estonian(transaction).open and name not in _this_morning(transaction)[0].market.open:
+        own = state.load(transaction)
+        own.failures[name] = Failure(until)
+        state.save(transaction, own)
+        trail.record(transaction, "settlement", name, "fail", None, {"until": until})
+        return
     with _acting_on(transaction, name, "fail") as (own, _, movement):
         us = transaction.settings.participant
         if all(account.participant == us for account, change in movement.effects if change < 0):
@@ -83,6 +101,10 @@ def announce_receipt(transaction: Transaction, isin: str, quantity: int | None, 
         raise refusal(
             f"'{name}' is taken, or is not a plain reference.", "Use up to 14 letters, digits and hyphens.", "reference"
         )
+    if isin in own.estonia.isins(transaction):
+        raise refusal(
+            f"{isin} settles in Estonia.", "Enter the sender's `fop` order with `tierbook estonia order`.", "isin"
+        )
     ours = Side.of(settings.participant, f"{settings.usual_activity}-{settings.usual_nature}")
     size, day = check_quantity(quantity), now.date()
     movement = Movement(
@@ -108,18 +130,23 @@ def known_failures(transaction: Transaction) -> dict[int, str]:
         return {}
     own = state.load(transaction)
     day = state.next_day(transaction, own)
+    markets = [(own.market, own.operations)]
+    if estonian_day.is_in_use(transaction, own):
+        ties = as_it_opens(transaction).estonia
+        markets.append((ties.register.market, {tie.movement: tie.operation for tie in ties.open}))
     return {
-        own.operations[name]: "it has been made to fail" + f" until {failure.until}" * bool(failure.until)
+        operations[name]: "it has been made to fail" + f" until {failure.until}" * bool(failure.until)
         for name, failure in own.failures.items()
-        if name in own.market.open and name in own.operations
-        if failure.until is None or failure.until > max(day, own.market.open[name].due)
+        for market, operations in markets
+        if name in market.open and name in operations
+        if failure.until is None or failure.until > max(day, market.open[name].due)
     }
 
 
 def message(transaction: Transaction, name: str) -> Report:
     own, _ = _this_morning(transaction)
     settings = transaction.settings
-    return messages.report(name, messages.View(own.market, settings.calendar, settings.participant))
+    return messages.report(name, View(own.market, settings.calendar, settings.participant))
 
 
 def movements(transaction: Transaction) -> Report:
@@ -142,7 +169,7 @@ def movements(transaction: Transaction) -> Report:
         else:
             stage, until = "confirmed", ""
         sells = movement.seller.member == us
-        row = messages.movement_row(movement) | {
+        row = movement_row(movement) | {
             "stage": stage,
             "deadline": until,
             "side": "deliver" if sells else "receive",
@@ -155,6 +182,14 @@ def movements(transaction: Transaction) -> Report:
                 "set_to_fail": "yes" * (movement.id in own.failures),
             }
         )
+    for movement in (one for one in _estonian(transaction).open.values() if one.involves(us)):
+        row = movement_row(movement) | {
+            "id": f"EE {movement.id}",
+            "stage": "postponed" if movement.postponed_to else "in Estonia",
+            "deadline": "",
+        }
+        side = "deliver" if movement.seller.member == us else "receive"
+        rows.append(row | {"side": side, "operation_id": None, "set_to_fail": "yes" * (movement.id in own.failures)})
     names = (
         "trade kind side isin quantity# amount$ trade_date@ settlement_date@ stage deadline set_to_fail "
         "(seller) (buyer) (reason)"

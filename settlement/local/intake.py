@@ -35,7 +35,10 @@ def _movement(settings: Settings, name: str, deal: Deal, day: date) -> Movement:
 
 def take_in(transaction: Transaction, state: State, day: date) -> dict[str, Deal]:
     """Generate movements for new operations, withdraw those that the book has finished, and return the rest by name."""
-    market, deals = state.market, {deal.progress.terms.id: deal for deal in open_deals(Batch(transaction))}
+    market, estonian = state.market, state.estonia.isins(transaction)
+    deals = {
+        one.progress.terms.id: one for one in open_deals(Batch(transaction)) if one.progress.terms.isin not in estonian
+    }
     for movement in list(market.open.values()):
         if movement.id in state.operations and state.operations[movement.id] not in deals:
             market.finish(day, movement, TERMINATED, "59", "the participant has cancelled it, or settled it outside")
@@ -57,9 +60,10 @@ def take_in(transaction: Transaction, state: State, day: date) -> dict[str, Deal
 
 def take_over_cited(transaction: Transaction, state: State, day: date) -> None:
     """Opening balances and other steps cited from paper are taken as true: no real Depository stands behind them."""
+    estonian = state.estonia.isins(transaction)
     for (isin, place), total in sorted(cited_totals(transaction, day).items()):
         key = f"{isin} {'-'.join(place)}"
-        if change := total - state.cited.get(key, 0):
+        if isin not in estonian and (change := total - state.cited.get(key, 0)):
             state.market.deposit(day, Account(transaction.settings.participant, "-".join(place), isin), change)
             state.cited[key] = total
 

@@ -1,28 +1,24 @@
 """Running the local cycle. The engine writes no entries: its statements go through the ordinary importer."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from imports.statements.reader import read_messages
-from imports.tables.sheet import ReadOptions
 from ledger import trail
-from ledger.actions import progress_of
 from ledger.book import Book
 from ledger.configuration import store_setting
-from ledger.depository_view import Deal, would_uncover
 from ledger.files import placed_when_complete
 from ledger.outcome import Outcome
-from ledger.posting.batch import Batch
-from ledger.posting.supervised import allow_short
 from ledger.problems import Problem, Refusal, counted
-from ledger.statements.booking import Choices, book_statements
 from ledger.statements.model import StatementFile
 from ledger.transaction import OnProgress, Transaction, quietly
 from ledger.values import check_day
 from settlement.forecast import tariff_of
 from settlement.local import intake, state
-from settlement.local.statements import FORMATS, NAMES, statements_of
+from settlement.local.delivery import Delivery, allow_uncovered_sales
+from settlement.local.estonia import day as estonia
+from settlement.local.statements import statements_of
 from settlement.market import SETTLED, TERMINATED
 from settlement.vilnius.cycle import run_day
 
@@ -52,18 +48,6 @@ class Ran:
         )
 
 
-def _allow_uncovered_sales(transaction: Transaction, ended: list[Deal], others: list[Deal], day: date) -> None:
-    """A terminated purchase is a fact, so a sale that counted on it becomes a short one."""
-    batch = Batch(transaction)
-    for holding in {deal.holding for deal in ended if deal.holding and not deal.sells}:
-        lost = sum(deal.progress.terms.quantity for deal in ended if deal.holding == holding and not deal.sells)
-        sales = [deal for deal in others if deal.holding == holding and deal.sells and not deal.progress.short]
-        for deal in sales if would_uncover(transaction, holding, day, lost) else ():
-            reason = "The Depository terminated the purchase that covered it."
-            allow_short(batch, progress_of(batch, deal.progress.terms.id), reason, day)
-    batch.finish()
-
-
 def advance(transaction: Transaction, ran: Ran, file_format: str = "mt") -> None:
     """Run the next business day, and book its statements."""
     settings, own = transaction.settings, state.load(transaction)
@@ -77,19 +61,19 @@ def advance(transaction: Transaction, ran: Ran, file_format: str = "mt") -> None
     run_day(market, settings.calendar, day, tariff_of(transaction))
     statuses = {name: market.movements[name].status for name in references}
     ended = [deal for name, deal in deals.items() if statuses[name] == TERMINATED]
-    _allow_uncovered_sales(transaction, ended, [deal for name, deal in deals.items() if statuses[name] != SETTLED], day)
-    write, suffix, files = *FORMATS[file_format], []
-    for message in statements_of(settings, own, day, references):
-        name, content = f"{day}-{message.account}-{NAMES[message.kind]}.{suffix}", write(message).encode()
-        files.append(StatementFile(name, content, read_messages(content, name, ReadOptions())))
-    booked = book_statements(transaction, files, Choices()).booked if files else Outcome()
+    allow_uncovered_sales(transaction, ended, [deal for name, deal in deals.items() if statuses[name] != SETTLED], day)
+    delivery, heard = Delivery(transaction, file_format), len(own.estonia.register.market.events)
+    estonia.run_day(delivery, own, day)
+    delivery.deliver(statements_of(settings, own, day, references))
+    files, booked, north = delivery.files, delivery.booked, own.estonia.register.market
+    changes = Counter(event.change for event in north.events[heard:])
     state.save(transaction, own)
     trail.record(transaction, "settlement", str(day), "run", None, {"statements": [file.name for file in files]})
     ran.days.append(day)
     ran.files += files
-    ran.settled += sum(status == SETTLED for status in statuses.values())
-    ran.terminated += len(ended)
-    ran.failing = sum(movement.due <= day for movement in market.open.values())
+    ran.settled += sum(status == SETTLED for status in statuses.values()) + changes[SETTLED]
+    ran.terminated += len(ended) + changes[TERMINATED]
+    ran.failing = sum(movement.due <= day for movement in (*market.open.values(), *north.open.values()))
     ran.booked = Outcome(0, 0, ran.booked.entries + booked.entries, ran.booked.warnings + booked.warnings, booked.steps)
 
 

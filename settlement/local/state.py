@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 from ledger import depository_view
 from ledger.problems import refusal
 from ledger.transaction import Transaction
+from settlement.local.estonia.ties import Ties
 from settlement.market import Market
 
 _NAME = "vilnius"
@@ -30,6 +31,7 @@ class State:
     failures: dict[str, Failure] = field(default_factory=dict)
     # What the book has cited from paper and the Depository has taken over, by `isin activity-nature`.
     cited: dict[str, int] = field(default_factory=dict)
+    estonia: Ties = field(default_factory=Ties)
 
 
 @cache
@@ -43,12 +45,19 @@ def load(transaction: Transaction) -> State:
         raise refusal(
             cause, "Use `tierbook settle forecast`, or practise in a book made with `init --depository local`."
         )
-    saved = depository_view.load_state(transaction, _NAME)
-    return _adapter().validate_json(saved) if saved else State()
+    return from_text(depository_view.load_state(transaction, _NAME) or "")
+
+
+def from_text(text: str) -> State:
+    return _adapter().validate_json(text) if text else State()
+
+
+def as_text(state: State) -> str:
+    return _adapter().dump_json(state, exclude_defaults=True).decode()
 
 
 def save(transaction: Transaction, state: State) -> None:
-    depository_view.save_state(transaction, _NAME, _adapter().dump_json(state, exclude_defaults=True).decode())
+    depository_view.save_state(transaction, _NAME, as_text(state))
 
 
 def next_day(transaction: Transaction, state: State) -> date:

@@ -1,24 +1,29 @@
 """The day's statements of the local Depository to its one real participant (§32-34)."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from exports.iso20022 import write_iso20022
-from exports.mt import can_carry, write_mt
+from exports.mt import can_carry
 from ledger.posting.directory import assigned_code
 from ledger.problems import Origin
 from ledger.settings import Settings
 from ledger.statements import model
 from ledger.statements.model import SIMULATED, Line, Message
 from settlement.local.state import State
-from settlement.market import CASH, SETTLED, TERMINATED, Movement
+from settlement.market import CASH, SETTLED, TERMINATED, Movement, net
 
-# Each format's writer and the ending of its files' names.
-FORMATS: dict[str, tuple[Callable[[Message], str], str]] = {"mt": (write_mt, "fin"), "xml": (write_iso20022, "xml")}
 _LETTERS = {model.MOVEMENTS: "T", model.PENDING: "P", model.HOLDINGS: "H"}
-NAMES = {model.MOVEMENTS: "STTRAN", model.PENDING: "STPEND", model.HOLDINGS: "STHOLD"}
+
+
+def line_of(movement: Movement, change: int, reference: str, day: date, status: str, is_our_fault: bool) -> Line:
+    reason = ("MONY" if is_our_fault else "CMON") if movement.default == CASH else "LACK" if is_our_fault else "CLAC"
+    return Line(
+        0, movement.isin, Decimal(abs(change)), min(movement.due, day) if status else day,
+        direction=model.RECEIVE if change > 0 else model.DELIVER, references=(reference,), status=status,
+        reason=reason * (status == "failing"), free_of_payment=not movement.cents,
+    )  # fmt: skip
 
 
 def _lines(state: State, movement: Movement, us: str, is_shared: bool, day: date) -> Iterator[tuple[str, Line]]:
@@ -28,15 +33,7 @@ def _lines(state: State, movement: Movement, us: str, is_shared: bool, day: date
     status = {SETTLED: "", TERMINATED: "cancelled"}.get(movement.status, "failing")
     for account, change in movement.delivery:
         if account.participant == us:
-            is_ours = movement.defaulter == us
-            reason = ("MONY" if is_ours else "CMON") if movement.default == CASH else "LACK" if is_ours else "CLAC"
-            direction = model.RECEIVE if change > 0 else model.DELIVER
-            line = Line(
-                0, movement.isin, Decimal(movement.quantity), movement.due if status else day, direction=direction,
-                references=(reference,), status=status, reason=reason * (status == "failing"),
-                free_of_payment=not movement.cents,
-            )  # fmt: skip
-            yield account.name, line
+            yield account.name, line_of(movement, change, reference, day, status, movement.defaulter == us)
 
 
 def statements_of(settings: Settings, state: State, day: date, references: dict[str, str]) -> list[Message]:
@@ -48,7 +45,14 @@ def statements_of(settings: Settings, state: State, day: date, references: dict[
         if movement.finished == day or movement.due <= day:
             for place, line in _lines(state, movement, us, uses[reference] > 1 or name != reference, day):
                 lines.setdefault((model.PENDING if line.status else model.MOVEMENTS, place), []).append(line)
-    for account, size in sorted(market.balances.items()):
+    # One statement of holdings serves both markets.
+    register = state.estonia.register
+    estonian = (
+        (account._replace(name=register.folios[account.name].place), size)
+        for account, size in register.market.balances.items()
+        if not account.is_cash
+    )
+    for account, size in sorted(net((*market.balances.items(), *estonian)).items()):
         if account.participant == us and not account.is_cash:
             held = lines.setdefault((model.HOLDINGS, account.name), [])
             held += [Line(0, account.asset, Decimal(size), day)] if size else []

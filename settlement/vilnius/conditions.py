@@ -23,7 +23,9 @@ def side_for(
     """§38, §41: the order's clearing info where it has any, and otherwise the standard conditions."""
     usual = standard.get((member, category)) or standard.get((member, "main")) or (member, "", member)
     account = usual[1] if securities_custodian in ("", usual[0]) else ""
-    return Side(member, securities_custodian or usual[0], cash_custodian or usual[2], account, standard=usual)
+    return Side(
+        member, securities_custodian or usual[0], cash_custodian or usual[2], account, category=category, standard=usual
+    )
 
 
 def deadline(calendar: Calendar, movement: Movement, at: time) -> datetime:

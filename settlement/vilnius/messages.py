@@ -1,60 +1,16 @@
 """The system's ten messages (§27-36), the penalties and each movement's history, as reports."""
 
-from collections.abc import Callable, Iterable
-from datetime import date
-from typing import NamedTuple
+from collections.abc import Callable
 
-from charts.calendars import Calendar
 from ledger.problems import choose_from, listed, refusal
 from ledger.reports.report import Report, Row, listing
 from ledger.values import money
-from settlement.market import SETTLED, Account, Market, Movement, net
+from settlement import reports
+from settlement.market import SETTLED, net
+from settlement.reports import ACCOUNT, View, account_row, movement_row
 from settlement.vilnius.conditions import CONFIRM_BY, awaited, deadline
 
 _MOVEMENT = "trade kind isin quantity# amount$ seller buyer settlement_date@"
-
-
-class View(NamedTuple):
-    """The market at the close of its last day, as one participant sees it, or with none as the Depository does."""
-
-    market: Market
-    calendar: Calendar
-    participant: str = ""
-
-    @property
-    def day(self) -> date:
-        return self.market.day or date.min
-
-    def movements(self, found: Iterable[Movement]) -> list[Movement]:
-        return [movement for movement in found if not self.participant or movement.involves(self.participant)]
-
-    def owns(self, account: Account) -> bool:
-        return self.participant in ("", account.participant)
-
-    def changed_today(self, *changes: str) -> list[Movement]:
-        names = (event.movement for event in self.market.events if event.day == self.day and event.change in changes)
-        return self.movements(self.market.movements[name] for name in dict.fromkeys(names))
-
-
-def movement_row(movement: Movement) -> Row:
-    return {
-        "trade": movement.id, "kind": movement.kind, "isin": movement.isin, "quantity": movement.quantity,
-        "amount": money(movement.cents), "settlement_date": movement.due, "trade_date": movement.trade_date,
-        "seller": "/".join(dict.fromkeys(movement.seller.custodians)),
-        "buyer": "/".join(dict.fromkeys(movement.buyer.custodians)), "status": movement.status,
-        "date": movement.finished, "reason": movement.reason, "default": movement.default,
-        "defaulter": movement.defaulter,
-    }  # fmt: skip
-
-
-def _account_row(account: Account, **sizes: int) -> Row:
-    return {"participant": account.participant, "general_account": account.name, "asset": account.asset} | {
-        name: money(size) if account.is_cash else size for name, size in sizes.items()
-    }
-
-
-def _outcomes(view: View) -> list[Row]:
-    return list(map(movement_row, view.movements(view.market.movements.values())))
 
 
 def _to_confirm(view: View) -> list[Row]:
@@ -74,7 +30,7 @@ def _positions(view: View) -> list[Row]:
     tomorrow = view.calendar.add(view.day, 1)
     due = (movement for movement in view.market.open.values() if movement.due <= tomorrow and not awaited(movement))
     return [
-        _account_row(account, position=position, balance=balance, to_accumulate=max(-position - balance, 0))
+        account_row(account, position=position, balance=balance, to_accumulate=max(-position - balance, 0))
         | {"date": tomorrow}
         for account, position in sorted(net(effect for movement in due for effect in movement.effects).items())
         if view.owns(account) and position
@@ -84,7 +40,7 @@ def _positions(view: View) -> list[Row]:
 
 def _journal(view: View) -> list[Row]:
     return [
-        _account_row(posting.account, change=posting.change) | {"date": posting.day, "trade": posting.movement}
+        account_row(posting.account, change=posting.change) | {"date": posting.day, "trade": posting.movement}
         for posting in view.market.postings
         if view.owns(posting.account) and not posting.account.is_cash
     ]
@@ -95,17 +51,8 @@ def _account_statement(view: View) -> list[Row]:
     for day, name, account, change in view.market.postings:
         if day == view.day and view.owns(account) and not account.is_cash:
             balances[account] = balances.get(account, 0) + change
-            rows.append(_account_row(account, change=change, balance=balances[account]) | {"trade": name})
+            rows.append(account_row(account, change=change, balance=balances[account]) | {"trade": name})
     return rows
-
-
-def _balances(view: View, with_cash: bool = False) -> list[Row]:
-    held = sorted(view.market.balances.items())
-    return [
-        _account_row(one, balance=size)
-        for one, size in held
-        if size and view.owns(one) and (with_cash or not one.is_cash)
-    ]
 
 
 def _today(*changes: str, with_open: bool = False) -> Callable[[View], list[Row]]:
@@ -126,13 +73,6 @@ def _changed(view: View) -> list[Row]:
     ]
 
 
-def _history(view: View) -> list[Row]:
-    ours = {movement.id for movement in view.movements(view.market.movements.values())}
-    return [
-        one._asdict() | {"date": one.day, "trade": one.movement} for one in view.market.events if one.movement in ours
-    ]
-
-
 def _penalties(view: View) -> list[Row]:
     return [
         one._asdict() | {"date": one.day, "trade": one.movement, "amount": money(one.cents)}
@@ -141,17 +81,17 @@ def _penalties(view: View) -> list[Row]:
     ]
 
 
-_ACCOUNT, _STATE = "participant general_account asset", "status reason (default) (defaulter)"
+_STATE = "status reason (default) (defaulter)"
 REPORTS: dict[str, tuple[str, str, Callable[[View], list[Row]]]] = {
-    "outcomes": ("Outcome of each trade", "trade status date@ reason (kind) (isin) (quantity#) (amount$)", _outcomes),
+    "outcomes": (*reports.OUTCOMES, reports.outcomes),
     "to-confirm": ("Settlement movements pending confirmation (§27)", f"{_MOVEMENT} awaiting by", _to_confirm),
     "confirmed": ("Confirmed settlement movements (§28)", _MOVEMENT, _confirmed),
     "positions": (
         "Aggregate settlement positions (§29)",
-        f"date@ {_ACCOUNT} position$ balance$ to_accumulate$",
+        f"date@ {ACCOUNT} position$ balance$ to_accumulate$",
         _positions,
     ),
-    "journal": ("Consolidated journal of operations (§30)", f"date@ {_ACCOUNT} change# trade", _journal),
+    "journal": ("Consolidated journal of operations (§30)", f"date@ {ACCOUNT} change# trade", _journal),
     "summary": (
         "Detailed summary of securities transfers (§31)",
         f"{_MOVEMENT} {_STATE}",
@@ -162,8 +102,8 @@ REPORTS: dict[str, tuple[str, str, Callable[[View], list[Row]]]] = {
         f"{_MOVEMENT} {_STATE}",
         _today("terminated", with_open=True),
     ),
-    "account": ("Statement of securities account (§33)", f"{_ACCOUNT} trade change# balance#", _account_statement),
-    "balances": ("Balances on securities accounts (§34)", f"{_ACCOUNT} balance#", _balances),
+    "account": ("Statement of securities account (§33)", f"{ACCOUNT} trade change# balance#", _account_statement),
+    "balances": ("Balances on securities accounts (§34)", f"{ACCOUNT} balance#", reports.balances),
     "fails": (
         "Postponed and terminated settlement movements (§35)",
         f"{_MOVEMENT} {_STATE}",
@@ -171,8 +111,8 @@ REPORTS: dict[str, tuple[str, str, Callable[[View], list[Row]]]] = {
     ),
     "changed": ("Changed settlement movements (§36)", f"{_MOVEMENT} change", _changed),
     "penalties": ("Penalties (§160)", "date@ trade participant default amount$", _penalties),
-    "history": ("Changes of status", "date@ trade change paragraph detail", _history),
-    "assets": ("Securities and cash", f"{_ACCOUNT} balance$", lambda view: _balances(view, with_cash=True)),
+    "history": (*reports.HISTORY, reports.history),
+    "assets": (*reports.ASSETS, lambda view: reports.balances(view, with_cash=True)),
 }
 
 

@@ -9,17 +9,19 @@ from textual.widget import Widget
 from ledger.reports.report import Report
 from ledger.transaction import Transaction
 from settlement import forecast
-from settlement.local import controls, run
+from settlement.local import controls
 from settlement.vilnius.messages import REPORTS
 from tui.dialogs import Picker
 from tui.fields import Field, yes_or_no
 from tui.form import Done, Form, Run
+from tui.screens.estonia import EstoniaScreen
 from tui.screens.evidence import EvidenceScreen, ReportScreen
 from tui.table import PagedTable
+from tui.tasks import settling
 from tui.tasks.asking import ask_to_book, choices, field
 
 _LOCAL_ONLY = frozenset(
-    {"advance", "confirm", "withhold", "change", "postpone", "fail", "receive", "messages", "forecast"}
+    {"advance", "confirm", "withhold", "change", "postpone", "fail", "receive", "messages", "forecast", "estonia"}
 )
 _FORECAST_KEEPS = ("reference", "date", "outlook", "reason", "deadline")
 
@@ -30,15 +32,16 @@ def _forecast(transaction: Transaction) -> Report:
 
 class SettlementScreen(EvidenceScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("a", "advance", "Advance a day"),
+        Binding("a", "advance", "Advance", tooltip="Advance a day"),
         Binding("c", "confirm", "Confirm"),
         Binding("h", "withhold", "Withhold the confirmation", show=False),
         Binding("e", "change", "Change the settlement conditions", show=False),
         Binding("p", "postpone", "Postpone a manual trade", show=False),
         Binding("x", "fail", "Make the counterparty fail", show=False),
         Binding("plus", "receive", "Have securities sent to us", show=False),
+        Binding("t", "estonia", "Tallinn", tooltip="The Estonian register"),
         Binding("f", "forecast", "Forecast", show=False),
-        Binding("m", "messages", "Messages", tooltip="The Depository's messages, penalties and history"),
+        Binding("m", "messages", "The Depository's messages, penalties and history", show=False),
     ]
 
     @property
@@ -76,12 +79,10 @@ class SettlementScreen(EvidenceScreen):
         ask_to_book(self.desk, Form(f"{title}: {row['trade']}", fields, book, preview=not fields))
 
     def action_advance(self) -> None:
-        def book(transaction: Transaction, given: Run) -> Done:
-            ran = run.Ran()
-            run.advance(transaction, ran)
-            return Done(ran.summary(given.dry_run), ran.booked)
+        settling.advance(self.desk)
 
-        ask_to_book(self.desk, Form("Advance a day", [], book))
+    def action_estonia(self) -> None:
+        self.app.push_screen(EstoniaScreen())
 
     def action_confirm(self) -> None:
         self._act("Confirm irrevocably (§48)", controls.confirm)

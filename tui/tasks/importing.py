@@ -9,6 +9,7 @@ from ledger.problems import refusal
 from ledger.statements.booking import Choices, book_statements
 from ledger.statements.corrections import REPLACE, SUPPLEMENT
 from ledger.transaction import Transaction
+from settlement.local.estonia.orders import import_orders
 from tui.base import DeskBase
 from tui.dialogs import Picker
 from tui.fields import Field, yes_or_no
@@ -23,6 +24,7 @@ _KINDS = {
     "clients": "New clients",
     "balances": "Opening balances",
     "codes": "The Depository's code lists",
+    "estonian-orders": "Orders to a local Estonian register",
 }
 _READING = [
     Field("encoding", routine=False, hint="Only if it cannot be told"),
@@ -57,7 +59,8 @@ def choose_import(desk: DeskBase) -> None:
 
 def import_file(desk: DeskBase, kind: str) -> None:
     def book_table(transaction: Transaction, run: Run) -> Done:
-        outcome = IMPORTERS[kind](transaction, run.values["file"], _options(run), run.on_progress)
+        given = transaction, run.values["file"], _options(run)
+        outcome = IMPORTERS[kind](*given, run.on_progress) if kind in IMPORTERS else import_orders(*given)
         return Done(outcome.summary("row", run.dry_run), outcome)
 
     def book_statement(transaction: Transaction, run: Run) -> Done:

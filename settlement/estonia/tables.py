@@ -1,0 +1,42 @@
+"""Reading orders from a table, and from words such as `quantity=100`."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from imports.tables.cells import Dates, Numbers
+from imports.tables.reader import Kind, Layout, Table
+from imports.tables.sheet import ReadOptions
+from ledger.problems import Problem, Refusal, choose_from, refusal, refuse_any
+from settlement.estonia.forms import FIELDS
+from settlement.estonia.orders import Order, order_of
+
+_LAYOUT = Layout(dict[str, Kind](order="word", **{name: field.kind for name, field in FIELDS.items()}), ("order",))
+
+
+def read_orders(path: Path, options: ReadOptions) -> tuple[list[Order], list[Problem]]:
+    """The orders, and warnings."""
+    table, orders = Table.open(path, _LAYOUT, options), []
+    for values, origin in table:
+        try:
+            orders.append(order_of(values.pop("order"), values, origin))
+        except Refusal as refused:
+            table.problems += refused.problems
+    refuse_any(table.problems)
+    return orders, table.warnings
+
+
+def order_from_words(kind: str, words: Iterable[str]) -> Order:
+    numbers, values = Numbers(ReadOptions(decimal_mark="point"), ",", tuple), dict[str, object]()
+    parsers: dict[str, Callable[[str], object]] = {
+        "date": Dates(ReadOptions(), tuple).day,
+        "whole": numbers.whole,
+        "decimal": numbers.decimal,
+    }
+    for word in words:
+        name, has_value, text = word.partition("=")
+        name = name.replace("-", "_")
+        if name not in FIELDS or not has_value or name in values:
+            remedy = choose_from(name, FIELDS) if name not in FIELDS else "Write each field once, as NAME=VALUE."
+            raise refusal(f"'{word}' is not a field with its value.", remedy)
+        values[name] = parsers.get(FIELDS[name].kind, str)(text.strip())
+    return order_of(kind, values)

@@ -1,0 +1,119 @@
+"""From the book to the register: its open operations become transfers, and what was booked by hand is taken as true."""
+
+from collections import Counter
+from datetime import date
+
+from charts.accounts import PERSONAL, PLEDGED, RESTRICTED
+from ledger.depository_view import Deal, holdings_on, open_deals
+from ledger.posting.batch import Batch
+from ledger.posting.records import AccountKey
+from ledger.transaction import Transaction
+from settlement.estonia import cover
+from settlement.estonia.cycle import business_day
+from settlement.estonia.participants import folio_for, place
+from settlement.estonia.register import BLOCK, EXCHANGE_TRADE, FREE, PAYMENT, PLEDGE, Allocation, Freeze
+from settlement.local.estonia.ties import Tie, Ties
+from settlement.market import Movement, Side
+
+
+def deals_in(transaction: Transaction, isins: set[str]) -> dict[int, Deal]:
+    return {one.progress.terms.id: one for one in open_deals(Batch(transaction)) if one.progress.terms.isin in isins}
+
+
+def _name(key: AccountKey, client: str) -> str:
+    return f"{key.activity}-{key.nature} {key.asset} {client}"
+
+
+def settled_holdings(transaction: Transaction, isins: set[str], deals: dict[int, Deal], day: date) -> dict[str, int]:
+    """Each client's, and under no client the rest of the general account. Some first steps book ahead of settlement."""
+    balances, legs = Counter(holdings_on(transaction, isins, day)), Batch(transaction).legs
+    for progress, *_ in deals.values():
+        for debit, credit, quantity in legs.entries(progress.rules.first, progress.terms) * (progress.terms.day <= day):
+            balances.update(
+                {key: size for key, size in ((debit, quantity), (credit, -quantity)) if key.number in PERSONAL}
+            )
+    held = Counter[str]()
+    for key, balance in balances.items():
+        held[_name(key, "")] -= balance
+        if key.client:
+            held[_name(key, key.client)] += balance
+    return {name: size for name, size in held.items() if size}
+
+
+def _take_over_holdings(transaction: Transaction, ties: Ties, isins: set[str], deals: dict[int, Deal]) -> None:
+    register = ties.register
+    held = settled_holdings(transaction, isins, deals, register.today)
+    for name in sorted(held.keys() | ties.seen.keys()):
+        if change := held.get(name, 0) - ties.seen.get(name, 0):
+            where, isin, client = name.split(" ", 2)
+            folio = ties.folio(transaction.settings.participant, client, where, isin)
+            register.market.deposit(register.today, folio.account(isin), change)
+    ties.seen = held
+
+
+def _take_over_freezes(transaction: Transaction, ties: Ties, isins: set[str], deals: dict[int, Deal]) -> None:
+    """What a forced sale is to deliver is frozen no longer."""
+    register, wanted = ties.register, Counter[tuple[str, str]]()
+    sold = [(deal.holding, -deal.progress.terms.quantity) for deal in deals.values() if deal.holding and deal.sells]
+    for key, size in (*holdings_on(transaction, isins, register.today).items(), *sold):
+        if key.number in RESTRICTED:
+            wanted[PLEDGE if key.number in PLEDGED else BLOCK, _name(key, key.client)] += size
+    for name in [name for name in register.freezes if name.startswith("book@")]:
+        register.thaw(name)
+    for name, booked in ties.frozen.items():
+        freeze = register.freezes[name]
+        folio = register.folios[freeze.folio]
+        which = freeze.kind, f"{folio.place} {freeze.isin} {folio.client}"
+        ties.frozen[name] = kept = max(min(booked, wanted[which]), 0)
+        wanted[which] -= kept
+        register.thaw(name, booked - kept)
+        freeze.consented = min(freeze.consented, kept)
+    for (kind, name), size in sorted((+wanted).items()):
+        where, isin, client = name.split(" ", 2)
+        folio = ties.folio(transaction.settings.participant, client, where, isin)
+        register.freeze(f"book@{kind} {name}", Freeze(kind, folio.number, isin, size))
+
+
+def _take_in_deal(us: str, ties: Ties, deal: Deal) -> None:
+    register, terms, rules = ties.register, deal.progress.terms, deal.progress.rules
+    name = next(
+        one for one in (terms.reference, f"{terms.reference}-{terms.id}") if one not in register.market.movements
+    )
+    folios = {}
+    for where, change in deal.moves.items():
+        client = terms.counterparty if rules.needs_counterparty and change > 0 else terms.client
+        folios[change < 0] = folio = ties.folio(us, client, "-".join(where), terms.isin)
+        ties.open.append(Tie(name, folio.number, change, terms.id))
+    if len(folios) < 2:
+        other = register.agents.setdefault(f"CP-{name}", f"CP-{name}")
+        folios[not deal.sells] = folio_for(register, other, other)
+    seller, buyer = (Side.of(folios[sells].operator, folios[sells].number) for sells in (True, False))
+    kind = EXCHANGE_TRADE if rules.market else PAYMENT if terms.cents else FREE
+    due = business_day(register, max(deal.due, register.today))
+    movement = Movement(name, kind, terms.day, due, terms.isin, terms.quantity, terms.cents, seller, buyer)
+    transfer = place(register, movement)
+    if kind == FREE:
+        transfer.allocations = [
+            Allocation(f"{name} {sells}", folios[sells].number, -terms.quantity if sells else terms.quantity)
+            for sells in (True, False)
+        ]
+        if seller.member == us:
+            cover.hold(register, transfer.allocations[0], terms.isin)
+
+
+def take_in(transaction: Transaction, ties: Ties) -> dict[int, Deal]:
+    """Returns the open operations in Estonian securities. It writes nothing to the book."""
+    register, us, isins = ties.register, transaction.settings.participant, ties.isins(transaction)
+    register.agents.setdefault(us, us)
+    deals = deals_in(transaction, isins)
+    for tie in [tie for tie in ties.open if tie.operation not in deals]:
+        ties.open.remove(tie)
+        if movement := register.market.open.get(tie.movement):
+            cover.end(register, movement, "3.1.7", "the operator has withdrawn it, or settled it outside")
+    _take_over_holdings(transaction, ties, isins, deals)
+    _take_over_freezes(transaction, ties, isins, deals)
+    known = {*ties.ended, *(tie.operation for tie in ties.open)}
+    for number, deal in deals.items():
+        if number not in known and deal.progress.last_day <= register.today:
+            _take_in_deal(us, ties, deal)
+    return deals

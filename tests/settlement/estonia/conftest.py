@@ -1,0 +1,8 @@
+import pytest
+
+from tests.settlement.estonia.register import Tallinn
+
+
+@pytest.fixture
+def tallinn():
+    return Tallinn()
