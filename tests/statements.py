@@ -1,8 +1,10 @@
 """Invented statements in each format, built from the same few figures."""
 
+import json
+from pathlib import Path
 from typing import NamedTuple
 
-from tests.firm import SHARE, S, T
+from tests.firm import SHARE, S, T, tierbook
 
 ACCOUNT = "1234-02-01"
 NEXT_DAY = "2025-03-06"
@@ -122,6 +124,24 @@ def mt548(move, status="SETT//PENF", day=S, number="A1", bare=False):
         block("GENL", *head, *_links(move), state),
         not bare and block("SETTRAN", *details, f":98A::SETT//{_day(move.day)}"),
     )
+
+
+def try_show(content, *options):
+    """The file has no extension, as its format must be told from its content."""
+    Path("shown").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return tierbook("statement", "show", "shown", "--format", "json", *options)
+
+
+def show(content, *options):
+    result = try_show(content, *options)
+    assert result.code == 0, result.err
+    return json.loads(result.out)
+
+
+def figures(rows):
+    """Shown rows as `isin quantity date [direction reference]`."""
+    names = ("isin", "quantity", "date", "direction", "reference")
+    return [" ".join(row[name] for name in names if row.get(name)) for row in rows]
 
 
 def try_import(firm, *contents, options=()):

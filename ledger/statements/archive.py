@@ -86,6 +86,11 @@ def store(transaction: Transaction, new: Statement) -> list[Movement]:
     return fresh
 
 
+def _figures(line: Any) -> object:
+    """A confirmation may write a reversal in one direction, and the statement in the other."""
+    return line.isin, line.day, abs(line.quantity) if line.reversal else line.quantity, bool(line.reversal)
+
+
 class _Earlier:
     """The movements already reported for a statement's account and days. Each can be recognised once."""
 
@@ -96,12 +101,12 @@ class _Earlier:
         for isin, day in {(line.isin, line.day) for line in new.lines}:
             same_day = query.where(statement_line.c.isin == isin, statement_line.c.day == day)
             for row in transaction.execute(same_day.order_by(statement_line.c.id)):
-                alike = self._sightings.setdefault((isin, day, row.quantity, bool(row.reversal)), {})
+                alike = self._sightings.setdefault(_figures(row), {})
                 alike.setdefault(row.movement_id, []).append(row)
         self._own_references = {name for line in new.lines for name in (*line.references, line.depository_reference)}
 
     def same_as(self, line: Movement) -> int | None:
-        alike = self._sightings.get((line.isin, line.day, line.quantity, line.reversal), {})
+        alike = self._sightings.get(_figures(line), {})
         best = min(self._candidates(line, alike), default=None)
         if best is None:
             return None

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 from charts.correspondence import OPERATIONS, UNIDENTIFIED
@@ -19,6 +20,7 @@ from ledger.statements.netting import settle_netted
 from ledger.transaction import Transaction
 
 _BREAK_REMEDY = "Book or correct its operation first, or import with --keep-breaks and match it by hand."
+_Task = tuple[Statement, Movement]
 
 
 class Choices(NamedTuple):
@@ -72,7 +74,7 @@ def book_statements(transaction: Transaction, files: Sequence[StatementFile], ch
     return booking.result
 
 
-def _turn(task: tuple[Statement, Movement], matcher: Matcher) -> tuple[object, ...]:
+def _turn(task: _Task, matcher: Matcher) -> tuple[object, ...]:
     """Within a day, what is named goes first, so that figures and nets are matched against what is left."""
     report, line = task
     if report.head.kind not in archive.MOVING:
@@ -90,18 +92,47 @@ class _Booking:
     def book(self, statements: Sequence[Statement]) -> None:
         tasks = [(new, line) for new in statements for line in self._stored(new)]
         if self.choices.second == corrections.REPLACE:
-            tasks = [task for task in tasks if archive.stands(self.batch.transaction, task[0].id)]
+            tasks = list(self._not_replaced(tasks, statements))
         likeness = {line.id: _likeness(line, self.matcher) for new, line in tasks if new.head.kind in archive.MOVING}
         twins = Counter(likeness.values())
-        for report, line in sorted(tasks, key=lambda task: _turn(task, self.matcher)):
+        unsettled = {
+            new.id: defaults.Unsettled(self.matcher, new)
+            for new in statements
+            if new.head.kind in (model.PENDING, model.STATUS)
+        }
+        for report, line in self._in_turn(tasks):
             try:
                 if report.head.kind in archive.MOVING:
                     twins[likeness[line.id]] -= 1
                     self._book_movement(line, twins[likeness[line.id]] + 1)
                 else:
-                    defaults.suspend(self.matcher, report, line)
+                    unsettled[report.id].suspend(line)
             except Refusal as refused:
                 self.problems += (Problem(one.cause, one.remedy, origin=line.origin) for one in refused.problems)
+
+    def _in_turn(self, tasks: Sequence[_Task]) -> Iterator[_Task]:
+        """A reversal that finds nothing to reverse yet waits for the rest of its day."""
+        for _, of_day in groupby(sorted(tasks, key=lambda task: _turn(task, self.matcher)), lambda task: task[1].day):
+            waiting = []
+            for report, line in of_day:
+                if line.reversal and not corrections.reversible(self.matcher, line):
+                    waiting.append((report, line))
+                else:
+                    yield report, line
+            yield from waiting
+
+    def _not_replaced(self, tasks: Sequence[_Task], statements: Sequence[Statement]) -> Iterator[_Task]:
+        """Of a statement replaced in this very import, only the lines that another repeats are booked, from there."""
+        standing = {new.id: new for new in statements if archive.stands(self.batch.transaction, new.id)}
+        repeated = {
+            line.id: (new, line) for new in standing.values() if new.head.kind in archive.MOVING for line in new.lines
+        }
+        for report, line in tasks:
+            if report.id in standing:
+                yield report, line
+            elif line.id in repeated:
+                self.batch.outcome.already -= 1
+                yield repeated[line.id]
 
     def _stored(self, new: Statement) -> Iterator[Movement]:
         """Keep the statement, and give the lines that call for a booking."""

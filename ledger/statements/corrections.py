@@ -96,9 +96,9 @@ def check_against_earlier(matcher: Matcher, new: Statement, fresh: Sequence[Move
     matcher.batch.warn(cause, "If the Depository has taken them back, reverse them.", new.head.origin)
 
 
-def reverse_movement(matcher: Matcher, movement: Movement) -> str:
-    """Undo the movement that a reversal line names. Senders write it in either direction. If it cannot, say why."""
-    batch, transaction = matcher.batch, matcher.batch.transaction
+def reversible(matcher: Matcher, movement: Movement) -> list[list[int]]:
+    """The steps of each booked movement that a reversal line may mean. Senders write it in either direction."""
+    transaction = matcher.batch.transaction
     matcher.save()
     query = reported_movements().where(
         statement_line.c.isin == movement.isin, statement_line.c.day <= movement.day, statement_line.c.reversal == 0,
@@ -116,7 +116,13 @@ def reverse_movement(matcher: Matcher, movement: Movement) -> str:
         fits = [fit for either in directions for fit in matcher.by_reference(either, matcher.named(movement))]
         choices = [[fit.booked.id] for fit in fits if fit.booked and abs(fit.quantity) == abs(movement.quantity)]
     if len(choices) > 1 and named and len({row.quantity for row in named}) == 1 and _all_unowned(matcher, choices):
-        choices = choices[-1:]
+        return choices[-1:]
+    return choices
+
+
+def reverse_movement(matcher: Matcher, movement: Movement) -> str:
+    """Undo the movement that a reversal line names. If it cannot, say why."""
+    batch, choices = matcher.batch, reversible(matcher, movement)
     if len(choices) != 1:
         return "it could reverse more than one movement" if choices else "the book has no such movement to reverse"
     first = batch.writer.next_step

@@ -1,25 +1,47 @@
 """Deals that the Depository reports as not settled are suspended (§47), and terminated if it gives them up (§49)."""
 
+from collections import Counter
+
 from charts.rules import SUSPENDED
 from ledger.posting.progress import Progress
 from ledger.statements import model
 from ledger.statements.admission import Movement, Statement
 from ledger.statements.matching import Matcher, path_to, take
 
+_GIVEN_UP = ("cancelled", "rejected")
 
-def _deals(matcher: Matcher, line: Movement, twins: int) -> list[Progress]:
-    named = matcher.named(line)
-    if not line.isin:
-        return named if len(named) == 1 else []
-    if named:
+
+class Unsettled:
+    """The lines of one pending statement or status advice, each with the deals that it can only mean."""
+
+    def __init__(self, matcher: Matcher, report: Statement) -> None:
+        self._matcher, self._report = matcher, report
+        self._named = {progress.terms.id for line in report.lines for progress in matcher.named(line)}
+        self._likeness = {line.id: self._like(line) for line in report.lines}
+        self._twins = Counter(self._likeness.values())
+
+    def _like(self, line: Movement) -> object:
+        name = line.reference if self._matcher.named(line) else ""
+        return line.isin, line.quantity, line.day, name, line.status in _GIVEN_UP
+
+    def _deals(self, line: Movement) -> list[Progress]:
+        matcher, twins = self._matcher, self._twins[self._likeness[line.id]]
+        named = matcher.named(line)
+        if not line.isin:
+            return named if len(named) == 1 else []
+        if not named:
+            fits = [fit for fit in matcher.by_figures(line) if not (fit.booked or fit.progress.terms.id in self._named)]
+            return [fit.progress for fit in fits] if len(fits) <= twins else []
         fits = [fit for fit in matcher.by_reference(line, named) if not fit.booked]
-        exact = [fit for fit in fits if fit.quantity == line.quantity]
         if not fits and all(progress.finished for progress in named):
             return named
-        fits = exact[:1] if len(exact) == 1 else fits if sum(fit.quantity for fit in fits) == line.quantity else []
-        return [fit.progress for fit in fits]
-    fits = [fit for fit in matcher.by_figures(line) if not fit.booked]
-    return [fit.progress for fit in fits] if len(fits) <= twins else []
+        # As many like lines as deals report them all, so the pairing is no guess.
+        if 0 < len(exact := [fit for fit in fits if fit.quantity == line.quantity]) <= twins:
+            return [fit.progress for fit in exact]
+        return [fit.progress for fit in fits] if sum(fit.quantity for fit in fits) == line.quantity else []
+
+    def suspend(self, line: Movement) -> None:
+        _suspend(self._matcher, self._report, line, self._deals(line))
 
 
 def _give_up(matcher: Matcher, report: Statement, line: Movement, progress: Progress) -> None:
@@ -40,17 +62,13 @@ def _give_up(matcher: Matcher, report: Statement, line: Movement, progress: Prog
         )
 
 
-def suspend(matcher: Matcher, report: Statement, line: Movement) -> None:
+def _suspend(matcher: Matcher, report: Statement, line: Movement, deals: list[Progress]) -> None:
     batch = matcher.batch
-    twins = sum(
-        (other.isin, other.quantity, other.day) == (line.isin, line.quantity, line.day) for other in report.lines
-    )
-    deals = _deals(matcher, line, twins)
     if not deals:
         what = f"pending {line}" if line.isin else f"status of '{line.reference}'"
         batch.warn(f"The {what} fits no one open operation.", "Nothing was booked for it.", line.origin)
         return
-    if line.status in ("cancelled", "rejected"):
+    if line.status in _GIVEN_UP:
         for progress in deals:
             _give_up(matcher, report, line, progress)
         return
