@@ -1,9 +1,12 @@
 """What the readers of both standards check alike."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from typing import TypeVar
 
 from ledger.statements import model
 from ledger.statements.model import Line, Message
@@ -12,6 +15,7 @@ from ledger.values import is_isin
 DIRECTIONS = {"RECE": model.RECEIVE, "DELI": model.DELIVER}
 # The most telling first.
 STATUSES = ("cancelled", "rejected", "failing", "pending", "unmatched", "matched", "accepted")
+_Status = TypeVar("_Status")
 
 
 def references(*given: str) -> tuple[str, ...]:
@@ -28,6 +32,18 @@ def day_of(text: str, message: Message, line: int) -> date | None:
     except ValueError:
         message.fault(f"'{text[:40]}' is not a date.", line=line)
         return None
+
+
+def once_each(groups: Iterable[tuple[Sequence[_Status], Iterable[Line]]]) -> Iterable[tuple[Line, list[_Status]]]:
+    """A named deal that is listed under two statuses is one line with both. Twins under one status stay two."""
+    found: dict[object, tuple[Line, list[_Status]]] = {}
+    for statuses, lines in groups:
+        seen = Counter[Line]()
+        for line in lines:
+            like = replace(line, line=0)
+            seen[like] += 1
+            found.setdefault((like, seen[like]) if line.references else len(found), (line, []))[1].extend(statuses)
+    return found.values()
 
 
 def check_turnover(message: Message, lines: Sequence[Line], opening: Decimal, closing: Decimal, place: int) -> None:

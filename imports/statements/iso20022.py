@@ -12,7 +12,7 @@ from decimal import Decimal
 from lxml import etree
 
 from imports import limits
-from imports.statements.checks import DIRECTIONS, STATUSES, check_message, check_turnover, day_of, references
+from imports.statements.checks import DIRECTIONS, STATUSES, check_message, check_turnover, day_of, once_each, references
 from ledger.problems import Origin, refusal
 from ledger.statements import model
 from ledger.statements.model import Line, Message
@@ -153,16 +153,20 @@ class _Reader:
         status = next((status for status in STATUSES if status in found), otherwise)
         return replace(line, status=status, reason=" ".join(dict.fromkeys(filter(None, reasons))))
 
+    def _unsettled(self, posting: Element) -> Line:
+        details = _find(posting, "TxDtls")
+        day = self._day(details, "SttlmDt", "XpctdSttlmDt")
+        return self._detailed(self._line(posting, details, _find(details, "PstngQty"), day), posting, details)
+
     def _pending(self) -> Iterator[Line]:
-        found = [(one, status) for status in self._root.iterfind("Sts") for one in status.iterfind("Tx")]
-        seen: dict[object, tuple[Line, list[Element]]] = {}
-        for place, (posting, holder) in enumerate([*found, *((one, one) for one in self._root.iterfind("Txs"))]):
-            details = _find(posting, "TxDtls")
-            day = self._day(details, "SttlmDt", "XpctdSttlmDt")
-            line = self._detailed(self._line(posting, details, _find(details, "PstngQty"), day), posting, details)
-            key = replace(line, line=0) if line.references and holder is not posting else place
-            seen.setdefault(key, (line, []))[1].extend(holder.iterfind("StsAndRsn"))
-        return (self._with_status(line, holders, "pending") for line, holders in seen.values())
+        """By status or by transaction."""
+        root = self._root
+        groups = ((one.findall("StsAndRsn"), map(self._unsettled, one.iterfind("Tx"))) for one in root.iterfind("Sts"))
+        found = [
+            *once_each(groups),
+            *((self._unsettled(one), one.findall("StsAndRsn")) for one in root.iterfind("Txs")),
+        ]
+        return (self._with_status(line, holders, "pending") for line, holders in found)
 
     def _confirmation(self) -> Iterator[Line]:
         root, holding = self._root, _find(self._root, "QtyAndAcctDtls")

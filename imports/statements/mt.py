@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from imports.statements.checks import DIRECTIONS, STATUSES, check_message, check_turnover, day_of, references
+from imports.statements.checks import DIRECTIONS, STATUSES, check_message, check_turnover, day_of, once_each, references
 from imports.statements.fin import Block, Field, RawMessage, split_messages
 from ledger.problems import Origin, refusal
 from ledger.statements import model
@@ -167,20 +167,19 @@ class _Reader:
         status = next((status for status in STATUSES if status in codes), otherwise)
         return replace(line, status=status, reason=" ".join(dict.fromkeys(reasons)))
 
+    def _unsettled(self, posting: Block) -> Line:
+        details = posting.first("TRANSDET")
+        line = self._line(details, details.all("36", "PSTA"), self._day(details, "SETT", "EXSE"), posting.line)
+        return self._detailed(line, posting, details)
+
     def _pending(self) -> Iterator[Line]:
-        """By status or by transaction. A transaction with two statuses is listed under both, and is one line."""
-        found = [(one, [status]) for status in self._body.inside("STAT") for one in status.inside("TRAN")]
-        found += [(one, one.inside("STAT")) for one in self._body.inside("TRANS")]
-        seen: dict[object, tuple[Line, list[Block]]] = {}
-        for posting, statuses in found:
-            details = posting.first("TRANSDET")
-            line = self._line(details, details.all("36", "PSTA"), self._day(details, "SETT", "EXSE"), posting.line)
-            line = self._detailed(line, posting, details)
-            key: object = replace(line, line=0)
-            if not line.references or (key in seen and any(status in seen[key][1] for status in statuses)):
-                key = line
-            seen.setdefault(key, (line, []))[1].extend(statuses)
-        return (self._with_status(line, statuses, "pending") for line, statuses in seen.values())
+        """By status or by transaction."""
+        groups = (([status], map(self._unsettled, status.inside("TRAN"))) for status in self._body.inside("STAT"))
+        found = [
+            *once_each(groups),
+            *((self._unsettled(one), one.inside("STAT")) for one in self._body.inside("TRANS")),
+        ]
+        return (self._with_status(line, statuses, "pending") for line, statuses in found)
 
     def _confirmation(self) -> Iterator[Line]:
         trade, holding = self._body.first("TRADDET"), self._body.first("FIAC")

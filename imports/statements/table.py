@@ -1,5 +1,6 @@
 """A statement given as a table: holdings, or with a `direction` column movements."""
 
+from decimal import Decimal
 from typing import Any
 
 from imports.statements.checks import STATUSES, references
@@ -9,6 +10,7 @@ from imports.tables.sheet import ReadOptions
 from ledger.problems import Origin, Refusal, choose_from, refusal, refuse_any
 from ledger.statements import model
 from ledger.statements.model import Line, Message
+from ledger.values import plain
 
 LAYOUT = Layout(
     {
@@ -44,10 +46,11 @@ def _line(values: dict[str, Any], origin: Origin, moves: bool) -> Line:
     day = values.get("settlement_date") or values.get("date")
     if day is None:
         raise refusal("The date is missing.", "Give the day of the holding or the movement.", "date", origin)
+    quantity = Decimal(plain(values["quantity"]))
     directions = {name: name for name in (model.RECEIVE, model.DELIVER)}
     statuses = {"": "", "settled": "", "failed": "failing"} | {name: name for name in STATUSES}
     return Line(
-        origin.line, values["isin"], values["quantity"], day, _chosen(values, "unit", _UNITS, origin), "",
+        origin.line, values["isin"], quantity, day, _chosen(values, "unit", _UNITS, origin), "",
         _chosen(values, "direction", directions, origin) if moves else "", references(values.get("reference", "")),
         values.get("depository_reference", ""), _chosen(values, "reversal", _FLAGS, origin),
         _chosen(values, "netted", _FLAGS, origin), _chosen(values, "status", statuses, origin) if moves else "",
