@@ -11,6 +11,7 @@ from ledger.problems import Origin, refusal
 _FIELD = re.compile(r":([0-9]{2}[A-Z]?):(.*)")
 _GENERIC = re.compile(r":([A-Z0-9]{4})/([^/]*)/(.*)", re.DOTALL)
 _TYPE = re.compile(r"\{2:[IO]([0-9]{3})")
+_HEADER = re.compile(r"\{2:|\{1:F01|\{(1(:(F0?)?)?)?$")
 _END = re.compile(r"-(\}.*|'?\$?)")
 
 
@@ -80,7 +81,7 @@ class _Splitter:
 
     def finish(self, line: int) -> None:
         self.end(line, properly=False)
-        if "{2:" in self._envelope or self._envelope.count("{1:F01"):
+        if _HEADER.search(self._envelope):
             raise refusal(
                 "The file is truncated: a message has a header and no text.", _AGAIN, origin=Origin(self._name, line)
             )

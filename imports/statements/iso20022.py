@@ -13,7 +13,7 @@ from lxml import etree
 
 from imports import limits
 from imports.statements.checks import DIRECTIONS, STATUSES, check_message, check_turnover, day_of, once_each, references
-from ledger.problems import Origin, refusal
+from ledger.problems import Origin, Refusal, refusal
 from ledger.statements import model
 from ledger.statements.model import Line, Message
 from ledger.values import plain
@@ -36,6 +36,8 @@ _UNITS = {"Unit": model.UNITS, "FaceAmt": model.FACE_AMOUNT, "AmtsdVal": "amorti
 _STATUS = {"Canc": "cancelled", "Rjctd": "rejected", "Flng": "failing", "Pdg": "pending", "Umtchd": "unmatched"}
 _STATUS |= {"Mtchd": "matched", "AckdAccptd": "accepted"}
 _NOTHING = etree.Element("nothing")
+_DECLARATION = r"<\?xml[^>]{0,200}\?>"
+_AGAIN = "Ask the Depository to send it again."
 
 
 def _find(element: Element, *paths: str) -> Element:
@@ -183,25 +185,34 @@ class _Reader:
         yield self._with_status(self._detailed(line, _find(root, "TxId"), details), holders, "accepted")
 
 
+def _too_deep(name: str) -> Refusal:
+    cause = f"Elements are nested beyond the limit of {limits.NESTING}."
+    return refusal(cause, "No statement is like that; check the file.", origin=Origin(name))
+
+
 def _tree(text: str, name: str) -> Element:
     if re.search("<!(DOCTYPE|ENTITY)", text, re.IGNORECASE):
         cause = "The XML declares a document type or entities, which Tierbook never resolves."
         raise refusal(cause, "No ISO 20022 message has them; ask for the file without.", origin=Origin(name))
     # A header and its document often stand side by side with no root, each with its own declaration.
-    wrapped = "<file>" + re.sub(r"<\?xml[^>]{0,200}\?>|[\ufeff\x1a]", "", text) + "</file>"
+    wrapped = "<file>" + re.sub(rf"{_DECLARATION}|[\ufeff\x1a]", "", text) + "</file>"
     parser = etree.XMLParser(
         resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
     )
     try:
         tree = etree.fromstring(wrapped.encode("utf-8", "replace"), parser)
     except etree.XMLSyntaxError as error:
+        if "Excessive depth" in str(error.msg):
+            raise _too_deep(name) from None
         cause = f"The XML is truncated or damaged: {str(error.msg)[:150]}."
-        raise refusal(cause, "Ask the Depository to send it again.", origin=Origin(name, error.lineno or 0)) from None
+        raise refusal(cause, _AGAIN, origin=Origin(name, error.lineno or 0)) from None
     if tree.find("/".join("*" * (limits.NESTING + 1))) is not None:
-        cause = f"Elements are nested beyond the limit of {limits.NESTING}."
-        raise refusal(cause, "No statement is like that; check the file.", origin=Origin(name))
+        raise _too_deep(name)
     for element in tree.iter():
         element.tag = element.tag.rpartition("}")[2]
+    ends_with_header = len(tree) and tree[0].tag == tree[-1].tag == "AppHdr"
+    if ends_with_header or re.search(rf"{_DECLARATION}\s*$", text[-1000:]):
+        raise refusal("The file is truncated: a message has a header and no text.", _AGAIN, origin=Origin(name))
     return tree
 
 

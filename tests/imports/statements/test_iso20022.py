@@ -78,10 +78,11 @@ def test_a_deal_listed_under_two_statuses_is_one_line_and_twins_are_two(statuses
     ("content", "cause"),
     [
         (MOVEMENTS[:-30], "truncated"),
+        (HEADER + BODY + HEADER, "truncated"),
         (document("camt.053.001.08", "BkToCstmrStmt"), "BkToCstmrStmt is neither"),
         ("<html><body>Sign in</body></html>", "holds no statement"),
     ],
-    ids=["cut", "cash statement", "web page"],
+    ids=["cut", "cut after a header", "cash statement", "web page"],
 )
 def test_what_is_no_statement_is_refused_by_name(content, cause):
     result = try_show(content)
