@@ -33,7 +33,7 @@ class Break:
     isin: str
     activity: str
     nature: str
-    # The book less the Depository. For a receipt in 243 the two agree, and this is its quantity.
+    # The book less the Depository. For a receipt in 243 the two agree, and this is what has no owner.
     difference: int
     since: date
     cause: str
@@ -62,17 +62,19 @@ def _like_open_deals(matcher: Matcher, isin: str, place: Place, missing: int) ->
 
 def _movement_breaks(matcher: Matcher, day: date) -> Iterator[Break]:
     transaction = matcher.batch.transaction
-    for movement, receipt in waiting_movements(transaction):
+    for movement, receipt in waiting_movements(transaction, partly_assigned=True):
         if movement.day <= day:
+            number = transaction.scalar(select(tables.step.c.operation_id).where(tables.step.c.id == receipt))
+            unowned = matcher.batch.directory.operation(number) if number else None
+            left = unowned.remaining if unowned else movement.quantity
+            state = "has no owner" if receipt else "is not booked"
             like = _like_open_deals(matcher, movement.isin, movement.place, movement.quantity)
-            cause = (
-                like or f"{movement.document} shows a {movement} that {'has no owner' if receipt else 'is not booked'}"
-            )
-            owner = select(tables.step.c.operation_id).where(tables.step.c.id == receipt)
+            if left != movement.quantity:
+                like, state = "", f"has no owner for {left:,}"
+            cause = like or f"{movement.document} shows a {movement} that {state}"
             yield Break(
                 f"M{movement.id}", IN_ADJUSTMENT if receipt else MOVEMENT, movement.isin, *movement.place,
-                movement.quantity if receipt else -movement.quantity, movement.day, cause,
-                operation_id=transaction.scalar(owner),
+                left if receipt else -left, movement.day, cause, operation_id=number,
             )  # fmt: skip
     for progress, number, place, booked, quantity in unconfirmed_steps(transaction, day):
         cause = f"{progress} was booked from paper, and the day's statement does not show it"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from charts.accounts import DEPOSITORY
+from charts.accounts import DEPOSITORY, ISSUER
 from ledger.reports.report import Report, listing
 from ledger.reports.selection import balance_on
 from ledger.statements import model
@@ -16,6 +16,7 @@ from ledger.storage.tables import account, security, statement, statement_line
 from ledger.transaction import Transaction
 
 AGREES, BREAK, STALE, NO_STATEMENT = "agrees", "break", "moved since the statement", "no statement"
+_ISSUED = frozenset({"20"})
 
 
 class Comparison(NamedTuple):
@@ -67,6 +68,7 @@ def stated_holdings(transaction: Transaction, number: int) -> Counter[str]:
 def compare(transaction: Transaction, day: date) -> list[Comparison]:
     """Each holding at the end of the day against the latest statement up to it. One that a statement omits is zero."""
     book, codes, rows = book_holdings(transaction, day), transaction.settings.codes, []
+    issues = book_holdings(transaction, day, _ISSUED)
     for place in ((activity, nature) for activity in codes.activities for nature in codes.natures):
         ours = {isin: quantity for (isin, where), quantity in book.items() if where == place and quantity}
         latest = statements_up_to(transaction, place, day, 1)
@@ -75,7 +77,9 @@ def compare(transaction: Transaction, day: date) -> list[Comparison]:
             continue
         number, stated = latest[0]
         theirs, then = stated_holdings(transaction, number), book_holdings(transaction, stated)
-        for isin in ours.keys() | theirs.keys():
+        # An issue that intermediaries keep whole is in 20 and 25, though it comes to nothing.
+        issued = {isin for (isin, where), quantity in issues.items() if where == place and quantity}
+        for isin in ours.keys() | theirs.keys() | issued:
             held = ours.get(isin, 0)
             status = AGREES if held == theirs[isin] else STALE if then[isin, place] == theirs[isin] else BREAK
             rows.append(Comparison(isin, *place, held, theirs[isin], held - theirs[isin], stated, status))
@@ -85,6 +89,12 @@ def compare(transaction: Transaction, day: date) -> list[Comparison]:
 def reconciliation(transaction: Transaction, day: date) -> Report:
     names = "isin activity nature book# depository# difference# statement_date@ status"
     rows = [row._asdict() for row in compare(transaction, day)]
+    if transaction.settings.role == ISSUER:
+        names += " account_20# account_25#"
+        issues = book_holdings(transaction, day, _ISSUED)
+        for row in rows:
+            issued = issues[row["isin"], (row["activity"], row["nature"])]
+            row |= {"account_20": issued, "account_25": issued - row["book"]}
     return listing(
         f"Reconciliation at the end of {day}", names, rows, "Neither the book nor a statement holds anything."
     )

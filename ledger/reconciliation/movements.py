@@ -22,7 +22,7 @@ from ledger.transaction import Transaction
 
 
 class Waiting(NamedTuple):
-    """A movement that has not found its operation: a break, or a receipt that lies untouched in 243."""
+    """A movement that has not found its operation: a break, or a receipt that lies in 243."""
 
     movement: Movement
     receipt_step: int | None = None
@@ -41,23 +41,22 @@ def unbooked_movements(transaction: Transaction, day: date = date.max) -> list[M
     return list({row.movement_id: movement_of(row) for row in rows}.values())
 
 
-def waiting_movements(transaction: Transaction, isin: str = "") -> list[Waiting]:
+def waiting_movements(transaction: Transaction, isin: str = "", partly_assigned: bool = False) -> list[Waiting]:
+    """A receipt that is partly assigned or returned can no longer be matched, and is given only if asked for."""
     later = step.alias()
-    untouched = (
+    unowned = (
         select(match.c.movement_id, step.c.id)
         .select_from(match.join(step).join(operation))
         .where(operation.c.id.in_(select(span.c.operation_id).where(span.c.closed == FOREVER)))
         .where(operation.c.name.concat("") == UNIDENTIFIED, step.c.name == "settle")
-        .where(
-            ~exists().where(
-                later.c.operation_id == operation.c.id,
-                later.c.id > step.c.id,
-                later.c.reverses.is_(None),
-                step_stands(later.c.id),
-            )
-        )
     )
-    receipts = {row[0]: row[1] for row in transaction.execute(untouched)}
+    touched = exists().where(
+        later.c.operation_id == operation.c.id,
+        later.c.id > step.c.id,
+        later.c.reverses.is_(None),
+        step_stands(later.c.id),
+    )
+    receipts = {row[0]: row[1] for row in transaction.execute(unowned if partly_assigned else unowned.where(~touched))}
     rows = transaction.execute(reported_movements().where(statement_line.c.movement_id.in_(list(receipts))))
     waiting = {row.movement_id: Waiting(movement_of(row), receipts[row.movement_id]) for row in rows}
     waiting |= {movement.id: Waiting(movement) for movement in unbooked_movements(transaction)}
@@ -115,7 +114,8 @@ def match_by_hand(transaction: Transaction, identifier: str, references: Sequenc
     waiting = next((one for one in waiting_movements(transaction) if f"M{one.movement.id}" == identifier.upper()), None)
     if waiting is None:
         raise refusal(
-            f"{identifier} is not a movement that waits for a match.", "`tierbook breaks list` shows those that are."
+            f"{identifier} is not a movement that waits for a match.",
+            "`tierbook breaks list` shows those that do. If it is partly assigned, assign the rest or reverse that.",
         )
     matcher = Matcher(Batch(transaction))
     operations: list[Progress] = []
