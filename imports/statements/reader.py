@@ -1,11 +1,12 @@
 """Reading a statement file of any format, which is told from its content."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import filterfalse
 from pathlib import Path
 
 from imports import limits
-from imports.decoding import decode, marked_encoding
+from imports.decoding import Decoded, decode, marked_encoding
 from imports.tables.sheet import ReadOptions
 from ledger.problems import Origin, Problem, Refusal, refusal, refuse_any
 from ledger.statements.model import Message, StatementFile
@@ -14,18 +15,28 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([A-Za-z0-9._-]{1,40})"""
 _MT = re.compile(r"(^|\{4:|@@)[ \t]*:16R:|^[\x01\s]*\{1:F", re.MULTILINE)
 
 
-def _text(content: bytes, name: str, options: ReadOptions) -> str:
+def _text(content: bytes, name: str, options: ReadOptions) -> Decoded:
     declared = _DECLARED.match(content)
     encoding = options.encoding or (declared[1].decode() if declared else "")
     if declared and encoding.lower().startswith(("utf-16", "utf-32")):
         encoding = ""  # It was readable as ASCII, so it has been saved anew since it was declared.
     try:
-        return decode(content, name, encoding).text
+        return decode(content, name, encoding)
     except Refusal:
         if encoding or marked_encoding(content):
             raise
         # What a statement is booked by is ASCII; only descriptions have other letters.
-        return content.decode("latin-1")
+        return Decoded(content.decode("latin-1"), "Latin-1")
+
+
+def _read_text(read: Callable[[str, str], list[Message]], decoded: Decoded, name: str) -> list[Message]:
+    messages = read(decoded.text, name)
+    for message in messages if decoded.inferred else ():
+        for line in message.lines:
+            for reference in filterfalse(str.isascii, line.references):
+                cause = f"'{reference}' was read as {decoded.inferred}; if that is wrong, give --encoding."
+                message.warn(cause, line.line)
+    return messages
 
 
 def read_messages(content: bytes, name: str, options: ReadOptions) -> list[Message]:
@@ -34,11 +45,11 @@ def read_messages(content: bytes, name: str, options: ReadOptions) -> list[Messa
     if start.startswith("<") and not is_binary:
         from imports.statements.iso20022 import read_iso20022
 
-        return read_iso20022(_text(content, name, options), name)
+        return _read_text(read_iso20022, _text(content, name, options), name)
     if _MT.search(start.replace("\r", "\n")) and not is_binary:
         from imports.statements.mt import read_mt
 
-        return read_mt(_text(content, name, options), name)
+        return _read_text(read_mt, _text(content, name, options), name)
     from imports.statements.table import read_table
 
     try:

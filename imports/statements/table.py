@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Any
 
-from imports.statements.checks import STATUSES, references
+from imports.statements.checks import STATUSES, check_message, references
 from imports.tables.headings import squeezed
 from imports.tables.reader import Layout, Table
 from imports.tables.sheet import ReadOptions
@@ -76,6 +76,8 @@ def read_table(content: bytes, name: str, options: ReadOptions) -> list[Message]
         new = Message(kind, "table", origin, account=account, day=day, complete=kind != model.PENDING)
         messages.setdefault((kind, account, day), new).lines.append(line)
     refuse_any(table.problems)
+    for message in messages.values():
+        check_message(message, None)
     for first in list(messages.values())[:1]:
         first.warnings += table.warnings
     return list(messages.values())

@@ -100,6 +100,13 @@ def test_showing_warns_where_booking_would_refuse():
     assert "missing its last page" in shown["warnings"][0]
 
 
+def test_a_reference_that_depends_on_an_inferred_code_page_is_flagged():
+    content = mt536(Move(1, "Ž-7")).encode("cp1252")
+    assert "--encoding" in show(content)["warnings"][0]
+    shown = show(content, "--encoding", "cp1252")
+    assert (shown["movements"][0]["reference"], shown["warnings"]) == ("Ž-7", [])
+
+
 def test_a_reversal_is_shown_as_written():
     back = Move(-5, reversal=True)
     rows = show(mt536(back) + confirmation(back))["movements"]

@@ -68,6 +68,10 @@ def test_what_is_unclear_is_refused_by_name(content, cause):
     assert (result.code, cause in result.err) == (1, True), result
 
 
+def test_a_mistyped_isin_is_shown_with_a_warning():
+    assert "not a valid ISIN" in show(MOVEMENTS.replace(SHARE, SHARE[:-1] + "0"))["warnings"][0]
+
+
 def test_a_negative_delivery_is_not_taken_either_way(firm):
     assert "no clear direction" in refuse(firm, MOVEMENTS.replace("1200", "-5").replace("receive", "deliver"))
 
