@@ -161,8 +161,11 @@ def book_event(transaction: Transaction, event: Event) -> tuple[Outcome, Report]
         match_to(matcher, found.movement, batch.directory.named(event.code))
     matcher.save()
     _warn_of_open_deals(batch, event, due)
-    if event.nominal is not None:
-        security = find_security(transaction, event.isin, event.day)
+    if event.kind == "redemption" and due.price is None:
+        cause = f"{event.isin} has no nominal value, so no money was booked."
+        batch.warn(cause, "If the holders are paid, reverse the event and book it with its price.")
+    security = find_security(transaction, event.isin, event.day)
+    if event.nominal not in (None, security.nominal):
         change_security(transaction, replace(security, nominal=event.nominal), event.day, event.document)
     outcome = batch.finish()
     outcome.added = int(bool(outcome.steps))

@@ -77,7 +77,9 @@ def _holdings(transaction: Transaction, event: Event) -> tuple[dict[AccountKey, 
     return dict(sorted(held.items(), key=lambda item: (item[0][2:5], item[0]))), general
 
 
-def _scaled(directory: Directory, held: Mapping[AccountKey, int], factor: Fraction) -> dict[AccountKey, int]:
+def _scaled(
+    directory: Directory, held: Mapping[AccountKey, int], factor: Fraction, reduces: bool
+) -> dict[AccountKey, int]:
     scaled = {key: floor(quantity * factor) for key, quantity in held.items()}
     owners: dict[str, list[AccountKey]] = {}
     for key in held:
@@ -85,7 +87,7 @@ def _scaled(directory: Directory, held: Mapping[AccountKey, int], factor: Fracti
     for client, keys in owners.items():
         if extra := floor(sum(held[key] for key in keys) * factor) - sum(scaled[key] for key in keys):
             # A reduction may not hand a current account more than it had, so restricted holdings keep what is over.
-            for key in sorted(keys, key=lambda key: key.number not in CURRENT) if factor < 1 else ():
+            for key in sorted(keys, key=lambda key: key.number not in CURRENT) if reduces else ():
                 added = min(extra, held[key] - scaled[key])
                 scaled[key], extra = scaled[key] + added, extra - added
             spare = keys[0]._replace(number=directory.owner(client).current, pledgee="")
@@ -98,7 +100,7 @@ def _changes(
     directory: Directory, event: Event, place: Place, held: Mapping[AccountKey, int], general: int
 ) -> list[Change]:
     def change(isin: str, factor: Fraction, replaces: bool) -> Change:
-        after = _scaled(directory, held, factor)
+        after = _scaled(directory, held, factor, replaces and factor < 1)
         moves = {key._replace(asset=isin): new - replaces * held.get(key, 0) for key, new in after.items()}
         exact = general * factor - replaces * general
         return Change(isin, place, {key: move for key, move in moves.items() if move}, floor(exact), -floor(-exact))

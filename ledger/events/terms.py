@@ -60,6 +60,7 @@ class Event:
             self.ratio,
             self.into and f"into {self.into}",
             "" if self.price is None else f"at {self.price.normalize():f}",
+            "" if self.nominal is None else f"with nominal value {self.nominal.normalize():f}",
         )
         return " ".join(filter(None, (self.kind, "of", self.isin, *terms, f"to holders of {self.record_date}")))
 
@@ -69,6 +70,8 @@ class Event:
         letters = (
             "".join(word[0] for word in self.kind.split("-")) if "-" in self.kind else self.kind[:2] + self.kind[-1]
         )
+        # A redemption has the same first and last letters.
+        letters = "red" if self.kind == "reduction" else letters
         return self.reference or f"{letters.upper()}{self.record_date:%y%m%d}{self.isin[-5:]}"
 
     @property
