@@ -6,6 +6,7 @@ import re
 import zipfile
 import zlib
 from functools import reduce
+from itertools import product
 
 from lxml import etree
 
@@ -17,6 +18,8 @@ Overrides = dict[tuple[int, int], str]
 
 _PLACE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{1,7})([0-9]{1,12})["']""")
 _UNCOMPUTED = re.compile(rb'\bt="e"|</(?:\w+:)?f>(?:<(?:\w+:)?v\s*/>|<v></v>)?</')
+# Leading zeros that only a format shows, and a failed formula.
+_MISREAD = re.compile(r"0[0-9]+|#[A-Z/0]+[!?]?")
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _PARSER = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
 
@@ -45,8 +48,7 @@ def inspect_archive(content: bytes, name: str) -> dict[str, Overrides]:
             # Unpacking stops at the declared size, so a member that understates it fails its checksum here.
             parts = {member.filename: archive.read(member) for member in members}
         if "content.xml" in parts:
-            _check_open_document(parts["content.xml"], name)
-            return {}
+            return _inspect_open_document(parts["content.xml"], name)
         if "xl/workbook.xml" not in parts:
             raise refusal("The file is a ZIP archive, not an XLSX or ODS workbook.", "Unpack it.", origin=Origin(name))
         return _inspect_excel(parts, name)
@@ -63,21 +65,35 @@ def inspect_archive(content: bytes, name: str) -> dict[str, Overrides]:
         raise refusal(cause, "Open it in a spreadsheet program and save it again.", origin=Origin(name)) from None
 
 
-def _check_open_document(xml: bytes, name: str) -> None:
+def _inspect_open_document(xml: bytes, name: str) -> dict[str, Overrides]:
     """A few bytes can say that a filled cell repeats a billion times."""
+    overrides: dict[str, Overrides] = {}
+    found: Overrides = {}
     rows = filled_rows = widest = 0
     events = etree.iterparse(io.BytesIO(xml), tag=(f"{_TABLE}table-row", f"{_TABLE}table"), resolve_entities=False)
     for _, element in events:
         if element.tag == f"{_TABLE}table":
+            overrides[element.get(f"{_TABLE}name", "")], found = found, {}
             rows = filled_rows = widest = 0
             continue
-        rows, columns = rows + int(element.get(f"{_TABLE}number-rows-repeated", 1)), 0
+        top, rows, columns, shown = rows, rows + _repeats(element, "rows"), 0, []
         for cell in element:
-            columns += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+            left, columns = columns, columns + _repeats(cell, "columns")
             if len(cell) or any(str(key).endswith("value-type") for key in cell.attrib):
                 filled_rows, widest = rows, max(widest, columns)
+                if _MISREAD.fullmatch(text := cell.findtext("{*}p") or ""):
+                    shown.append((range(left, columns), text))
         _check_area(filled_rows, widest, name)
+        for places, text in shown:
+            found.update(dict.fromkeys(product(range(top, rows), places[: limits.COLUMNS]), text))
         element.clear()
+    return overrides
+
+
+def _repeats(element: etree._Element, what: str) -> int:
+    if (count := int(element.get(f"{_TABLE}number-{what}-repeated", 1))) < 1:
+        raise ValueError(f"{what} repeat {count} times")
+    return count
 
 
 def _inspect_excel(parts: dict[str, bytes], name: str) -> dict[str, Overrides]:

@@ -1,5 +1,6 @@
 """DBF tables. dbfread drops the rows of a cut file silently and reads an overflow as empty, so both are checked."""
 
+import re
 import struct
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,8 @@ from ledger.problems import Origin, refusal
 _VERSIONS = frozenset({0x03, 0x04, 0x05, 0x30, 0x31, 0x32, 0x83, 0x8B, 0xF5})
 # The language drivers that can be believed. Old Baltic programs mark any code page as American or Western.
 _DRIVERS = {0xCC: "cp1257", 0xF0: "utf-8", 0xC9: "cp1251", 0x65: "cp866", 0x26: "cp866", 0xC8: "cp1250"}
+# Decimal also takes NaN, and exponents so large that writing the number out never ends.
+_NUMBER = re.compile(r"[-+]?[0-9.]+([Ee][-+]?0?[0-9]{1,2})?")
 
 
 class Header(NamedTuple):
@@ -40,7 +43,8 @@ class _Exact(FieldParser):  # type: ignore[misc]
         text = data.strip(b" \0")
         try:
             if field.type in "NF":
-                return Decimal(text.decode("ascii").replace(",", ".")) if text else None
+                number = text.decode("ascii").replace(",", ".")
+                return Decimal(number) if _NUMBER.fullmatch(number) else number or None
             return super().parse(field, data)
         except UnicodeDecodeError:
             raise

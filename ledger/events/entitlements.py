@@ -186,4 +186,4 @@ def preview(event: Event, due: Entitlements) -> Report:
     for one in rows:
         one["cash"] = money(unpaid.pop(one["client"])) if one["client"] in unpaid else None
     names = "isin activity nature account client (running_number%) pledgee held# change# cash$"
-    return listing(f"Preview: {event}", names, rows, "The event changes nothing.")
+    return listing(f"Each holder's share in the {event}", names, rows, "The event changes nothing.")
