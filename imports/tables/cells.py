@@ -18,6 +18,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\
 )
 _SHEET_ERROR = re.compile(r"#(N/A|VALUE!|REF!|DIV/0!|NAME\?|NUM!|NULL!|#{3,})")
 _SCIENTIFIC = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}", re.IGNORECASE)
+_EXPONENT = re.compile(r"[0-9]+([.,][0-9]+)?[Ee][-+]?[0-9]+")
 _TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _SPACED = re.compile(r"[0-9]{1,3}([ '’][0-9]{3})+([.,][0-9]*)?")
 _GROUPED = {mark: re.compile(rf"[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+") for mark in ".,"}
@@ -123,6 +124,9 @@ class Numbers:
             return Decimal(text)
         bare = _bare(text)
         sign, digits = ("-" if bare.startswith("-") else ""), bare[bare[:1] in ("+", "-") :]
+        if _EXPONENT.fullmatch(digits):
+            cause = f"'{text[:60]}' is not a number in full: with an exponent, a spreadsheet drops digits."
+            raise refusal(cause, "Format the column as a number and save the file again.")
         if _SPACED.fullmatch(digits):
             digits = "0" + re.sub("[ '’]", "", digits)
         mark, grouping = _marks(digits)

@@ -120,6 +120,7 @@ def test_rival_sheets_must_be_named():
         (xlsx([ROWS[0][:2], [45720, date(2025, 1, 2)]]), "turned this code"),
         (column("name", "#N/A"), "spreadsheet error"),
         (ods([ROWS[0], [*ROWS[1][:5], (0, "#DIV/0!")]]), "spreadsheet error"),
+        (column("quantity", "1.23E+07"), "drops digits"),
         (column("quantity", "2,5"), "not a whole number"),
         (column("quantitty", "2"), "misspelt"),
         ("date,client,price\n2025-03-04,A,2,90\n", "quotation marks"),
