@@ -1,7 +1,7 @@
 """The securities that a book knows, and their names and nominal values over time (§84)."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -119,6 +119,17 @@ def add_securities(transaction: Transaction, rows: Iterable[tuple[Security, Orig
     return outcome
 
 
+def _carry_forward(transaction: Transaction, old: Security, new: Security, since: date, document: str) -> None:
+    """A term holds both values, so a later change of one would otherwise bring the other's old value back."""
+    changed = {name: getattr(new, name) for name in ("name", "nominal") if getattr(new, name) != getattr(old, name)}
+    days = select(security_term.c.since).where(security_term.c.isin == new.isin, security_term.c.since > since)
+    for day in sorted(set(transaction.execute(days).scalars())):
+        later = find_security(transaction, new.isin, day)
+        changed = {name: value for name, value in changed.items() if getattr(later, name) == getattr(old, name)}
+        if changed:
+            _add_term(transaction, replace(later, **changed), day, document)
+
+
 def change_security(transaction: Transaction, new: Security, since: date, document: str = "") -> None:
     """§84: a new name or nominal value holds from its day, and earlier days keep the old one."""
     old = find_security(transaction, new.isin, since)
@@ -138,4 +149,5 @@ def change_security(transaction: Transaction, new: Security, since: date, docume
     if (new.name, new.nominal) != (old.name, old.nominal):
         transaction.settings.check_open(since)
         _add_term(transaction, new, since, document)
+        _carry_forward(transaction, old, new, since, document)
     trail.record(transaction, "security", new.isin, "change", before, states(transaction, new.isin)[new.isin])
