@@ -11,21 +11,30 @@ from itertools import product
 from lxml import etree
 
 from imports import limits
+from imports.tables.cells import text_of
 from ledger.problems import Origin, Refusal, refusal
 
 # The text that a cell shows, by row and column from zero.
 Overrides = dict[tuple[int, int], str]
 
 _PLACE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{1,7})([0-9]{1,12})["']""")
+# A quoted or escaped per cent sign is only a label.
+_TELLING = re.compile(r'00+|(?:[^"\\%]|\\.|"[^"]*")*%.*')
 _UNCOMPUTED = re.compile(rb'\bt="e"|</(?:\w+:)?f>(?:<(?:\w+:)?v\s*/>|<v></v>)?</')
 # Leading zeros that only a format shows, and a failed formula.
 _MISREAD = re.compile(r"0[0-9]+|#[A-Z/0]+[!?]?")
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _PARSER = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
 
 
 def _column(letters: str) -> int:
     return reduce(lambda number, letter: number * 26 + ord(letter) - 64, letters.upper(), 0)
+
+
+def _percentage(value: str) -> str:
+    """A sheet stores 2.05% as 0.0205, which would pass for a yield a hundred times too small."""
+    return f"{text_of(float(value) * 100)}%"
 
 
 def _too_large(name: str, what: str) -> Refusal:
@@ -83,6 +92,8 @@ def _inspect_open_document(xml: bytes, name: str) -> dict[str, Overrides]:
                 filled_rows, widest = rows, max(widest, columns)
                 if _MISREAD.fullmatch(text := cell.findtext("{*}p") or ""):
                     shown.append((range(left, columns), text))
+                elif text.endswith("%") and (value := cell.get(f"{_OFFICE}value")):
+                    shown.append((range(left, columns), _percentage(value)))
         _check_area(filled_rows, widest, name)
         for places, text in shown:
             found.update(dict.fromkeys(product(range(top, rows), places[: limits.COLUMNS]), text))
@@ -99,7 +110,7 @@ def _repeats(element: etree._Element, what: str) -> int:
 def _inspect_excel(parts: dict[str, bytes], name: str) -> dict[str, Overrides]:
     links = etree.fromstring(parts["xl/_rels/workbook.xml.rels"], _PARSER)
     targets = {link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:] for link in links}
-    widths, overrides = _padded_styles(parts.get("xl/styles.xml")), {}
+    styles, overrides = _telling_styles(parts.get("xl/styles.xml")), {}
     for sheet in etree.fromstring(parts["xl/workbook.xml"], _PARSER).iter("{*}sheet"):
         link = next((str(value) for key, value in sheet.attrib.items() if str(key).endswith("}id")), "")
         xml = parts.get(targets[link], b"")
@@ -108,31 +119,34 @@ def _inspect_excel(parts: dict[str, bytes], name: str) -> dict[str, Overrides]:
             letters.add(place[1])
             last_row = max(last_row, int(place[2]))
         _check_area(last_row, max(_column(column.decode()) for column in letters), name)
-        if widths or _UNCOMPUTED.search(xml):
-            overrides[sheet.get("name", "")] = _overrides(xml, widths)
+        if styles or _UNCOMPUTED.search(xml):
+            overrides[sheet.get("name", "")] = _overrides(xml, styles)
     return overrides
 
 
-def _padded_styles(xml: bytes | None) -> dict[str, int]:
-    """The cell styles that show a number with leading zeros, and how many digits each shows."""
+def _telling_styles(xml: bytes | None) -> dict[str, str]:
+    """The number formats that show leading zeros or a percentage, by cell style."""
     if not xml:
         return {}
     styles = etree.fromstring(xml, _PARSER)
     codes = {one.get("numFmtId"): one.get("formatCode", "") for one in styles.iter("{*}numFmt")}
+    codes |= {"9": "0%", "10": "0.00%"}  # Built in, so the file does not list them.
     formats = (codes.get(one.get("numFmtId"), "") for one in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {str(number): len(code) for number, code in enumerate(formats) if re.fullmatch("00+", code)}
+    return {str(number): code for number, code in enumerate(formats) if _TELLING.fullmatch(code)}
 
 
-def _overrides(xml: bytes, widths: dict[str, int]) -> Overrides:
-    """Leading zeros that only a format shows, and failed formulas, which the reader would give as empty."""
+def _overrides(xml: bytes, styles: dict[str, str]) -> Overrides:
+    """Leading zeros and percentages that only a format shows, and failed formulas, which would read as empty."""
     found: Overrides = {}
     for _, cell in etree.iterparse(io.BytesIO(xml), tag="{*}c", resolve_entities=False):
         place, value = re.fullmatch("([A-Z]+)([0-9]+)", cell.get("r", "")), cell.findtext("{*}v") or ""
-        kind, shown = cell.get("t", "n"), ""
+        kind, pattern, shown = cell.get("t", "n"), styles.get(cell.get("s", ""), ""), ""
         if kind == "e" or (kind == "n" and not value and cell.find("{*}f") is not None):
             shown = "#VALUE!"
-        elif kind == "n" and value.isdigit() and cell.get("s") in widths:
-            shown = value.zfill(widths[cell.get("s")])
+        elif kind == "n" and value and "%" in pattern:
+            shown = _percentage(value)
+        elif kind == "n" and value.isdigit() and pattern:
+            shown = value.zfill(len(pattern))
         if place and shown:
             found[int(place[2]) - 1, _column(place[1]) - 1] = shown
         cell.clear()

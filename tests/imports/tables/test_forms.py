@@ -5,6 +5,8 @@ from decimal import Decimal
 
 import pytest
 
+from imports.auctions import read_orders
+from imports.tables.sheet import ReadOptions
 from tests.imports.tables.forms import EXPECTED, ROWS, dbase, ods, read, refused, text, xlsx
 
 TITLED = [["Sandoriai, 2025 m. kovas"], [""], ROWS[0], ROWS[1], [""] * 6, ROWS[2], [""]]
@@ -24,6 +26,7 @@ FORMS = {
     "headings repeated on each page": text([ROWS[0], ROWS[1], ROWS[0], ROWS[2]]),
     "an extract on another sheet": xlsx(ROWS[:2], All=ROWS, Notes=[["Nothing here"]]),
     "zeros shown by an xlsx format": xlsx([ROWS[0], [ROWS[1][0], (7, "000"), ROWS[1][2], 2, *ROWS[1][4:]], ROWS[2]]),
+    "a per cent sign as a label": xlsx([*ROWS[:2], [*ROWS[2][:5], (1234.56, '0.00"%"')]]),
     "zeros shown by an ods format": ods([ROWS[0], [ROWS[1][0], (7, "007"), ROWS[1][2], 2, *ROWS[1][4:]], ROWS[2]]),
 }
 
@@ -145,3 +148,12 @@ def test_every_bad_row_is_listed_with_its_line_and_column(firm):
     for place in ("line 4, column name", "line 6, column investor_group", "line 7, column investor_group"):
         assert f"c.csv, {place}" in message
     assert "Good" not in firm.ok("clients", "list").out
+
+
+@pytest.mark.parametrize("save", [xlsx, ods])
+def test_a_percentage_is_read_as_the_sheet_shows_it(save, tmp_path):
+    shown = "0.00%" if save is xlsx else "2,05 %"
+    (path := tmp_path / "orders").write_bytes(
+        save([["order", "participant", "time", "yield", "nominal"], [1, "A", "09:00", (0.02051, shown), 1000]])
+    )
+    assert [order.rate for order in read_orders(path, ReadOptions())[0]] == [Decimal("2.051")]
