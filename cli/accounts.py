@@ -21,12 +21,13 @@ def link(
     identifier: Annotated[str, typer.Argument(metavar="ID", help="The account as the statement writes it.")],
     activity: Activity,
     nature: Nature,
+    isins: Annotated[str, text_option("If it is a second depository's: how its ISINs begin, such as EE.")] = "",
 ) -> None:
     """Say which of our general accounts the Depository means by an ID."""
-    from ledger.configuration import link_general_account
+    from ledger.general_accounts import link_general_account
 
     with writing(context) as transaction:
-        link_general_account(transaction, identifier, activity, nature)
+        link_general_account(transaction, identifier, activity, nature, isins)
     say(f"Statements of '{identifier}' now belong to activity {activity}, nature {nature}.")
 
 

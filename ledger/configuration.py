@@ -41,33 +41,6 @@ def change_setting(transaction: Transaction, name: str, value: str) -> None:
     store_setting(transaction, name, value)
 
 
-def link_general_account(transaction: Transaction, identifier: str, activity: str, nature: str) -> None:
-    """Say which of our general accounts the Depository means by this ID."""
-    require(transaction, SUPERVISOR, "linking a general account")
-    check_text(identifier, "ID", 70)
-    if not identifier.strip():
-        raise refusal("The ID is empty.", "Give the account as the statement writes it.", "identifier")
-    transaction.settings.check_general_account(activity, nature)
-    links = tables.general_account
-    before = transaction.execute(select(links).where(links.c.identifier == identifier)).first()
-    after = {"identifier": identifier, "activity": activity, "nature": nature}
-    transaction.execute(links.delete().where(links.c.identifier == identifier))
-    transaction.execute(links.insert().values(after))
-    trail.record(transaction, "general-account", identifier, "link", before._asdict() if before else None, after)
-
-
-def general_accounts(transaction: Transaction) -> dict[str, tuple[str, str]]:
-    """Activity and nature by every ID that a statement may use."""
-    settings = transaction.settings
-    usual = {
-        settings.general_account(activity, nature): (activity, nature)
-        for activity in settings.codes.activities
-        for nature in settings.codes.natures
-    }
-    links = transaction.execute(select(tables.general_account))
-    return usual | {link.identifier: (link.activity, link.nature) for link in links}
-
-
 def list_state(codes: Sequence[Code], name: str) -> trail.State:
     return {code.code: [code.name, code.meaning] for code in codes if code.list == name}
 

@@ -31,7 +31,7 @@ from tui.screens import (
 )
 from tui.screens.frame import SCREENS, DeskScreen
 from tui.screens.welcome import WelcomeScreen
-from tui.tasks import booking, controls, events, importing, reconciling, registers
+from tui.tasks import booking, controls, events, importing, reconciling, registers, settling
 
 _WAIT_SECONDS, _LOOK_SECONDS = 10, 2
 _TASKS: dict[str, Callable[[DeskBase], None]] = {
@@ -46,6 +46,7 @@ _TASKS: dict[str, Callable[[DeskBase], None]] = {
     "Close a personal account": registers.close_account,
     "Link a Depository account": reconciling.link_account,
     "Add, change or remove a user": controls.change_user,
+    "Submit an order to the Estonian register": lambda desk: settling.choose_estonian_order(desk, {}),
     "Change a setting": reconciling.change_setting,
 }
 

@@ -37,6 +37,13 @@ def _percentage(value: str) -> str:
     return f"{text_of(float(value) * 100)}%"
 
 
+def as_shown(value: str, pattern: str) -> str:
+    """A number as its format shows it, if that is as a percentage or with leading zeros."""
+    if not _TELLING.fullmatch(pattern):
+        return ""
+    return _percentage(value) if "%" in pattern else value.zfill(len(pattern)) if value.isdigit() else ""
+
+
 def _too_large(name: str, what: str) -> Refusal:
     return refusal(
         f"The workbook {what}.", "Copy the table into a new workbook, or save it as CSV.", origin=Origin(name)
@@ -143,10 +150,8 @@ def _overrides(xml: bytes, styles: dict[str, str]) -> Overrides:
         kind, pattern, shown = cell.get("t", "n"), styles.get(cell.get("s", ""), ""), ""
         if kind == "e" or (kind == "n" and not value and cell.find("{*}f") is not None):
             shown = "#VALUE!"
-        elif kind == "n" and value and "%" in pattern:
-            shown = _percentage(value)
-        elif kind == "n" and value.isdigit() and pattern:
-            shown = value.zfill(len(pattern))
+        elif kind == "n" and value:
+            shown = as_shown(value, pattern)
         if place and shown:
             found[int(place[2]) - 1, _column(place[1]) - 1] = shown
         cell.clear()

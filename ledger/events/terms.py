@@ -61,6 +61,8 @@ class Event:
             self.into and f"into {self.into}",
             "" if self.price is None else f"at {self.price.normalize():f}",
             "" if self.nominal is None else f"with nominal value {self.nominal.normalize():f}",
+            f"totalling {' '.join(sorted(self.totals))}" * bool(self.totals),
+            "" if self.paid is None else f"paying {self.paid.normalize():f} in all",
         )
         return " ".join(filter(None, (self.kind, "of", self.isin, *terms, f"to holders of {self.record_date}")))
 

@@ -11,6 +11,7 @@ from datetime import date
 from sqlalchemy import select
 
 from ledger import trail
+from ledger.general_accounts import GeneralAccounts
 from ledger.posting.batch import Batch
 from ledger.problems import listed, refusal
 from ledger.reconciliation import holdings
@@ -83,8 +84,8 @@ def _movement_breaks(matcher: Matcher, day: date) -> Iterator[Break]:
 
 
 def _first_seen(transaction: Transaction, isin: str, place: Place, day: date) -> date:
-    since = day
-    for number, stated in holdings.statements_up_to(transaction, place, day, _LONGEST_RUN):
+    since, part = day, GeneralAccounts(transaction).reporting(place, isin)
+    for number, stated in holdings.statements_up_to(transaction, part, day, _LONGEST_RUN):
         if (
             holdings.book_holdings(transaction, stated)[isin, place]
             == holdings.stated_holdings(transaction, number)[isin]

@@ -7,11 +7,12 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from charts.accounts import DEPOSITORY, ISSUER
+from ledger.general_accounts import GeneralAccounts, Reported
 from ledger.reports.report import Report, listing
 from ledger.reports.selection import balance_on
 from ledger.statements import model
 from ledger.statements.admission import Place
-from ledger.statements.archive import STANDING
+from ledger.statements.archive import STANDING, of_part
 from ledger.storage.tables import account, security, statement, statement_line
 from ledger.transaction import Transaction
 
@@ -43,11 +44,11 @@ def book_holdings(
     return held
 
 
-def statements_up_to(transaction: Transaction, place: Place, day: date, most: int) -> list[tuple[int, date]]:
+def statements_up_to(transaction: Transaction, part: Reported, day: date, most: int) -> list[tuple[int, date]]:
     """Number and day of the latest statements of holdings, newest first and one a day."""
     rows = transaction.execute(
         select(statement.c.id, statement.c.day)
-        .where(statement.c.activity == place[0], statement.c.nature == place[1], statement.c.kind == model.HOLDINGS)
+        .where(*of_part(part), statement.c.kind == model.HOLDINGS)
         .where(statement.c.day <= day, STANDING)
         .order_by(statement.c.day.desc(), statement.c.id.desc())
         .limit(most)
@@ -65,22 +66,31 @@ def stated_holdings(transaction: Transaction, number: int) -> Counter[str]:
     return held
 
 
+def _in_part(accounts: GeneralAccounts, part: Reported, held: Counter[tuple[str, Place]]) -> Counter[str]:
+    ours = ((isin, size) for (isin, place), size in held.items() if size and accounts.reporting(place, isin) == part)
+    return Counter(dict(ours))
+
+
+def _stated_in(transaction: Transaction, accounts: GeneralAccounts, part: Reported, number: int) -> Counter[str]:
+    """A statement from before an ID was linked may list what is another's now."""
+    stated = stated_holdings(transaction, number).items()
+    return _in_part(accounts, part, Counter({(isin, part.place): size for isin, size in stated}))
+
+
 def compare(transaction: Transaction, day: date) -> list[Comparison]:
     """Each holding at the end of the day against the latest statement up to it. One that a statement omits is zero."""
-    book, codes, rows = book_holdings(transaction, day), transaction.settings.codes, []
+    book, accounts, rows = book_holdings(transaction, day), GeneralAccounts(transaction), []
     issues = book_holdings(transaction, day, _ISSUED)
-    for place in ((activity, nature) for activity in codes.activities for nature in codes.natures):
-        ours = {isin: quantity for (isin, where), quantity in book.items() if where == place and quantity}
-        latest = statements_up_to(transaction, place, day, 1)
+    for part in accounts.parts:
+        ours, latest, place = _in_part(accounts, part, book), statements_up_to(transaction, part, day, 1), part.place
         if not latest:
             rows += [Comparison(isin, *place, held, None, None, None, NO_STATEMENT) for isin, held in ours.items()]
             continue
         number, stated = latest[0]
-        theirs, then = stated_holdings(transaction, number), book_holdings(transaction, stated)
+        theirs, then = _stated_in(transaction, accounts, part, number), book_holdings(transaction, stated)
         # An issue that intermediaries keep whole is in 20 and 25, though it comes to nothing.
-        issued = {isin for (isin, where), quantity in issues.items() if where == place and quantity}
-        for isin in ours.keys() | theirs.keys() | issued:
-            held = ours.get(isin, 0)
+        for isin in {*ours, *theirs, *_in_part(accounts, part, issues)}:
+            held = ours[isin]
             status = AGREES if held == theirs[isin] else STALE if then[isin, place] == theirs[isin] else BREAK
             rows.append(Comparison(isin, *place, held, theirs[isin], held - theirs[isin], stated, status))
     return sorted(rows, key=lambda row: row[:3])
@@ -102,14 +112,10 @@ def reconciliation(transaction: Transaction, day: date) -> Report:
 
 def compare_on_statement_days(transaction: Transaction, day: date) -> list[tuple[str, Place, int, date]]:
     """ISIN, general account, difference and day, wherever the latest statement and the book differ on its own day."""
-    codes, found = transaction.settings.codes, []
-    for place in ((activity, nature) for activity in codes.activities for nature in codes.natures):
-        for number, stated in statements_up_to(transaction, place, day, 1):
-            differences = Counter(
-                {isin: held for (isin, where), held in book_holdings(transaction, stated).items() if where == place}
-            )
-            differences.subtract(stated_holdings(transaction, number))
-            found += [
-                (isin, place, difference, stated) for isin, difference in sorted(differences.items()) if difference
-            ]
+    accounts, found = GeneralAccounts(transaction), []
+    for part in accounts.parts:
+        for number, stated in statements_up_to(transaction, part, day, 1):
+            differences = _in_part(accounts, part, book_holdings(transaction, stated))
+            differences.subtract(_stated_in(transaction, accounts, part, number))
+            found += [(isin, part.place, size, stated) for isin, size in sorted(differences.items()) if size]
     return found

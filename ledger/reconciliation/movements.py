@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import exists, func, select
 
 from charts.correspondence import UNIDENTIFIED
+from ledger.general_accounts import GeneralAccounts
 from ledger.outcome import Outcome
 from ledger.posting.batch import Batch
 from ledger.posting.progress import Progress
@@ -14,7 +15,7 @@ from ledger.posting.reversal import reverse_steps
 from ledger.problems import listed, refusal
 from ledger.statements import model
 from ledger.statements.admission import Movement, Place
-from ledger.statements.archive import STANDING, movement_of, reported_movements, step_stands
+from ledger.statements.archive import STANDING, movement_of, of_part, reported_movements, step_stands
 from ledger.statements.booking import book_movement, chosen_by_reference
 from ledger.statements.matching import Matcher
 from ledger.storage.tables import FOREVER, entry, match, operation, span, statement, statement_line, step
@@ -70,18 +71,23 @@ def unconfirmed_steps(transaction: Transaction, day: date) -> list[tuple[Progres
     """
     matcher, found = Matcher(Batch(transaction)), []
     full = (statement.c.kind == model.MOVEMENTS, statement.c.complete == 1, STANDING)
-    periods = select(*statement.c["activity", "nature"], func.min(statement.c.first_day), func.max(statement.c.day))
-    for activity, nature, first, last in transaction.execute(
-        periods.where(*full).group_by(*statement.c["activity", "nature"])
-    ).all():
-        here = (statement.c.activity == activity, statement.c.nature == nature)
-        covered = exists().where(*here, *full, statement.c.first_day <= entry.c.day, statement.c.day >= entry.c.day)
+    accounts, periods = GeneralAccounts(transaction), select(func.min(statement.c.first_day), func.max(statement.c.day))
+    for part in accounts.parts:
+        here = (*of_part(part), *full)
+        first, last = transaction.execute(periods.where(*here)).one()
+        if first is None:
+            continue
+        covered = exists().where(*here, statement.c.first_day <= entry.c.day, statement.c.day >= entry.c.day)
         within = entry.c.day.between(first, min(last, day))
-        for number, step_id, quantity in matcher.unconfirmed((activity, nature), within, covered):
+        for number, step_id, quantity in matcher.unconfirmed(part.place, within, covered):
             progress = matcher.batch.directory.operation(number)
-            if progress and progress.terms.name != "opening":
+            if (
+                progress
+                and progress.terms.name != "opening"
+                and accounts.reporting(part.place, progress.terms.isin) == part
+            ):
                 booked = next(taken.day for taken in progress.steps if taken.id == step_id)
-                found.append((progress, step_id, (activity, nature), booked, quantity))
+                found.append((progress, step_id, part.place, booked, quantity))
     return found
 
 

@@ -8,7 +8,7 @@ from hashlib import sha256
 
 from charts.accounts import LARGEST_QUANTITY
 from ledger import sources
-from ledger.configuration import general_accounts
+from ledger.general_accounts import GeneralAccounts, Reported
 from ledger.problems import Origin, Problem, Refusal, refusal, refuse_any
 from ledger.securities import Security, find_security
 from ledger.statements import model
@@ -59,6 +59,7 @@ class Statement:
     first_day: date
     day: date
     lines: list[Movement] = field(default_factory=list)
+    isins: str = ""
     id: int = 0
 
     @property
@@ -75,13 +76,22 @@ class Statement:
             for one in self.lines
         ]
         cancels = "" if head.cancels is None else f"cancels {head.cancels}"
-        parts = [head.kind, head.number, head.series, cancels, *self.place, str(self.first_day), str(self.day)]
+        parts = [
+            head.kind,
+            head.number,
+            head.series,
+            cancels,
+            *self.place,
+            self.isins,
+            str(self.first_day),
+            str(self.day),
+        ]
         return sha256("\n".join(parts + sorted(lines)).encode()).hexdigest()
 
 
 class Admission:
     def __init__(self, transaction: Transaction) -> None:
-        self._transaction, self._places = transaction, general_accounts(transaction)
+        self._transaction, self._accounts = transaction, GeneralAccounts(transaction)
         self._securities: dict[tuple[str, date], Security] = {}
         self._sources: dict[int, sources.Source] = {}
         self._problems: list[Problem] = []
@@ -110,14 +120,16 @@ class Admission:
         return found
 
     def _by_place(self, pages: list[Message]) -> list[Statement]:
-        head, by_place = pages[0], dict[Place, list[Movement]]()
+        head, by_place = pages[0], dict[Reported, list[Movement]]()
         for page in pages:
             for line in page.lines if head.cancels is None else ():
                 origin = Origin(page.origin.file, line.line)
                 try:
-                    place = self._place(line.sub_account or head.account, head)
-                    lines = by_place.setdefault(place, [])
-                    lines += self._movement(page, line, place, origin)
+                    part = self._place(line.sub_account or head.account, head)
+                    lines = by_place.setdefault(part, [])
+                    lines += self._movement(page, line, part.place, origin)
+                    if page.kind in (model.HOLDINGS, model.MOVEMENTS):
+                        self._check_part(part, line.isin or "")
                 except Refusal as refused:
                     whole = refused.problems[0].field == "account" and not line.sub_account
                     where = head.origin if whole else origin
@@ -129,25 +141,30 @@ class Admission:
         except Refusal as refused:
             self._problems += (Problem(one.cause, one.remedy, origin=head.origin) for one in refused.problems)
         found = []
-        for place, lines in by_place.items():
+        for part, lines in by_place.items():
             days = [line.day for line in lines] or [self._transaction.settings.today]
             day = head.day or max(days)
             first_day = head.first_day or (min(days) if head.day is None else day)
-            found.append(Statement(head, self._sources[id(head)], place, first_day, day, lines))
+            found.append(Statement(head, self._sources[id(head)], part.place, first_day, day, lines, part.isins))
         return found
 
-    def _place(self, identifier: str, head: Message) -> Place:
+    def _check_part(self, part: Reported, isin: str) -> None:
+        if isin and self._accounts.reporting(part.place, isin) != part:
+            cause = f"{isin} is not among the ISINs that this account reports."
+            raise refusal(cause, "Check the statement's account, or correct `tierbook accounts link --isins`.")
+
+    def _place(self, identifier: str, head: Message) -> Reported:
         settings = self._transaction.settings
         if not identifier and (head.kind == model.STATUS or head.format == "table"):
-            return settings.usual_activity, settings.usual_nature
+            return Reported(settings.usual_activity, settings.usual_nature)
         if not identifier:
             raise refusal("The statement names no account.", "Ask the Depository for a complete one.", "account")
-        if identifier not in self._places:
+        if identifier not in self._accounts.by_id:
             remedy = f"If it is ours, say which with `tierbook accounts link '{identifier}' --activity 02 --nature 01`."
             raise refusal(
                 f"The account '{identifier}' is foreign to participant {settings.participant}.", remedy, "account"
             )
-        return self._places[identifier]
+        return self._accounts.by_id[identifier]
 
     def _movement(self, page: Message, line: Line, place: Place, origin: Origin) -> Iterator[Movement]:
         advice = page.kind == model.STATUS

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, exists, select
 
 from ledger import chain, trail
+from ledger.general_accounts import Reported
 from ledger.problems import Origin
 from ledger.reports.paging import Condition, Query
 from ledger.sources import Source
@@ -18,6 +19,10 @@ MOVING = (model.MOVEMENTS, model.CONFIRMATION)
 CANCELLATION = "cancellation"
 # Statements that have been neither cancelled nor replaced.
 STANDING = statement.c.id.not_in(select(withdrawal.c.statement_id))
+
+
+def of_part(part: Reported) -> list[Condition]:
+    return [statement.c[name] == value for name, value in part._asdict().items()]
 
 
 def step_stands(number: ColumnElement[Any]) -> Condition:
@@ -72,8 +77,8 @@ def store(transaction: Transaction, new: Statement) -> list[Movement]:
     new.id = transaction.add(
         statement, source_id=new.source.id, kind=head.kind if head.cancels is None else CANCELLATION,
         format=head.format, number=head.number if head.cancels is None else head.cancels, activity=new.place[0],
-        nature=new.place[1], first_day=new.first_day, day=new.day, complete=int(new.is_complete),
-        fingerprint=new.fingerprint,
+        nature=new.place[1], isins=new.isins, first_day=new.first_day, day=new.day,
+        complete=int(new.is_complete), fingerprint=new.fingerprint,
     )  # fmt: skip
     for number, line in enumerate(new.lines, transaction.next_id(statement_line)):
         line.id = (earlier and earlier.same_as(line)) or number

@@ -7,11 +7,12 @@ from sqlalchemy import select
 
 from charts.correspondence import UNIDENTIFIED
 from ledger import trail
+from ledger.general_accounts import Reported
 from ledger.posting.reversal import reverse_steps
 from ledger.problems import refusal
 from ledger.statements import model
 from ledger.statements.admission import Movement, Statement
-from ledger.statements.archive import CANCELLATION, STANDING, movement_of, reported_movements, steps_of
+from ledger.statements.archive import CANCELLATION, STANDING, movement_of, of_part, reported_movements, steps_of
 from ledger.statements.matching import Matcher
 from ledger.storage.tables import statement, statement_line, step, withdrawal
 from ledger.transaction import Transaction
@@ -20,7 +21,7 @@ REPLACE, SUPPLEMENT = "replace", "supplement"
 
 
 def _same_account(new: Statement) -> list[Any]:
-    return [statement.c.activity == new.place[0], statement.c.nature == new.place[1], statement.c.id != new.id]
+    return [*of_part(Reported(*new.place, new.isins)), statement.c.id != new.id]
 
 
 def withdraw(matcher: Matcher, numbers: Sequence[int], by: Statement, reason: str) -> None:

@@ -93,6 +93,8 @@ class GeneralAccount(SQLModel, table=True):
     identifier: str = Field(primary_key=True)
     activity: str
     nature: str
+    # How the ISINs begin that it alone reports, where two depositories share the general account. Empty is the rest.
+    isins: str
 
 
 class BookUser(SQLModel, table=True):
@@ -224,6 +226,7 @@ class Statement(SQLModel, table=True):
     number: str = Field(index=True)
     activity: str
     nature: str
+    isins: str
     first_day: date
     day: date
     complete: int

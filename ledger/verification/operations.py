@@ -103,8 +103,10 @@ def residue_problems(transaction: Transaction) -> Iterator[Problem]:
         )
     ).subquery()
     left = cast(func.sum(sides.c.change), BigInteger)
+    own = step.alias()
+    bundle = select(func.max(own.c.bundle)).where(own.c.operation_id == step.c.operation_id).scalar_subquery()
     residues = (
-        select(step.c.operation_id, sides.c.account_id, left, func.max(step.c.bundle))
+        select(step.c.operation_id, sides.c.account_id, left, bundle)
         .join_from(sides, step, step.c.id == sides.c.step_id)
         .where(sides.c.account_id.in_(select(account.c.id).where(account.c.number.in_(TRANSIT))))
         .where(step.c.operation_id.not_in(select(span.c.operation_id).where(span.c.closed == FOREVER)))
@@ -112,8 +114,8 @@ def residue_problems(transaction: Transaction) -> Iterator[Problem]:
         .having(left != 0)
     )
     together = Counter[tuple[str, int]]()
-    for number, account_id, quantity, bundle in transaction.execute(residues.execution_options(yield_per=5000)):
-        together[f"The action at step {bundle}" if bundle else f"Operation {number}", account_id] += quantity
+    for number, account_id, quantity, action in transaction.execute(residues.execution_options(yield_per=5000)):
+        together[f"The action at step {action}" if action else f"Operation {number}", account_id] += quantity
     for (who, account_id), quantity in together.items():
         if quantity:
             key = AccountKey(*transaction.direct.rows(_ACCOUNT, account_id)[0])

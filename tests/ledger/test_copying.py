@@ -74,6 +74,9 @@ def test_a_book_of_the_first_format_opens_whole(tmp_path):
     assert firm.balances() == {"11:ONA": 400, "11:BEN": 250, "121:ONA": 100, "234:BEN": 30, "2211": -30, "21": -750}
     firm.ok("settle", "run", "--through", "2025-03-10")
     assert firm.balances()["11:BEN"] == 280
+    firm.ok("estonia", "order", "accept", "order_reference=IN")
+    assert firm.balances()["11:BEN"] == 285
+    assert [row["needs"] for row in firm.table("auction", "bids", "A")] == ["100.00"]
 
 
 def test_a_migration_backs_up_first_and_a_newer_book_is_refused(firm, tmp_path):

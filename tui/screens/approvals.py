@@ -6,6 +6,7 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
+import settlement.local.estonia.orders  # noqa: F401  It registers the booking that it can hold back.
 from ledger.controls import approvals
 from ledger.reports.report import Row
 from ledger.transaction import Transaction

@@ -18,7 +18,7 @@ from tui.tasks.asking import choices
 
 class EstoniaScreen(EvidenceScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("o", "order", "Order", tooltip="Submit any order"),
+        Binding("n", "order", "Order", tooltip="Submit any order"),
         Binding("y", "order('accept')", "Accept the order", show=False),
         Binding("x", "order('withdraw')", "Withdraw the order", show=False),
         Binding("a", "advance", "Advance", tooltip="Advance a day"),

@@ -1,6 +1,7 @@
 """Working on breaks, and finishing the day."""
 
 from ledger import closing, configuration
+from ledger.general_accounts import link_general_account
 from ledger.outcome import Outcome
 from ledger.problems import counted
 from ledger.reconciliation.breaks import annotate
@@ -113,13 +114,14 @@ def verify_book(desk: DeskBase) -> None:
 
 def link_account(desk: DeskBase) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
-        configuration.link_general_account(transaction, **run.values)
+        link_general_account(transaction, **run.values)
         return Done("Linked.")
 
     fields = [
         Field("identifier", label="ID", hint="As the statement writes it"),
         field(desk, "activity"),
         field(desk, "nature"),
+        Field("isins", routine=False, label="ISINs", hint="If it is a second depository's, such as EE"),
     ]
     ask_to_book(desk, Form("Link a Depository ID to a general account", fields, book, preview=False))
 

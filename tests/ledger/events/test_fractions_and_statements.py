@@ -128,3 +128,14 @@ def test_any_ratio_rounds_each_owner_down_and_loses_nothing(new_firm, role, owne
     due = {client: sum(quantities) * new // old for client, quantities in held.items()}
     assert {client: sum(size for name, size in balances.items() if name.endswith(client)) for client in held} == due
     assert balances.get("242", 0) == sum(map(sum, owners)) * new // old - sum(due.values())
+
+
+def test_the_same_event_with_another_total_or_another_sum_is_refused(firm):
+    firm.hold("ONA", 10)
+    for kind, terms, first, second in (
+        ("bonus", ("--ratio", "1:3", "--document", "ST", "--total"), 3, 4),
+        ("dividend", ("--price", "0.333", "--paid"), "3.33", "3.34"),
+    ):
+        words = ("event", kind, SHARE, "--record-date", T, "--date", S, *terms)
+        firm.ok(*words, first)
+        assert "already booked" in firm.refused(*words, second)

@@ -118,3 +118,22 @@ def test_73_a_transfer_between_general_accounts_is_in_flight_on_both(firm):
 
 def test_an_issuers_personal_accounts_tie_with_20_less_25(register):
     assert in_flight(register, S) == (300, 300, 0, 0, "")
+
+
+def test_two_depositories_each_answer_for_their_own_part_of_a_general_account(firm):
+    tallinn = "EE3100004466"
+    firm.ok("import", "securities", firm.file("ee.csv", f"isin,name\n{tallinn},Tallink\n"))
+    firm.hold("ONA", 100)
+    firm.hold("ONA", 40, tallinn)
+    firm.post("fop-in", reference="F", isin=tallinn, client="BEN", quantity=5, date=S, document="Paper")
+    link = ("accounts", "link", "--activity", "02", "--nature", "01", "--isins")
+    firm.ok(*link, "ee", "TALLINN")
+    assert "already reports" in firm.refused(*link, "EE31", "OTHER")
+    assert "not among the ISINs" in firm.refused("import", "statement", firm.file("x.fin", mt535({tallinn: 45})))
+    take(firm, mt535({SHARE: 100}) + mt536())
+    assert firm.table("breaks", "list") == []
+    assert [row["status"] for row in firm.table("reconcile", "--as-of", S)] == ["no statement", "agrees"]
+    take(firm, mt535({tallinn: 45}, account="TALLINN"))
+    firm.ok("reconcile", "--as-of", S)
+    take(firm, mt535({}, day="2025-03-06", account="TALLINN"))
+    assert [(row["isin"], row["difference"]) for row in firm.table("breaks", "list")] == [(tallinn, "45")]

@@ -25,8 +25,8 @@ def test_22_a_netted_line_is_one_entry_in_21(seller, bought, sold, entry):
     assert seller.balances() == {"21": -(500 + bought - sold), "11:ONA": bought, "11:BEN": 500 - sold}
 
 
-@pytest.mark.xfail(reason="verify counts §44's entry in 2231 apart from the netting that clears it", strict=False)
-def test_a_book_with_a_netted_line_verifies(firm):
+def test_a_book_with_a_netted_line_verifies(either_firm):
+    firm = either_firm
     deal(firm, "T-1", 100)
     take(firm, mt536(Move(100, netted=True)))
     firm.ok("verify")

@@ -254,7 +254,7 @@ def test_the_demo_has_a_tallinn_share_a_pledge_and_a_fund_and_the_desk_takes_an_
         await clerk.press("9", "t")
         assert "EE-PLEDGE" in clerk.text
         await clerk.go_to(reference="EE-PLEDGE")
-        await clerk.press("o")
+        await clerk.press("n")
         await clerk.fill("Delete a pledge")
         await clerk.press("enter", "enter")
 

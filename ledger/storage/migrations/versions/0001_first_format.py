@@ -77,7 +77,7 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("name")
     )
     op.create_table("general_account",
-        _text("identifier"), _text("activity"), _text("nature"),
+        _text("identifier"), _text("activity"), _text("nature"), _text("isins"),
         sa.PrimaryKeyConstraint("identifier")
     )
     op.create_table("operation",
@@ -143,7 +143,7 @@ def _create_tables() -> None:
     op.create_index("ix_security_term_isin", "security_term", ["isin"])
     op.create_table("statement",
         _whole("id"), _whole("source_id"), _text("kind"), _text("format"), _text("number"), _text("activity"),
-        _text("nature"), _day("first_day"), _day("day"), _whole("complete"), _text("fingerprint"),
+        _text("nature"), _text("isins"), _day("first_day"), _day("day"), _whole("complete"), _text("fingerprint"),
         sa.ForeignKeyConstraint(["source_id"], ["source.id"]),
         sa.PrimaryKeyConstraint("id")
     )
