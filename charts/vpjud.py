@@ -31,3 +31,8 @@ FIELDS = (
 HEADER_LENGTH = 32 + 32 * len(FIELDS) + 1
 RECORD_LENGTH = 1 + sum(field.length for field in FIELDS)
 END_OF_FILE = b"\x1a"
+# The fields as dBase tools write them.
+SPECIFICATION = "; ".join(
+    f"{field.name} " + {"D": "D", "C": f"C({field.length})", "N": f"N({field.length},0)"}[field.type]
+    for field in FIELDS
+)

@@ -32,7 +32,7 @@ def close(context: typer.Context, day: TheDay, dry_run: DryRun = False) -> None:
     """Verify and reconcile the book, then close the day and all before it. Prints the day's seal."""
     from ledger.closing import close_day
 
-    with writing(context, dry_run) as transaction, progress("Closing the day") as on_progress:
+    with progress("Closing the day") as on_progress, writing(context, dry_run) as transaction:
         closed = close_day(transaction, day, on_progress)
     warn(closed.warnings)
     for item in closed.open_items[:_MOST_ITEMS]:

@@ -47,7 +47,7 @@ def _table_command(name: str, summary: str) -> None:
     ) -> None:
         from imports.catalogue import IMPORTERS
 
-        with writing(context, dry_run) as transaction, progress(f"Importing {name}") as on_progress:
+        with progress(f"Importing {name}") as on_progress, writing(context, dry_run) as transaction:
             outcome = IMPORTERS[name](transaction, file, read_options(encoding, mark, order, sheet), on_progress)
         warn(outcome.warnings)
         say(f"{file.name}: {outcome.summary('row', dry_run)}")
@@ -78,7 +78,7 @@ def estonian_orders(
     """Submit orders to a local Estonian register. Columns: order, and the fields of `tierbook estonia forms`."""
     from settlement.local.estonia.orders import import_orders
 
-    with writing(context, dry_run) as transaction, progress("Importing orders"):
+    with progress("Importing orders"), writing(context, dry_run) as transaction:
         outcome = import_orders(transaction, file, read_options(encoding, mark, order, sheet))
     warn(outcome.warnings)
     say(f"{file.name}: {outcome.summary('order', dry_run)}")
@@ -107,7 +107,7 @@ def statement(
     if replace and supplement:
         raise typer.BadParameter("Give --replace or --supplement, not both.")
     choices = Choices(keep_breaks, REPLACE if replace else SUPPLEMENT if supplement else "")
-    with writing(context, dry_run) as transaction, progress("Importing statements"):
+    with progress("Importing statements"), writing(context, dry_run) as transaction:
         read = read_statements(files, read_options(encoding, mark, order, sheet))
         outcome = book_statements(transaction, read, choices)
     warn(outcome.booked.warnings)

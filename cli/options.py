@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from cli.terminal import progress
+
 if TYPE_CHECKING:
     from ledger.book import Book
     from ledger.transaction import Transaction
@@ -43,7 +45,7 @@ def open_book(context: typer.Context) -> "Book":
 def writing(context: typer.Context, dry_run: bool = False) -> Iterator["Transaction"]:
     book = open_book(context)
     context.obj.writes = True
-    with book.write(dry_run) as transaction:
+    with progress("Booking"), book.write(dry_run) as transaction:
         yield transaction
     context.obj.writes = False
 

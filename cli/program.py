@@ -1,5 +1,6 @@
 """The root command, and the one place where refusals become messages and exit codes."""
 
+import gc
 import io
 import os
 import sys
@@ -8,51 +9,13 @@ from typing import Annotated
 
 import typer
 
-from cli import (
-    accounts,
-    auction,
-    auction_book,
-    book,
-    booking,
-    cash,
-    controls,
-    day,
-    estonia,
-    importing,
-    reconciliation,
-    registers,
-    reports,
-    settle,
-    statements,
-    vpjud,
-)
+from cli import book
+from cli.catalogue import Catalogue
 from cli.options import Invocation, location, open_book
 from cli.terminal import say
 from ledger.problems import Refusal, Undecided, refusal
 
-app = typer.Typer(pretty_exceptions_enable=False, add_completion=False, rich_markup_mode=None)
-for commands in (book.commands, booking.commands, reports.commands, reconciliation.commands, controls.commands):
-    app.add_typer(commands)
-auction.commands.add_typer(auction_book.commands)
-for name, commands in {
-    "import": importing.commands,
-    "export": vpjud.export,
-    "check": vpjud.check,
-    "statement": statements.commands,
-    "breaks": reconciliation.breaks,
-    "clients": registers.clients,
-    "securities": registers.securities,
-    "cash": cash.commands,
-    "vpjud": vpjud.old,
-    "settle": settle.commands,
-    "estonia": estonia.commands,
-    "users": controls.users,
-    "approvals": controls.approvals,
-    "auction": auction.commands,
-    "accounts": accounts.commands,
-    "day": day.commands,
-}.items():
-    app.add_typer(commands, name=name)
+app = typer.Typer(cls=Catalogue, pretty_exceptions_enable=False, add_completion=False, rich_markup_mode=None)
 
 
 def _version(asked: bool) -> None:
@@ -96,6 +59,19 @@ def root(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    usual = gc.get_threshold()
+    # A booking makes millions of small records and hardly a cycle, and the collector would walk them again and again.
+    gc.set_threshold(1_000_000, 50, 100)
+    try:
+        return _run(arguments)
+    finally:
+        gc.set_threshold(*usual)
+        if arguments is None:
+            # The process ends here, and need not take its objects apart first.
+            gc.freeze()
+
+
+def _run(arguments: Sequence[str] | None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

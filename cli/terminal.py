@@ -11,6 +11,8 @@ import typer
 from ledger.problems import Problem
 
 _MOST_WARNINGS = 30
+# Work inside other work moves the outer one's bar.
+_UNDER_WAY: list[Callable[[int, int], None]] = []
 
 
 def say(message: str) -> None:
@@ -37,8 +39,8 @@ def found(message: str, problems: Sequence[Problem] = ()) -> typer.Exit:
 @contextmanager
 def progress(title: str) -> Iterator[Callable[[int, int], None]]:
     """A bar on a terminal, once the work has lasted long enough to need one."""
-    if not sys.stderr.isatty():
-        yield lambda done, total: None
+    if _UNDER_WAY or not sys.stderr.isatty():
+        yield _UNDER_WAY[0] if _UNDER_WAY else lambda done, total: None
         return
     shown: list[Any] = []
 
@@ -57,9 +59,11 @@ def progress(title: str) -> Iterator[Callable[[int, int], None]]:
 
     timer = threading.Timer(0.7, start)
     timer.start()
+    _UNDER_WAY.append(update)
     try:
         yield update
     finally:
+        _UNDER_WAY.clear()
         timer.cancel()
         timer.join()
         for bar in shown:

@@ -4,7 +4,7 @@ import struct
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -12,18 +12,13 @@ from typing import NamedTuple
 import dbf
 
 from charts.codes import ACTIVITY, NATURE, OPERATION
-from charts.vpjud import END_OF_FILE, FIELDS, HEADER_LENGTH
+from charts.vpjud import END_OF_FILE, HEADER_LENGTH, SPECIFICATION
 from ledger.book import Book
 from ledger.files import placed_when_complete
 from ledger.movements import MovementDay, Movements
 from ledger.problems import Problem, listed
 from ledger.settings import Settings
 from ledger.transaction import OnProgress, Transaction, quietly
-
-SPECIFICATION = "; ".join(
-    f"{field.name} " + {"D": "D", "C": f"C({field.length})", "N": f"N({field.length},0)"}[field.type]
-    for field in FIELDS
-)
 
 
 class Exported(NamedTuple):
@@ -33,8 +28,8 @@ class Exported(NamedTuple):
 
 
 class _Records:
-    def __init__(self, settings: Settings, movements: Movements) -> None:
-        self._codes, self._groups = settings.codes, movements.groups
+    def __init__(self, settings: Settings) -> None:
+        self._codes = settings.codes
         self._participant = f"{int(settings.participant):4d}"
         self.stand_ins = Counter[str]()
         self._code = cache(self._operation_code)
@@ -45,21 +40,26 @@ class _Records:
         self.stand_ins[name] += self._codes.is_stand_in(name, code)
         return f"{code:<3}"
 
-    def of(self, movements: MovementDay) -> Iterator[str]:
-        day, participant, code = movements.day, self._participant, self._code
-        start = f" {day:%Y%m%d}"
-        group = cache(lambda client: f"{self._groups.on(client, day):2d}")
+    def account(self, activity: str, nature: str, number: str, group: int) -> str:
+        return f"{self._participant}{activity}{nature}{number:<4}{group:2d}"
+
+    def of(self, movements: MovementDay) -> Iterator[list[str]]:
+        """The day's records, some thousands at a time."""
+        start, accounts, code = f" {movements.day:%Y%m%d}", movements.accounts, self._code
         totals = cache(lambda isin: f"{movements.personal[isin]:11d}{movements.general[isin]:11d}")
-        for (
-            _, isin, quantity, debit_activity, debit_nature, debit, debit_client,
-            credit_activity, credit_nature, credit, credit_client, name, recorded_code, entry_code, recorded,
-        ) in movements.entries:  # fmt: skip
-            yield (
-                f"{start}{isin}{participant}{debit_activity}{debit_nature}{debit:<4}{group(debit_client)}{quantity:11d}"
-                f"{participant}{credit_activity}{credit_nature}{credit:<4}{group(credit_client)}"
-                f"{code(name, recorded_code)}{entry_code:<14}{totals(isin)}"
-                f"{recorded[:4]}{recorded[5:7]}{recorded[8:10]} "
+        while records := [
+            f"{start}{isin}{accounts[debit]}{str(quantity).rjust(11)}{accounts[credit]}"
+            f"{code(name, recorded_code)}{entry_code.ljust(14)}{totals(isin)}{_day_of(recorded)} "
+            for _, isin, quantity, debit, credit, name, recorded_code, entry_code, recorded in islice(
+                movements.entries, 10_000
             )
+        ]:
+            yield records
+
+
+@lru_cache(maxsize=1000)
+def _day_of(recorded: str) -> str:
+    return recorded[:10].replace("-", "")
 
 
 def _placeholder_warnings(settings: Settings, records: _Records) -> list[Problem]:
@@ -74,12 +74,11 @@ def write_vpjud(
 ) -> tuple[int, list[Problem]]:
     """Returns the number of records, and warnings."""
     dbf.Table(str(path), SPECIFICATION, dbf_type="db3")
-    movements = Movements(transaction, first, last)
-    records, written = _Records(transaction.settings, movements), 0
-    lines = (line for day in movements for line in records.of(day))
+    records, written = _Records(transaction.settings), 0
+    movements = Movements(transaction, first, last, records.account)
     with path.open("r+b") as file:
         file.seek(HEADER_LENGTH)
-        while chunk := list(islice(lines, 10_000)):
+        for chunk in (chunk for day in movements for chunk in records.of(day)):
             file.write("".join(chunk).encode("ascii"))
             written += len(chunk)
             on_progress(written, movements.count)

@@ -65,8 +65,9 @@ def browse(path: Path) -> Report:
     return Report(path.name, _COLUMNS, rows, "The file has no records.")
 
 
-def _account(activity: str, nature: str, number: str, group: str) -> str:
-    return f"{number} {activity}-{nature}" + (f" group {group.lstrip('0')}" if group.strip("0") else "")
+def _account(activity: str, nature: str, number: str, group: object) -> str:
+    digits = str(group).lstrip("0")
+    return f"{number} {activity}-{nature}" + f" group {digits}" * bool(digits)
 
 
 def compare(transaction: Transaction, path: Path, first: date | None, last: date | None) -> Report:
@@ -83,13 +84,12 @@ def compare(transaction: Transaction, path: Path, first: date | None, last: date
     first, last = first or min(days, default=None), last or max(days, default=None)
     if not (first and last):
         raise refusal(f"{path.name} has no records to take a period from.", "Give the period with --from and --to.")
-    movements, rows = Movements(transaction, first, last), list[Row]()
-    for day, personal, general, booked in movements:
+    movements, rows = Movements(transaction, first, last, _account), list[Row]()
+    for day, personal, general, accounts, booked in movements:
         isins = set()
         for one in booked:
-            sides = (_account(*side[:3], str(movements.groups.on(side[3], day))) for side in (one[3:7], one[7:11]))
-            key = (day, one[1], *sides, one[2])
-            entries[key], codes[key] = entries[key] - 1, codes.get(key, one[13])
+            key = (day, one[1], accounts[one[3]], accounts[one[4]], one[2])
+            entries[key], codes[key] = entries[key] - 1, codes.get(key, one[7])
             isins.add(one[1])
         for isin in isins:
             for name, ours in (("LIKUTIS_DP", personal[isin]), ("EMISIJA", general[isin])):

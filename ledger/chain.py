@@ -1,14 +1,15 @@
 """The SHA-256 chain: each record's hash covers the record and the hash before it."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from hashlib import sha256
 
 GENESIS = "0" * 64
+_PATTERNS = ["\x1f".join(["%s"] * length) for length in range(32)]
 
 
-def joined(values: Iterable[object]) -> str:
+def joined(values: Sequence[object]) -> str:
     """Values as one text. No stored value may hold the separator, so the text splits only one way."""
-    return "\x1f".join(map(str, values))
+    return _PATTERNS[len(values)] % tuple(values)
 
 
 def link(previous: str, *parts: str) -> str:

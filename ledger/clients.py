@@ -1,6 +1,5 @@
 """The owners that a book knows, and their investor groups over time."""
 
-from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
@@ -53,21 +52,6 @@ def find_client(transaction: Transaction, code: str, day: date = date.max) -> Cl
     if row is None:
         raise unknown_client(code)
     return Client(*row)
-
-
-class InvestorGroups:
-    """Every client's group on any day, held in memory for an export."""
-
-    def __init__(self, transaction: Transaction) -> None:
-        self._history: dict[str, tuple[list[date], list[int]]] = {"": ([date.min], [0])}
-        for row in transaction.execute(select(client_group).order_by(client_group.c.since, client_group.c.id)):
-            days, groups = self._history.setdefault(row.client, ([], []))
-            days.append(row.since)
-            groups.append(row.investor_group)
-
-    def on(self, code: str, day: date) -> int:
-        days, groups = self._history[code]
-        return groups[bisect_right(days, day) - 1]
 
 
 def _check(new: Client, settings: Settings) -> None:

@@ -1,46 +1,55 @@
 """The records of VPJUD.DBF: each entry of a period with the day's closing totals (Annex 1)."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
 from datetime import date
+from functools import cache
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
 from sqlalchemy import bindparam, func, select
 
-from ledger.clients import InvestorGroups
 from ledger.posting.records import GENERAL_TOTAL, PERSONAL_TOTAL
 from ledger.reports.selection import balance_on, check_selection
 from ledger.selection import Selection
 from ledger.storage.direct import Prepared
-from ledger.storage.tables import account, day_balance, entry, operation, security, step
+from ledger.storage.tables import account, client_group, day_balance, entry, operation, security, step
 from ledger.transaction import Transaction
 
-_DEBITED, _CREDITED = account.alias(), account.alias()
-_SIDE = ("activity", "nature", "number", "client")
 _ENTRIES = Prepared(
-    select(*entry.c["day", "asset", "quantity"], *_DEBITED.c[_SIDE], *_CREDITED.c[_SIDE])
+    select(*entry.c["day", "asset", "quantity", "debit_id", "credit_id"])
     .add_columns(operation.c.name, step.c.operation_code, operation.c.entry_code, step.c.recorded_at)
     .select_from(entry)
-    .outerjoin(_DEBITED, _DEBITED.c.id == entry.c.debit_id)
-    .outerjoin(_CREDITED, _CREDITED.c.id == entry.c.credit_id)
     .outerjoin(step, step.c.id == entry.c.step_id)
     .outerjoin(operation, operation.c.id == step.c.operation_id)
     .where(entry.c.day.between(bindparam("first"), bindparam("last")))
     .order_by(entry.c.day, entry.c.id),
     *("first", "last"),
 )
-_TOTAL = Prepared(
-    select(day_balance.c.balance).where(
-        day_balance.c.account_id == bindparam("id"), day_balance.c.day == bindparam("day")
-    ),
-    *("id", "day"),
+_PARAMETERS = select(*account.c["id", "activity", "nature", "number", "client"])
+_ACCOUNTS = Prepared(_PARAMETERS)
+_OF_CLIENT = Prepared(_PARAMETERS.where(account.c.client == bindparam("code")), "code")
+_GROUPS = Prepared(
+    select(*client_group.c["since", "client", "investor_group"]).order_by(*client_group.c["since", "id"])
+)
+_IS_TOTAL = (
+    account.c.asset.in_(select(security.c.isin)),
+    (account.c.number == bindparam("personal", PERSONAL_TOTAL))
+    | (account.c.number == bindparam("general", GENERAL_TOTAL)),
+)
+_TOTALS = Prepared(
+    select(*day_balance.c["day", "account_id", "balance"])
+    .where(day_balance.c.account_id.in_(select(account.c.id).where(*_IS_TOTAL)))
+    .where(day_balance.c.day.between(bindparam("first"), bindparam("last")))
+    .order_by(day_balance.c.day),
+    *("personal", "general", "first", "last"),
 )
 
-# Day, ISIN, quantity; activity, nature, number and client of the debited and of the credited account;
-# operation, its recorded code, entry code, and when the entry was recorded.
-EntryRow = tuple[object, str, int, str, str, str, str, str, str, str, str, str, str, str, str]
+# Day, ISIN, quantity, the debited and the credited account, operation, its recorded code, entry code, when recorded.
+EntryRow = tuple[object, str, int, int, int, str, str, str, str]
+# Gives an account's text from its activity, nature, number and investor group.
+Describer = Callable[[str, str, str, int], str]
 
 
 class MovementDay(NamedTuple):
@@ -48,32 +57,51 @@ class MovementDay(NamedTuple):
     # LIKUTIS_DP and EMISIJA by ISIN.
     personal: Counter[str]
     general: Counter[str]
+    # Each account's text on that day, by its number in the entries.
+    accounts: list[str]
     entries: Iterator[EntryRow]
+
+
+class _Accounts:
+    """Few texts serve all the accounts, so the list costs a pointer for each."""
+
+    def __init__(self, transaction: Transaction, describe: Describer, first: date) -> None:
+        self._direct, self._describe = transaction.direct, cache(describe)
+        self._changes, groups = deque(self._direct.rows(_GROUPS)), {"": 0}
+        while self._changes and self._changes[0][0] <= first:
+            _, client, groups[client] = self._changes.popleft()
+        self.texts = [""] * transaction.next_id(account)
+        for number, activity, nature, name, client in self._direct.stream(_ACCOUNTS):
+            self.texts[number] = self._describe(activity, nature, name, groups[client])
+
+    def move_to(self, day: date) -> None:
+        while self._changes and self._changes[0][0] <= day:
+            _, client, group = self._changes.popleft()
+            for number, activity, nature, name, _ in self._direct.rows(_OF_CLIENT, client):
+                self.texts[number] = self._describe(activity, nature, name, group)
 
 
 class Movements:
     """One period, a day at a time, in memory that does not grow with it."""
 
-    def __init__(self, transaction: Transaction, first: date, last: date) -> None:
+    def __init__(self, transaction: Transaction, first: date, last: date, describe: Describer) -> None:
         check_selection(transaction, Selection(first, last))
-        self._transaction, self._first, self._last = transaction, first, last
-        self.groups = InvestorGroups(transaction)
+        self._transaction, self._first, self._last, self._describe = transaction, first, last, describe
         self.count: int = transaction.scalar(select(func.count()).where(entry.c.day.between(first, last)))
 
     def __iter__(self) -> Iterator[MovementDay]:
-        direct = self._transaction.direct
-        opening = select(*account.c["id", "asset", "number"], balance_on(self._first)).where(
-            account.c.asset.in_(select(security.c.isin)), account.c.number.in_((PERSONAL_TOTAL, GENERAL_TOTAL))
-        )
-        sums = {(isin, name): (number, end) for number, isin, name, end in self._transaction.execute(opening)}
-        personal, general = Counter[str](), Counter[str]()
-        # EMISIJA is a debit balance, which the book keeps as a negative one.
-        totals = {PERSONAL_TOTAL: (personal, 1), GENERAL_TOTAL: (general, -1)}
-        for (isin, name), (_, end) in sums.items():
-            totals[name][0][isin] = totals[name][1] * end
+        direct, accounts = self._transaction.direct, _Accounts(self._transaction, self._describe, self._first)
+        personal, general, totals = Counter[str](), Counter[str](), {}
+        opening = select(*account.c["id", "asset", "number"], balance_on(self._first)).where(*_IS_TOTAL)
+        for number, isin, name, balance in self._transaction.execute(opening):
+            # EMISIJA is a debit balance, which the book keeps as a negative one.
+            sums, _, sign = totals[number] = (personal, isin, 1) if name == PERSONAL_TOTAL else (general, isin, -1)
+            sums[isin] = sign * balance
+        changes = direct.stream(_TOTALS, PERSONAL_TOTAL, GENERAL_TOTAL, self._first, self._last)
+        change = next(changes, None)
         for stored_day, entries in groupby(direct.stream(_ENTRIES, self._first, self._last), itemgetter(0)):
-            day = date.fromisoformat(str(stored_day))
-            for (isin, name), (number, _) in sums.items():
-                for (end,) in direct.rows(_TOTAL, number, day):
-                    totals[name][0][isin] = totals[name][1] * end
-            yield MovementDay(day, personal, general, entries)
+            while change and change[0] <= stored_day:
+                sums, isin, sign = totals[change[1]]
+                sums[isin], change = sign * change[2], next(changes, None)
+            accounts.move_to(day := date.fromisoformat(str(stored_day)))
+            yield MovementDay(day, personal, general, accounts.texts, entries)

@@ -1,5 +1,6 @@
 """The desk itself: its screens, the keys that work everywhere, and the command palette."""
 
+import gc
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
@@ -85,6 +86,8 @@ class Desk(DeskBase):
         self._location, self._read_only = location, read_only
 
     def on_mount(self) -> None:
+        # The desk runs all day, and its closed screens are cycles.
+        gc.set_threshold(50_000, 10, 10)
         self._open(self._location)
 
     def _open(self, location: str) -> None:

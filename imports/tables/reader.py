@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import cached_property, lru_cache, partial
-from itertools import islice
+from itertools import dropwhile, islice
+from operator import call, itemgetter
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -21,6 +22,7 @@ from ledger.problems import Origin, Problem, Refusal, choose_from, listed, refus
 
 Kind = Literal["text", "code", "upper", "two-digits", "word", "date", "whole", "decimal"]
 _TITLE_ROWS = 50
+_EMPTY = frozenset({None, ""})
 
 
 class Layout(NamedTuple):
@@ -151,7 +153,7 @@ class Table:
             self.warnings.append(Problem(f"Read as {heading.sheet.inferred}.", remedy, origin=Origin(self.name)))
 
     def _body(self) -> Iterator[tuple[int, Sequence[object]]]:
-        return (row for row in self._heading.sheet.rows() if row[0] > self._heading.line)
+        return dropwhile(lambda row: row[0] <= self._heading.line, self._heading.sheet.rows())
 
     def _texts(self, kinds: tuple[Kind, ...]) -> Iterator[str]:
         places = [place for column, place in self.columns.items() if self._layout.kinds[column] in kinds]
@@ -172,7 +174,8 @@ class Table:
             "whole": self._numbers.whole,
             "decimal": self._numbers.decimal,
         }
-        return lru_cache(maxsize=20_000, typed=True)(parsers[self._layout.kinds[column]])
+        # A workbook's 1 and 1.0 are equal, and must not share an answer.
+        return lru_cache(maxsize=20_000, typed=not self._heading.sheet.delimiter)(parsers[self._layout.kinds[column]])
 
     def _misshapen(self, line: int, cells: Sequence[object], width: int) -> Problem | None:
         origin = Origin(self.name, line)
@@ -190,6 +193,9 @@ class Table:
         readers = [(column, place, self._parser(column)) for column, place in self.columns.items()]
         heading, required = self._heading.cells, self._layout.required
         width = max(place for place, cell in enumerate(heading) if text_of(cell)) + 1
+        names, places, parsers = zip(*readers, strict=True)
+        # One more than is needed, so that a single column too gives a tuple.
+        picked = itemgetter(*places, 0)
         for count, (line, cells) in enumerate(self._body()):
             if count >= limits.ROWS:
                 raise refusal(
@@ -203,10 +209,10 @@ class Table:
                     continue
                 cells = [*cells, *[""] * (width - len(cells))]
             try:
-                values = {column: read(cells[place]) for column, place, read in readers}
+                values = dict(zip(names, map(call, parsers, picked(cells)), strict=True))
             except Refusal:
                 values = {}
-            if values and all(values[column] or values[column] == 0 for column in required):
+            if values and _EMPTY.isdisjoint(map(values.get, required)):
                 yield values, Origin(self.name, line)
             else:
                 self.problems += self._row_problems(cells, readers, Origin(self.name, line))

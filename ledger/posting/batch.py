@@ -93,12 +93,12 @@ class Batch:
             for key in (debit, credit):
                 if key.client:
                     self.directory.owner(key.client).check_open(key.running_number, day)
-        step = StepRecord(
+        step = StepRecord._make((
             self.writer.next_step, terms.id, draft.name, day, draft.client, draft.quantity, draft.state,
             int(draft.finishes), draft.paragraph, self.settings.codes.operation(terms.name), draft.document, draft.note,
             draft.reason, draft.reverses, self._bundle, source and source.id, draft.origin.line if draft.origin else 0,
             transaction.now, transaction.user, transaction.approver,
-        )  # fmt: skip
+        ))  # fmt: skip
         brings_figures = not progress.steps or draft.name in progress.rules.partial_steps
         if reason := sensitivity(self.settings, terms, step, brings_figures):
             transaction.sensitive.setdefault(reason, []).append(described(terms, step))

@@ -1,6 +1,7 @@
 """The securities, clients and operations that a booking refers to, each read once."""
 
 import re
+from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
@@ -23,6 +24,11 @@ _OWNER = Prepared(
     "code",
 )
 _BY_REFERENCE = Prepared(select(tables.operation).where(tables.operation.c.reference == bindparam("text")), "text")
+READ_AHEAD = 500
+_NAMES = [f"text{number}" for number in range(READ_AHEAD)]
+_AMONG = Prepared(
+    select(tables.operation.c.reference).where(tables.operation.c.reference.in_(list(map(bindparam, _NAMES)))), *_NAMES
+)
 _BY_ID = Prepared(select(tables.operation).where(tables.operation.c.id == bindparam("id")), "id")
 _STEPS = Prepared(
     select(*tables.step.c[StepRecord._fields])
@@ -108,9 +114,20 @@ class Directory:
             found = self._by_reference[reference] = [self._progress(Terms._make(row)) for row in rows]
         return found
 
+    def read_ahead(self, references: Iterable[str]) -> None:
+        """Most references in a long file are new, and one query can say which."""
+        unread = {reference for reference in references if reference not in self._by_reference}
+        if len(unread) > 20:
+            names = [*unread, *[""] * (-len(unread) % READ_AHEAD)]
+            parts = (names[start : start + READ_AHEAD] for start in range(0, len(names), READ_AHEAD))
+            unread.difference_update(row[0] for part in parts for row in self._direct.rows(_AMONG, *part))
+            self._by_reference.update((reference, []) for reference in unread)
+
     def named(self, reference: str) -> list[Progress]:
         """The operations with this reference or entry code, reversed ones included."""
         found = self._with_reference(reference)
+        if not reference.startswith("TB"):
+            return found
         coded = self.operation(number) if (number := numbered_by(reference)) else None
         return [*found, coded] if coded and coded not in found and coded.terms.entry_code == reference else found
 

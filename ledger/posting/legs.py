@@ -6,6 +6,9 @@ from ledger.posting.directory import Directory
 from ledger.posting.records import AccountKey, Correspondence, Terms
 from ledger.settings import Settings
 
+# A named tuple's own constructor takes three times as long, and these are made for every entry.
+_new = tuple.__new__
+
 
 class Legs:
     def __init__(self, settings: Settings, directory: Directory) -> None:
@@ -22,7 +25,18 @@ class Legs:
         elif place == "tender":
             nature = self._settings.codes.nature("tender")
         if not party:
-            return AccountKey(terms.isin, leg.number(self._settings.role), activity, nature)
+            return _new(
+                AccountKey,
+                (
+                    terms.isin,
+                    number if number.isdigit() else leg.number(self._settings.role),
+                    activity,
+                    nature,
+                    "",
+                    0,
+                    "",
+                ),
+            )
         if party == "client":
             client, running_number = terms.client, terms.running_number
         else:
@@ -30,11 +44,11 @@ class Legs:
         if number == "current":
             number = terms.account or self._directory.owner(client).current
         pledgee = terms.pledgee if number in PLEDGED else ""
-        return AccountKey(terms.isin, number, activity, nature, client, running_number, pledgee)
+        return _new(AccountKey, (terms.isin, number, activity, nature, client, running_number, pledgee))
 
     def entries(self, rule: Step, terms: Terms) -> list[Correspondence]:
         return [
-            Correspondence(self.account(debit, terms), self.account(credit, terms), terms.quantity)
+            _new(Correspondence, (self.account(debit, terms), self.account(credit, terms), terms.quantity))
             for debit, credit in rule.entries
         ]
 

@@ -1,7 +1,10 @@
 """Accounts and their daily balances during a booking. History is read only as far back as an entry reaches."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date, timedelta
+from functools import cache
+from typing import Any
 
 from sqlalchemy import bindparam, select
 
@@ -16,6 +19,13 @@ _FIND = Prepared(
     select(*account.c["id", "balance", "last_day"]).where(*(account.c[f] == bindparam(f) for f in AccountKey._fields)),
     *AccountKey._fields,
 )
+_OF_ASSET = Prepared(
+    select(*account.c["id", "balance", "last_day"], *account.c[AccountKey._fields]).where(
+        account.c.asset == bindparam("asset")
+    ),
+    "asset",
+)
+_ONE_BY_ONE = 100
 _FROM_DAY = (day_balance.c.account_id == bindparam("id")) & (day_balance.c.day >= bindparam("first"))
 _RECALL = Prepared(
     select(day_balance.c.day, day_balance.c.change).where(_FROM_DAY, day_balance.c.day < bindparam("end")),
@@ -32,6 +42,7 @@ _UPDATE = Prepared(
 _ANY_CASH = 2**62
 
 
+@cache
 def limits(number: str) -> tuple[int, int]:
     """The lowest and highest balance that the account may have at the end of a day. Credit is positive."""
     if number in (PERSONAL_TOTAL, GENERAL_TOTAL):
@@ -77,6 +88,8 @@ class Positions:
         self._direct = transaction.direct
         self._next_id = transaction.next_id(account)
         self._known: dict[AccountKey, Position] = {}
+        self._asked = Counter[str]()
+        self._waiting: dict[tuple[object, ...], list[Any]] = {}
         self._unsaved: list[Position] = []
         # Accounts seen outside their limits, and from when. A later row of the batch may still put them right.
         self._suspects: dict[Position, date] = {}
@@ -86,9 +99,18 @@ class Positions:
         if position is None:
             total = total_of(key)
             position = self._known[key] = Position(key, total and self.get(total))
-            for position.id, position.balance, position.last_day in self._direct.rows(_FIND, *key):
+            for position.id, position.balance, position.last_day in self._stored(key):
                 position.stored, position.known_from = True, position.last_day + timedelta(1)
         return position
+
+    def _stored(self, key: AccountKey) -> list[Any]:
+        """A batch that keeps asking for one security's accounts gets them all at once."""
+        self._asked[key.asset] += 1
+        if self._asked[key.asset] < _ONE_BY_ONE:
+            return self._direct.rows(_FIND, *key)
+        if self._asked[key.asset] == _ONE_BY_ONE:
+            self._waiting |= {tuple(row[3:]): [row[:3]] for row in self._direct.rows(_OF_ASSET, key.asset)}
+        return self._waiting.pop(key, [])
 
     def recall(self, position: Position, since: date) -> None:
         if since < position.known_from:

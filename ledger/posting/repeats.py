@@ -1,6 +1,7 @@
 """Telling a step that is already booked from a new one, so that importing again changes nothing."""
 
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 from ledger.posting.batch import Batch
 from ledger.posting.progress import Progress
@@ -8,6 +9,10 @@ from ledger.posting.records import StepRecord
 from ledger.posting.request import Request
 from ledger.problems import refusal
 from ledger.values import money, plain
+
+_SHARED = ("settlement_date", "activity", "nature", "currency")
+_FIGURES = (*_SHARED, "quantity", "counterparty", "running_number", "counterparty_running_number", "pledgee")
+_given = attrgetter(*_FIGURES)
 
 
 def differences(progress: Progress, request: Request, partial: bool) -> Iterator[tuple[str, object, object]]:
@@ -19,11 +24,11 @@ def differences(progress: Progress, request: Request, partial: bool) -> Iterator
         yield "price", terms.price, request.price
     if request.amount is not None and request.amount != money(terms.cents):
         yield "amount", money(terms.cents), request.amount
-    shared = ("settlement_date", "activity", "nature", "currency")
-    own = ("quantity", "counterparty", "running_number", "counterparty_running_number", "pledgee")
-    for field in shared if partial else shared + own:
-        given = getattr(request, field)
-        if given not in (None, "", getattr(terms, field), terms.pledgee if field == "counterparty" else None):
+    for field, given in zip(_SHARED if partial else _FIGURES, _given(request), strict=False):
+        if (given or given == 0) and given not in (
+            getattr(terms, field),
+            terms.pledgee if field == "counterparty" else None,
+        ):
             yield field, getattr(terms, field), given
 
 

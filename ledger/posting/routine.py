@@ -1,11 +1,13 @@
 """The posting routine: find the rule for a request, check it, and book the entries that the rule lists."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from charts.accounts import PERSONAL
 from charts.correspondence import OPERATIONS, UNIDENTIFIED, bookable
 from charts.rules import Operation, Step
 from ledger.posting.batch import Batch, Draft
+from ledger.posting.directory import READ_AHEAD
 from ledger.posting.progress import Progress
 from ledger.posting.records import Correspondence, StepRecord, Terms
 from ledger.posting.repeats import differences, is_booked
@@ -21,7 +23,7 @@ def post_all(batch: Batch, requests: Iterable[Request]) -> list[Problem]:
     """Book the requests in order, passing over the bad ones, and return what is wrong with those."""
     problems: list[Problem] = []
     refused_starts: dict[tuple[str, str], int] = {}
-    for request in requests:
+    for request in _read_ahead(batch, iter(requests)):
         try:
             post(batch, request)
         except Refusal as refused:
@@ -33,10 +35,16 @@ def post_all(batch: Batch, requests: Iterable[Request]) -> list[Problem]:
             elif request.origin and request.reference:
                 refused_starts.setdefault(key, request.origin.line)
             problems += (problem.at(request.origin) for problem in found)
+    return problems
+
+
+def _read_ahead(batch: Batch, requests: Iterator[Request]) -> Iterator[Request]:
+    while part := list(islice(requests, 4 * READ_AHEAD)):
         if batch.writer.unsaved >= _SAVE_EVERY:
             batch.save()
             batch.directory.forget_operations()
-    return problems
+        batch.directory.read_ahead([request.reference for request in part])
+        yield from part
 
 
 def rules_for(name: str, role: str) -> Operation:

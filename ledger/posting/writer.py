@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import cache
 
 from sqlalchemy import select
 
@@ -10,6 +11,8 @@ from ledger.posting.positions import Positions
 from ledger.posting.records import Correspondence, StepRecord, Terms
 from ledger.storage import tables
 from ledger.transaction import Transaction
+
+_as_text = cache(date.isoformat)
 
 
 def head(transaction: Transaction) -> tuple[int, str]:
@@ -28,13 +31,13 @@ class _Entries:
 
     def post(self, step_id: int, day: date, entries: Sequence[Correspondence]) -> str:
         """Move the balances, and return the text that the step's hash covers."""
-        texts, positions = [], self._positions
+        texts, positions, written = [], self._positions, _as_text(day)
         for debit_key, credit_key, quantity in entries:
             debit, credit = positions.get(debit_key), positions.get(credit_key)
             positions.move(debit, day, -quantity)
             positions.move(credit, day, quantity)
             self.rows.append((self.next_id, step_id, day, debit_key.asset, quantity, debit.id, credit.id))
-            texts.append(chain.entry_text(self.next_id, day, debit_key.asset, quantity, debit.text, credit.text))
+            texts.append(chain.entry_text(self.next_id, written, debit_key.asset, quantity, debit.text, credit.text))
             self.next_id += 1
         return "\x1d".join(texts)
 

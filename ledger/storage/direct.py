@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from itertools import count
+from itertools import chain, count
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from sqlalchemy.sql.compiler import SQLCompiler
 
 Values = Sequence[Any]
 _STREAMS = count()
+_MOST_VALUES = 8000
 
 
 class _Compiled(NamedTuple):
@@ -73,13 +74,16 @@ class Direct:
 
     def stream(self, prepared: Prepared, *values: Any) -> Iterator[Any]:
         """Rows in flat memory. Dates stay as the driver gives them, which `str` makes alike."""
+        return chain.from_iterable(self._batches(prepared, values))
+
+    def _batches(self, prepared: Prepared, values: Values) -> Iterator[Sequence[Any]]:
         sql, arrange, _ = prepared.compiled(self._dialect)
         # PostgreSQL's driver reads all rows at once unless the cursor has a name.
         names = () if self._dialect.name == "sqlite" else (f"stream_{next(_STREAMS)}",)
         cursor = self._connection.connection.cursor(*names)
         cursor.execute(sql, arrange(values))
-        while rows := cursor.fetchmany(5000):
-            yield from rows
+        while rows := cursor.fetchmany(2000):
+            yield rows
         cursor.close()
 
     def each(self, prepared: Prepared, rows: Sequence[Values]) -> None:
@@ -89,13 +93,21 @@ class Direct:
 
     def insert(self, table: Table, rows: Sequence[Values]) -> None:
         """Rows hold every column, in the table's order."""
-        if self._dialect.name == "sqlite" or len(rows) < 50:
+        quote = self._dialect.identifier_preparer.quote
+        target = f"{quote(table.name)} ({', '.join(map(quote, table.columns.keys()))})"
+        if len(rows) < 50:
             self.each(_insertion(table), rows)
             return
-        quote = self._dialect.identifier_preparer.quote
+        if self._dialect.name == "sqlite":
+            # A statement pays once for its triggers' journal, however many rows it has.
+            size, marks = _MOST_VALUES // len(table.columns), f"({', '.join('?' * len(table.columns))})"
+            for start in range(0, len(rows), size):
+                part = rows[start : start + size]
+                self._cursor.execute(
+                    f"INSERT INTO {target} VALUES {', '.join([marks] * len(part))}", [*chain.from_iterable(part)]
+                )
+            return
         cursor: Any = self._cursor
-        with cursor.copy(
-            f"COPY {quote(table.name)} ({', '.join(map(quote, table.columns.keys()))}) FROM STDIN"
-        ) as copy:
+        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
             for row in rows:
                 copy.write_row(row)

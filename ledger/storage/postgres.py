@@ -13,6 +13,8 @@ from ledger.storage.database import WAIT_SECONDS, Database
 
 # One advisory lock a book: its number is "Tier" in ASCII, and PostgreSQL keeps it apart for each database.
 _LOCK = 0x54696572
+# A hash covers dates as text.
+_ALWAYS = "SET LOCAL jit = off; SET LOCAL datestyle = 'ISO'"
 _FOR_SUPERVISORS = ("book_user", "code")
 
 
@@ -57,13 +59,11 @@ class Postgres(Database):
 
     def begin(self, connection: Connection, write: bool) -> None:
         if not write:
-            connection.exec_driver_sql(
-                "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY; SET LOCAL jit = off"
-            )
+            connection.exec_driver_sql(f"SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY; {_ALWAYS}")
             return
         # Each statement then sees all that the writer before has committed, whatever the server's defaults.
         connection.exec_driver_sql(
-            "SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL jit = off; SET LOCAL synchronous_commit = on; "
+            f"SET TRANSACTION ISOLATION LEVEL READ COMMITTED; {_ALWAYS}; SET LOCAL synchronous_commit = on; "
             f"SET LOCAL lock_timeout = {max(int(self.wait_seconds * 1000), 1)}; SELECT pg_advisory_xact_lock({_LOCK})"
         )
 

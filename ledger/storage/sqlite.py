@@ -6,6 +6,7 @@ import sqlite3
 import sys
 from contextlib import closing
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 from sqlalchemy import Connection, NullPool, create_engine
@@ -13,7 +14,9 @@ from sqlalchemy import Connection, NullPool, create_engine
 from ledger.problems import Refusal, refusal
 from ledger.storage.database import WAIT_SECONDS, Database
 
-sqlite3.register_adapter(date, date.isoformat)
+sqlite3.register_adapter(date, cache(date.isoformat))
+# Without an adapter, the driver searches for one at every NULL.
+sqlite3.register_adapter(type(None), {None: None}.get)
 
 
 def system_login() -> str:
@@ -47,8 +50,10 @@ class SqliteFile(Database):
         # The driver's own transactions do not cover a SELECT, so a balance check would be unprotected.
         connection = sqlite3.connect(address, uri=True, timeout=self.wait_seconds, isolation_level=None)
         # The rollback journal is kept: WAL does not work on network shares.
-        for pragma in ("foreign_keys=ON", "synchronous=EXTRA", "cache_size=-64000"):
+        for pragma in ("foreign_keys=ON", "synchronous=EXTRA"):
             connection.execute(f"PRAGMA {pragma}")
+        # Ctrl+C is noticed only while Python runs, so a long statement must come up for it.
+        connection.set_progress_handler(lambda: None, 2_000_000)
         return connection
 
     def copy_to(self, path: Path) -> None:
@@ -59,10 +64,14 @@ class SqliteFile(Database):
             original.backup(copy)
 
     def begin(self, connection: Connection, write: bool) -> None:
+        # In kilobytes. A writer keeps its changed pages in the cache for as long as they fit.
+        connection.exec_driver_sql(f"PRAGMA cache_size=-{200_000 if write else 24_000}")
         connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
 
     def explained(self, error: BaseException) -> Refusal:
         name = getattr(error, "sqlite_errorname", "")
+        if name == "SQLITE_INTERRUPT":
+            raise KeyboardInterrupt
         if name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
             return self.busy()
         if name.startswith("SQLITE_FULL"):

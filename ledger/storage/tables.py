@@ -338,11 +338,9 @@ statement_line, match = _table(StatementLine), _table(Match)
 book_user, engine_state = _table(BookUser), _table(EngineState)
 account, day_balance, span = _table(Account), _table(DayBalance), _table(Span)
 
-# Most steps have none of these, so the indexes hold only those that do.
-for _column in (step.c.reverses, step.c.bundle):
-    _present = _column.is_not(None)
-    Index(f"step_by_{_column.name}", _column, unique=_column is step.c.reverses,
-          sqlite_where=_present, postgresql_where=_present)  # fmt: skip
+# Most steps have neither, so the migration makes these two hold only those that do.
+Index("step_by_reverses", step.c.reverses, unique=True)
+Index("step_by_bundle", step.c.bundle)
 Index("step_by_source", step.c.source_id)
 Index("step_by_user", step.c.recorded_by)
 Index("operation_by_name", operation.c.name)

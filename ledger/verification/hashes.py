@@ -1,10 +1,11 @@
 """Recomputing the chain over every step, its operation, its source and its entries."""
 
 from collections.abc import Iterator
+from functools import reduce
 from hashlib import sha256
 from typing import Any
 
-from sqlalchemy import Table, func, select
+from sqlalchemy import ColumnElement, String, Table, cast, func, literal_column, select
 
 from ledger import chain
 from ledger.posting.records import AccountKey, StepRecord, Terms
@@ -15,38 +16,41 @@ from ledger.transaction import OnProgress, Transaction
 
 RESTORE = "The book was changed outside Tierbook. Keep this file, and compare it with a backup."
 
-_WIDTH = len(AccountKey._fields)
+
+def _joined(*columns: ColumnElement[Any]) -> ColumnElement[Any]:
+    """`chain.joined` in SQL, since one long text is read much faster than many short ones."""
+    texts: list[ColumnElement[Any]] = [cast(column, String) for column in columns]
+    texts = [
+        func.coalesce(text, literal_column("'None'")) if getattr(column, "nullable", False) else text
+        for column, text in zip(columns, texts, strict=True)
+    ]
+    return reduce(lambda left, right: left.concat(literal_column("'\x1f'")).concat(right), texts)
 
 
 def _entries(table: Table) -> Prepared:
-    debited, credited = account.alias(), account.alias()
-    return Prepared(
-        select(*table.c["step_id", "id", "day", "asset", "quantity"])
-        .add_columns(*debited.c[AccountKey._fields], *credited.c[AccountKey._fields])
-        .select_from(table)
-        .outerjoin(debited, debited.c.id == table.c.debit_id)
-        .outerjoin(credited, credited.c.id == table.c.credit_id)
-        .order_by(table.c.id)
-    )
+    figures = _joined(*table.c["id", "day", "asset", "quantity"])
+    return Prepared(select(table.c.step_id, figures, *table.c["debit_id", "credit_id"]).order_by(table.c.id))
 
 
-_STEPS = Prepared(select(*step.c[StepRecord._fields], step.c.hash).order_by(step.c.id))
-_OPERATIONS = Prepared(select(*operation.c[Terms._fields]).order_by(operation.c.id))
+_ACCOUNTS = Prepared(select(account.c.id, _joined(*account.c[AccountKey._fields])))
+_STEPS = Prepared(
+    select(*step.c["id", "operation_id", "source_id", "hash"], _joined(*step.c[StepRecord._fields])).order_by(step.c.id)
+)
+_OPERATIONS = Prepared(select(operation.c.id, _joined(*operation.c[Terms._fields])).order_by(operation.c.id))
 _ENTRIES, _CASH = _entries(entry), _entries(cash_entry)
 
 
 class _InStepOrder:
     """Entries are numbered in the order of their steps, so one pass serves both."""
 
-    def __init__(self, rows: Iterator[Any]) -> None:
-        self._rows = rows
+    def __init__(self, rows: Iterator[Any], accounts: dict[int, str]) -> None:
+        self._rows, self._accounts = rows, accounts
         self.waiting = next(rows, None)
 
     def text(self, step_id: int) -> str:
-        texts, row = [], self.waiting
+        texts, row, named = [], self.waiting, self._accounts.get
         while row is not None and row[0] <= step_id:
-            debit, credit = chain.joined(row[5 : 5 + _WIDTH]), chain.joined(row[5 + _WIDTH :])
-            texts.append(chain.entry_text(row[1], row[2], row[3], row[4], debit, credit) if row[0] == step_id else "?")
+            texts.append(f"{row[1]}\x1f{named(row[2])}\x1f{named(row[3])}" if row[0] == step_id else "?")
             row = next(self._rows, None)
         self.waiting = row
         return "\x1d".join(texts)
@@ -55,26 +59,20 @@ class _InStepOrder:
 def chain_problems(transaction: Transaction, on_progress: OnProgress) -> Iterator[Problem]:
     direct, total = transaction.direct, transaction.scalar(select(func.max(step.c.id))) or 0
     sources = {row.id: row.sha256 for row in transaction.execute(select(source.c.id, source.c.sha256))}
-    operations = direct.stream(_OPERATIONS)
-    entries, cash = _InStepOrder(direct.stream(_ENTRIES)), _InStepOrder(direct.stream(_CASH))
+    operations, accounts = direct.stream(_OPERATIONS), dict(direct.stream(_ACCOUNTS))
+    entries, cash = _InStepOrder(direct.stream(_ENTRIES), accounts), _InStepOrder(direct.stream(_CASH), accounts)
     terms, previous, expected = next(operations, None), chain.GENESIS, 1
-    source_place = StepRecord._fields.index("source_id")
-    for row in direct.stream(_STEPS):
-        number, opening = row[0], ""
-        while terms is not None and terms[0] <= row[1]:
-            opening, terms = opening + chain.joined(terms), next(operations, None)
-        parts = (
-            opening,
-            chain.joined(row[:-1]),
-            sources.get(row[source_place], ""),
-            entries.text(number),
-            cash.text(number),
-        )
+    for number, operation_id, source_id, stored, text in direct.stream(_STEPS):
+        opening = ""
+        while terms is not None and terms[0] <= operation_id:
+            opening, terms = opening + terms[1], next(operations, None)
+        found = chain.link(previous, opening, text, sources.get(source_id, ""), entries.text(number), cash.text(number))
         if number != expected:
             yield Problem(f"Steps {expected} to {number - 1} are missing.", RESTORE)
-        elif chain.link(previous, *parts) != row[-1]:
-            yield Problem(f"Step {number} ({row[2]}, {row[3]}) or its entries do not match their hash.", RESTORE)
-        previous, expected = str(row[-1]), number + 1
+        elif found != stored:
+            name, day = text.split("\x1f")[2:4]
+            yield Problem(f"Step {number} ({name}, {day}) or its entries do not match their hash.", RESTORE)
+        previous, expected = str(stored), number + 1
         if not number % 5000:
             on_progress(number, total)
     if terms is not None or entries.waiting is not None or cash.waiting is not None:

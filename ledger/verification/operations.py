@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
+from functools import cache
 from typing import Any
 
-from sqlalchemy import BigInteger, bindparam, cast, func, select, union_all
+from sqlalchemy import BigInteger, and_, bindparam, cast, func, literal_column, select, union_all
 
 from charts.accounts import TRANSIT
 from charts.correspondence import MANUAL, OPERATIONS
@@ -22,9 +23,11 @@ from ledger.verification.balances import ByNumber
 from ledger.verification.hashes import RESTORE
 
 _OPERATIONS = Prepared(select(*operation.c[Terms._fields]).order_by(operation.c.id))
-_STEPS = Prepared(
-    select(step.c.operation_id.label("key"), *step.c[StepRecord._fields]).order_by(step.c.operation_id, step.c.id)
-)
+# What the rules look at. The rest is for the chain to answer for.
+_RULED = ("id", "name", "day", "quantity", "state", "finishes", "reason", "reverses")
+_IS_SIGNED = and_(*(step.c[name] != literal_column("''") for name in ("document", "recorded_at", "recorded_by")))
+_STEPS = Prepared(select(step.c.operation_id, *step.c[_RULED], _IS_SIGNED).order_by(step.c.operation_id, step.c.id))
+_UNRULED = (None, None, 0, "", "", "")
 _SPANS = Prepared(
     select(*span.c["operation_id", "step_id", "claim", "opened", "closed"], *account.c[AccountKey._fields])
     .outerjoin_from(span, account, account.c.id == span.c.holding_id)
@@ -41,11 +44,11 @@ _ACCOUNT = Prepared(select(*account.c[AccountKey._fields]).where(account.c.id ==
 _NO_HOLDING = (None,) * len(AccountKey._fields)
 
 
-def _step_problem(progress: Progress, taken: StepRecord) -> str:
+def _step_problem(progress: Progress, taken: StepRecord, is_signed: bool) -> str:
     if taken.reverses is not None:
         in_order = progress.standing and progress.standing[-1].id == taken.reverses
         return "" if in_order and taken.reason else "reverses a step out of turn, or without a reason"
-    if not (taken.document and taken.recorded_at and taken.recorded_by):
+    if not is_signed:
         return "lacks its document, its time or its user"
     if taken.name == ALLOW_SHORT or progress.rules is MANUAL:
         return "" if taken.reason else "gives no reason"
@@ -58,9 +61,10 @@ def _step_problem(progress: Progress, taken: StepRecord) -> str:
 def _replayed(progress: Progress, steps: list[Any], holding: tuple[Any, ...]) -> tuple[str, list[tuple[Any, ...]]]:
     """What is wrong with the steps, if anything, and the spans that they imply."""
     spans: list[list[Any]] = []
-    for row in steps:
-        taken = StepRecord._make((*row[1:4], _day(row[4]), *row[5:]))
-        if problem := _step_problem(progress, taken):
+    for owner, number, name, day, quantity, state, finishes, reason, reverses, is_signed in steps:
+        fields = (number, owner, name, _day(day), "", quantity, state, finishes, "", "", "", "", reason, reverses)
+        taken = StepRecord._make(fields + _UNRULED)
+        if problem := _step_problem(progress, taken, is_signed):
             return f"Step {taken.id} ({taken.name}) of {progress} {problem}.", []
         before = progress.span
         progress.take(taken)
@@ -72,6 +76,7 @@ def _replayed(progress: Progress, steps: list[Any], holding: tuple[Any, ...]) ->
     return "", list(map(tuple, spans))
 
 
+@cache
 def _day(stored: Any) -> date:
     return stored if isinstance(stored, date) else date.fromisoformat(stored)
 

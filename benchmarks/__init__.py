@@ -1,0 +1,1 @@
+"""Whole commands on seeded histories, beside their peers: `make bench`."""

@@ -1,0 +1,74 @@
+"""Every command, each built only when it is called or listed: building them all takes longer than most need to run."""
+
+from typing import Any
+
+import typer
+from typer.core import TyperGroup
+from typer.main import get_command_name, get_group
+
+from cli import (
+    accounts,
+    auction,
+    auction_book,
+    book,
+    booking,
+    cash,
+    controls,
+    day,
+    estonia,
+    importing,
+    reconciliation,
+    registers,
+    reports,
+    settle,
+    statements,
+    vpjud,
+)
+
+_AT_THE_TOP = (book.commands, booking.commands, reports.commands, reconciliation.commands, controls.commands)
+auction.commands.add_typer(auction_book.commands)
+_GROUPS = {
+    "import": importing.commands,
+    "export": vpjud.export,
+    "check": vpjud.check,
+    "statement": statements.commands,
+    "breaks": reconciliation.breaks,
+    "clients": registers.clients,
+    "securities": registers.securities,
+    "cash": cash.commands,
+    "vpjud": vpjud.old,
+    "settle": settle.commands,
+    "estonia": estonia.commands,
+    "users": controls.users,
+    "approvals": controls.approvals,
+    "auction": auction.commands,
+    "accounts": accounts.commands,
+    "day": day.commands,
+}
+
+
+def _commands(wanted: str = "") -> dict[str, Any]:
+    """The one of that name, or with none all."""
+    app = typer.Typer(add_completion=False, rich_markup_mode=None)
+    app.registered_commands = [
+        command
+        for commands in _AT_THE_TOP
+        for command in commands.registered_commands
+        if wanted in ("", command.name or get_command_name(getattr(command.callback, "__name__", "")))
+    ]
+    for name, commands in _GROUPS.items():
+        if wanted in ("", name):
+            app.add_typer(commands, name=name)
+    return dict(get_group(app).commands)
+
+
+class Catalogue(TyperGroup):
+    def get_command(self, context: Any, name: str) -> Any:
+        if name not in self.commands:
+            # A mistyped name is compared with all the others.
+            self.commands = _commands(name) or _commands()
+        return self.commands.get(name)
+
+    def list_commands(self, context: Any) -> list[str]:
+        self.commands = _commands()
+        return list(self.commands)

@@ -1,0 +1,120 @@
+"""Seeded histories of any length, for benchmarks: `python -m sample_data.history FOLDER ENTRIES`.
+
+Every history has the same invented clients and securities, about 400 entries a day, and the same last day. So a million
+entries are ten years.
+"""
+
+import csv
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from pathlib import Path
+from random import Random
+
+from stdnum import isin as isins
+
+from charts.calendars import Calendar
+
+LAST_DAY, DAILY_ENTRIES = date(2025, 12, 31), 400
+CLIENTS = [f"C{number:04d}" for number in range(5000)]
+ISINS = [(stem := f"LT00009{number:04d}") + isins.calc_check_digit(stem) for number in range(50)]
+
+_COLUMNS = "date operation step reference isin client counterparty quantity price settlement_date document"
+_CALENDAR = Calendar()
+# Each operation's share of the work, and the entries of each of its steps.
+_MIX = {
+    "central-buy": (38, {"trade": 1, "prepare": 1, "settle": 2}),
+    "central-sell": (32, {"trade": 1, "prepare": 1, "settle": 2}),
+    "block-buy": (4, {"trade": 1, "prepare": 1, "settle": 2}),
+    "block-sell": (4, {"trade": 1, "prepare": 1, "settle": 2}),
+    "fop-in": (8, {"settle": 1}),
+    "fop-out": (5, {"order": 1, "settle": 2}),
+    "transfer": (6, {"record": 1}),
+    "seize": (3, {"record": 1}),
+}
+_WHEEL = [name for name, (share, _) in _MIX.items() for _ in range(share)]
+_RECEIVING = ("central-buy", "block-buy", "fop-in")
+
+Row = tuple[object, ...]
+
+
+class _History:
+    def __init__(self, seed: int, priced: bool) -> None:
+        self._random, self._priced, self._operations = Random(seed), priced, 0
+        self._free: Counter[tuple[str, str]] = Counter()
+        self._holdings: list[tuple[str, str]] = []
+        # Later steps by day: the row, its entries, and the holding that it adds to.
+        self._due: defaultdict[date, list[tuple[Row, int, tuple[str, str] | None, int]]] = defaultdict(list)
+
+    def _pick(self, below: int) -> int:
+        # Only `random` is promised to give the same numbers in every Python.
+        return int(self._random.random() * below)
+
+    def _receive(self, holding: tuple[str, str], quantity: int) -> None:
+        if holding not in self._free:
+            self._holdings.append(holding)
+        self._free[holding] += quantity
+
+    def _any_holding(self) -> tuple[str, str]:
+        """Each client deals in eight securities."""
+        client = self._pick(len(CLIENTS))
+        return CLIENTS[client], ISINS[(client * 7 + self._pick(8) * 3) % len(ISINS)]
+
+    def _begin(self, day: date, name: str) -> tuple[Row, int]:
+        holding, quantity, other = self._any_holding(), 10 * (1 + self._pick(200)), ""
+        if name not in _RECEIVING:
+            source = self._holdings[self._pick(len(self._holdings))] if self._holdings else holding
+            if not self._free[source] or (name == "transfer" and source[0] == holding[0]):
+                return self._begin(day, "fop-in")
+            other = holding[0] * (name == "transfer")
+            holding, quantity = source, min(quantity, self._free[source])
+            self._free[source] -= quantity
+        self._operations += 1
+        (first, entries), *later = _MIX[name][1].items()
+        reference, due = f"R{self._operations}", _CALENDAR.add(day, 2)
+        for step, count in later:
+            row = (due, name, step, reference, "", holding[0], "", "", "", "", f"STTRAN {due}" * (step == "settle"))
+            self._due[due].append((row, count, holding if name in _RECEIVING and step == "settle" else None, quantity))
+        if name == "fop-in":
+            self._receive(holding, quantity)
+        price = f"{1 + self._pick(20)}.{self._pick(100):02d}"
+        figures = quantity, price if self._priced and first == "trade" else "", due if later else ""
+        return (day, name, first, reference, holding[1], holding[0], other, *figures, f"Paper {reference}"), entries
+
+    def rows(self, entries: int) -> Iterator[Row]:
+        """Exactly that many entries. The last two days' deals stay open."""
+        days = max(entries // DAILY_ENTRIES, 1)
+        made = 0
+        for number in range(1, days + 1):
+            day = _CALENDAR.add(LAST_DAY, number - days)
+            for row, count, holding, quantity in self._due.pop(day, ()):
+                made += count
+                yield row
+                if holding:
+                    self._receive(holding, quantity)
+            # Each operation brings up to three entries later, so 105 begin a day, and receipts make up the rest.
+            for turn in range(entries * number // days - made):
+                row, count = self._begin(day, _WHEEL[self._pick(len(_WHEEL))] if turn < 105 else "fop-in")
+                made += count
+                yield row
+
+
+def _write(path: Path, columns: str, rows: Iterable[Sequence[object]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns.split())
+        writer.writerows(rows)
+
+
+def write_history(folder: Path, entries: int, seed: int = 1, priced: bool = False) -> None:
+    """With prices, each trade posts to the cash book too."""
+    folder.mkdir(parents=True, exist_ok=True)
+    _write(folder / "securities.csv", "isin name", ((isin, f"Invented share {isin[-5:-1]}") for isin in ISINS))
+    people = ((client, f"Invented client {client}", 1 + number % 20) for number, client in enumerate(CLIENTS))
+    _write(folder / "clients.csv", "client name investor_group", people)
+    _write(folder / "operations.csv", _COLUMNS, _History(seed, priced).rows(entries))
+
+
+if __name__ == "__main__":
+    write_history(Path(sys.argv[1]), int(sys.argv[2]))
