@@ -1,13 +1,13 @@
 """The central market's netted batch (§79-84), its defaults, and the Guarantee Fund (§85-105)."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from datetime import date
 
 from charts.calendars import Calendar
-from settlement.market import CASH, FUND, SECURITIES, TERMINATED, Market, Movement, Side
+from settlement.market import CASH, FUND, SECURITIES, TERMINATED, Account, Market, Movement, Side
 from settlement.netting import choose, settle_batch
-from settlement.vilnius.conditions import awaited
+from settlement.vilnius.conditions import awaited, failure
 
 # Business days after S: when the Fund steps in, and when the movement is terminated.
 FUND_DAY, LAST_DAY = {SECURITIES: 9, CASH: 3}, {SECURITIES: 10, CASH: 3}
@@ -25,17 +25,23 @@ def _with_fund(movement: Movement) -> Movement:
 def _call_the_fund(
     market: Market, calendar: Calendar, day: date, failed: Sequence[Movement], ready: Sequence[Movement]
 ) -> None:
-    """§92, §103. It first takes the place of those who are not just waiting for another failed movement."""
+    """§92, §103. It first takes the place of those who are not just waiting for another failed movement.
+
+    Where they wait for each other, it starts with those who would be short even if everything else settled.
+    """
     called = [one for one in failed if day == calendar.add(one.settlement_date, FUND_DAY[one.default])]
     hoped_for = {account for one in failed for account, change in one.effects if change > 0}
+    short_anyway = market.short(effect for one in failed for effect in one.effects)
 
-    def only_waits(one: Movement) -> bool:
+    def draws_on(one: Movement, accounts: Container[Account]) -> bool:
         return any(
-            change < 0 and account in hoped_for
+            change < 0 and account in accounts
             for account, change in (one.payment if one.default == CASH else one.delivery)
         )
 
-    for turn in ([one for one in called if not only_waits(one)], [one for one in called if only_waits(one)]):
+    waiting = [one for one in called if draws_on(one, hoped_for)]
+    first = [one for one in called if not draws_on(one, hoped_for)]
+    for turn in (first, [one for one in waiting if draws_on(one, short_anyway)], waiting):
         changed = {one.id: new for one in turn if one.id in market.open and not awaited(new := _with_fund(one))}
         if not changed or not any(account.participant == FUND and size for account, size in market.balances.items()):
             continue
@@ -65,11 +71,7 @@ def close_central(market: Market, calendar: Calendar, day: date, movement: Movem
     lacking = awaited(movement)
     # A payer who has still not confirmed ends the movement on S+3, whatever else is wrong.
     default = CASH if any(kind == CASH for _, kind in lacking) else movement.default
-    what = (
-        f"{movement.defaulter} did not confirm in time"
-        if is_late
-        else f"{movement.default} default of {movement.defaulter}"
-    )
+    what = failure(movement, is_late)
     if day >= calendar.add(movement.settlement_date, LAST_DAY[default]):
         market.finish(day, movement, TERMINATED, "63" if default == CASH else "62", what)
         return

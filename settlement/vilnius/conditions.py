@@ -40,7 +40,10 @@ def _check_time(calendar: Calendar, movement: Movement, now: datetime, at: time,
 
 
 def _sides_of(movement: Movement, participant: str) -> list[Side]:
-    sides = [side for _, side in movement.sides if participant in side.custodians]
+    """The sides that it settles, or else those that would fall back on it (§51)."""
+    sides = [side for _, side in movement.sides if participant in side.custodians] or [
+        side for _, side in movement.sides if participant in (side.standard[0], side.standard[2])
+    ]
     if not sides:
         raise refusal(f"{participant} does not settle {movement.id}.", "Name one of its securities or cash custodians.")
     return sides
@@ -100,7 +103,23 @@ def awaited(movement: Movement) -> list[tuple[str, str]]:
     needed = [(seller, seller.securities_custodian, SECURITIES), (buyer, buyer.cash_custodian, CASH)]
     needed += [(seller, seller.cash_custodian, SECURITIES)] * (seller.cash_custodian != seller.standard[2])
     needed += [(buyer, buyer.securities_custodian, CASH)] * (buyer.securities_custodian != buyer.standard[0])
+    # §157: an offer's payment in securities is a delivery too.
+    needed += [(buyer, buyer.securities_custodian, CASH)] * bool(movement.payment_quantity)
     return list(dict.fromkeys((name, default) for side, name, default in needed if name not in side.confirmed))
+
+
+def defaulters(movement: Movement, is_late: bool) -> dict[str, str]:
+    """Who failed today, and in what. Both sides may have failed to confirm."""
+    found = {movement.defaulter: movement.default} if movement.defaulter else {}
+    for name, default in awaited(movement) if found and is_late else ():
+        found.setdefault(name, default)
+    return found
+
+
+def failure(movement: Movement, is_late: bool) -> str:
+    if is_late:
+        return f"{listed(defaulters(movement, is_late))} did not confirm in time"
+    return f"{movement.default} default of {movement.defaulter}"
 
 
 def _confirm_on_time(market: Market, now: datetime, movement: Movement) -> None:

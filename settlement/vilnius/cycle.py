@@ -39,11 +39,7 @@ def _queue(market: Market, day: date, queue: Sequence[Movement], notified: set[s
 
 
 def _close_manual(market: Market, calendar: Calendar, day: date, movement: Movement, is_late: bool) -> None:
-    what = (
-        f"{movement.defaulter} did not confirm in time"
-        if is_late
-        else f"{movement.default} default of {movement.defaulter}"
-    )
+    what = conditions.failure(movement, is_late)
     paragraph = "78" if movement.default == CASH else "75"
     if movement.default == CASH and not is_late:
         market.note(day, movement, "notified", "77", "the payment order was removed from the clearing bank's queue")
@@ -78,7 +74,9 @@ def run_day(market: Market, calendar: Calendar, day: date, tariff: Tariff) -> No
         if movement.id in market.open:
             central.close_central(market, calendar, day, movement, movement.id in late)
     market.penalties += (
-        Penalty(day, one.id, one.defaulter, one.default, tariff.of(one)) for one in due if one.defaulter
+        Penalty(day, one.id, name, default, tariff.for_a_day(one.isin, one.cents, default))
+        for one in due
+        for name, default in conditions.defaulters(one, one.id in late).items()
     )
     _cut_off(market, calendar, day)
 

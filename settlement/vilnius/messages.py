@@ -1,14 +1,15 @@
 """The system's ten messages (§27-36), the penalties and each movement's history, as reports."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 
 from ledger.problems import choose_from, listed, refusal
 from ledger.reports.report import Report, Row, listing
 from ledger.values import money
 from settlement import reports
-from settlement.market import SETTLED, net
+from settlement.market import SETTLED, Account, Market, Movement, net
 from settlement.reports import ACCOUNT, View, account_row, movement_row
 from settlement.vilnius.conditions import CONFIRM_BY, awaited, deadline
+from settlement.vilnius.kinds import OFFERS, in_central_batch
 
 _MOVEMENT = "trade kind isin quantity# amount$ seller buyer settlement_date@"
 
@@ -26,15 +27,34 @@ def _confirmed(view: View) -> list[Row]:
     return [movement_row(movement) for movement in view.movements(view.market.open.values()) if not awaited(movement)]
 
 
+def _changes_in_turn(market: Market, due: Sequence[Movement]) -> Iterator[tuple[Account, int]]:
+    """As the day runs: the queue gross (§67), the central market netted (§81), then each offer netted (§112)."""
+    batches: dict[tuple[str, str], list[Movement]] = {("", ""): []}
+    for movement in due:
+        if movement.kind in OFFERS:
+            batches.setdefault((movement.kind, movement.batch), []).append(movement)
+        elif in_central_batch(market, movement):
+            batches["", ""].append(movement)
+        else:
+            yield from movement.effects
+    for batch in batches.values():
+        yield from net(effect for movement in batch for effect in movement.effects).items()
+
+
 def _positions(view: View) -> list[Row]:
+    """What is to be accumulated covers the day's lowest point, which may be below the net position."""
     tomorrow = view.calendar.add(view.day, 1)
-    due = (movement for movement in view.market.open.values() if movement.due <= tomorrow and not awaited(movement))
+    due = [movement for movement in view.market.open.values() if movement.due <= tomorrow and not awaited(movement)]
+    positions, needs = dict[Account, int](), dict[Account, int]()
+    for account, change in _changes_in_turn(view.market, due):
+        positions[account] = positions.get(account, 0) + change
+        needs[account] = max(needs.get(account, 0), -positions[account])
     return [
-        account_row(account, position=position, balance=balance, to_accumulate=max(-position - balance, 0))
+        account_row(account, position=position, balance=balance, to_accumulate=max(needs[account] - balance, 0))
         | {"date": tomorrow}
-        for account, position in sorted(net(effect for movement in due for effect in movement.effects).items())
-        if view.owns(account) and position
+        for account, position in sorted(positions.items())
         for balance in [view.market.balances.get(account, 0)]
+        if view.owns(account) and (position or needs[account] > balance)
     ]
 
 

@@ -5,9 +5,10 @@ from datetime import date
 from typing import NamedTuple
 
 from charts.calendars import Calendar
+from ledger.problems import listed
 from settlement.market import CASH, SECURITIES, TERMINATED, Market, Movement
 from settlement.netting import blame, choose
-from settlement.vilnius.conditions import awaited
+from settlement.vilnius.conditions import awaited, failure
 from settlement.vilnius.kinds import IPO, MANDATORY, PUBLIC_SALE, VOLUNTARY
 
 
@@ -31,12 +32,15 @@ _RULES = {
 }
 
 
+def _is_unconfirmed(movement: Movement, late: set[str], default: str) -> bool:
+    return movement.id in late and default in ([kind for _, kind in awaited(movement)] or [movement.default])
+
+
 def _failing(market: Market, batch: Sequence[Movement], late: set[str], default: str) -> list[Movement]:
     """The fewest securities' worth of movements that must go for this kind of default to end."""
 
     def is_stopped(movement: Movement) -> bool:
-        unconfirmed = movement.id in late and default in ([kind for _, kind in awaited(movement)] or [movement.default])
-        return unconfirmed or (movement.held_back and default == SECURITIES)
+        return _is_unconfirmed(movement, late, default) or (movement.held_back and default == SECURITIES)
 
     willing = [movement for movement in batch if not is_stopped(movement)]
     able, _ = choose(
@@ -44,6 +48,14 @@ def _failing(market: Market, batch: Sequence[Movement], late: set[str], default:
     )
     kept = {movement.id for movement in able}
     return [movement for movement in batch if movement.id not in kept]
+
+
+def _fails_in_kind(market: Market, batch: Sequence[Movement]) -> bool:
+    """§156, §157: the offeror lacks the securities in which it pays, or has not confirmed their delivery."""
+    short = market.short(effect for movement in batch for effect in movement.payment)
+    return any(not account.is_cash for account in short) or any(
+        one.payment_quantity and (one.buyer.securities_custodian, CASH) in awaited(one) for one in batch
+    )
 
 
 def _end(market: Market, day: date, movements: Sequence[Movement], paragraph: str, detail: str) -> None:
@@ -67,16 +79,14 @@ def settle_offer(market: Market, calendar: Calendar, day: date, batch: Sequence[
     for default in (SECURITIES, CASH):
         if not (failing := _failing(market, rest, late, default)):
             continue
+        in_kind = default == CASH and _fails_in_kind(market, rest)
+        unconfirmed = {movement.id for movement in failing if _is_unconfirmed(movement, late, default)}
         for movement in failing:
-            blame(movement, default)
-        # §156, §159: the offeror lacks the securities in which it pays.
-        in_kind = default == CASH and any(
-            not account.is_cash for account in market.short(one for m in rest for one in m.payment)
-        )
-        detail = (
-            f"{SECURITIES if in_kind else default} default of "
-            f"{', '.join(dict.fromkeys(one.defaulter for one in failing))}"
-        )
+            if in_kind:
+                movement.default, movement.defaulter = SECURITIES, movement.buyer.securities_custodian
+            elif movement.id not in unconfirmed or movement.default != default:
+                blame(movement, default)
+        detail = listed(dict.fromkeys(failure(one, one.id in unconfirmed) for one in failing))
         if default in rules.postponed and not is_last_day:
             for movement in rest:
                 market.note(day, movement, "postponed", "156" if in_kind else rules.postponed[default], detail)

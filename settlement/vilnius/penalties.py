@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from math import floor
 
-from settlement.market import CASH, Movement
+from settlement.market import CASH
 
 LIQUID_SHARES, OTHER, SOVEREIGN_DEBT, OTHER_DEBT = "liquid-shares", "other", "sovereign-debt", "other-debt"
 # The EU's daily rates, in basis points.
@@ -33,6 +33,3 @@ class Tariff:
         else:
             rate = Fraction(self.rates[self.classes.get(isin, OTHER)]) / 10_000
         return floor(cents * rate + Fraction(1, 2))
-
-    def of(self, movement: Movement) -> int:
-        return self.for_a_day(movement.isin, movement.cents, movement.default)

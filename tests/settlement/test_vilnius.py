@@ -66,6 +66,14 @@ CASES = {
     "§101 the cash comes": ({}, {"A": 100}, SALE, [event(1, "deposit-cash", "B", amount=300)], ["settled S+1 §84"]),
     "§103 the Fund pays for one who never confirms": ({"FUND": 300}, {"A": 100}, SALE, [on_t1(-1, "withhold", "B")],
                                                       ["settled S+3 §103"]),
+    "§103 the Fund's payment lets the seller pay too": (
+        {"FUND": 300}, {"A": 100, ("B", OTHER_SHARE): 50}, [*SALE, trade("central", "B", "A", 50, isin=OTHER_SHARE)],
+        [], ["settled S+3 §103", "settled S+3 §84"]),
+    "§92 only for the one who is short": ({"A": RICH, "B": RICH, "FUND": 0}, {"FUND": 150},
+                                          [*SALE, trade("central", "B", "A", 50)],
+                                          [], ["settled S+9 §92", "settled S+9 §84"]),
+    "§63 cash lacks when the securities come": ({"FUND": 300}, {}, SALE, [more_shares(4, "A", 100)],
+                                                ["terminated S+4 §63"]),
     "§105 the Fund has too little": ({"FUND": 299}, {"A": 100}, SALE, [], ["terminated S+3 §63"]),
     "§116 an offering is cured": ({"B": RICH}, {"A": 99}, offer("ipo", 1, ("A", "B", 60), ("A", "B", 40)),
                                   [more_shares(1, "A", 1)], ["settled S+1 §113"] * 2),
@@ -124,6 +132,13 @@ def test_51_an_ad_hoc_custodian_who_does_not_confirm_gives_way(tmp_path):
     assert assets(tmp_path, {"B": 30}, {"A": 10}, trades, [on_t1(-1, "withhold", "C")])["B", SHARE] == "10"
 
 
+@pytest.mark.parametrize(("confirms", "wanted"), [(-1, "settled S §84"), (1, "settled S+1 §84")])
+def test_51_54_the_standard_custodian_may_fail_to_confirm_too(tmp_path, confirms, wanted):
+    trades = [trade("central", "A", "B", 10, buyer_cash_custodian="C", buyer_securities_custodian="C")]
+    events = [on_t1(-1, "withhold", "C"), on_t1(-1, "withhold", "B"), on_t1(confirms, "confirm", "B")]
+    assert outcomes(tmp_path, {"B": 30}, {"A": 10}, trades, events) == [wanted]
+
+
 def test_52_a_standard_receiver_need_not_confirm(tmp_path):
     conditions = [{"member": "M", "category": "main", "securities_custodian": "C", "cash_custodian": "D"}]
     trades, events = [trade("central", "A", "M", 10)], [on_t1(-1, "withhold", "C")]
@@ -156,6 +171,38 @@ def test_160_a_penalty_for_each_failing_day(tmp_path):
     )
     # 300,000 at 0.5 basis points; 360,000 at 2% for one day of 360.
     assert [(row["participant"], row["amount"]) for row in rows] == [("A", "15.00"), ("D", "20.00")] * 3
+
+
+def test_63_160_both_parties_fail_to_confirm(tmp_path):
+    market = tmp_path, {"B": RICH}, {"A": 100}, SALE, [on_t1(-1, "withhold", "A"), on_t1(-1, "withhold", "B")]
+    assert simulate(*market)[0][0]["reason"] == "§63: A and B did not confirm in time"
+    rows, _ = simulate(*market, "--report", "penalties")
+    assert [(row["participant"], row["default"]) for row in rows] == [("A", "securities"), ("B", "cash")] * 4
+
+
+def test_119_an_unconfirmed_subscription_is_not_called_a_lack_of_cash(tmp_path):
+    market = tmp_path, {"B": RICH}, {"A": 9}, offer("ipo", 1, ("A", "B", 9)), [on_t1(-1, "withhold", "B")]
+    assert simulate(*market, through=DAY[0])[0][0]["reason"] == "§118: B did not confirm in time"
+
+
+@pytest.mark.parametrize(("held", "events"), [(49, []), (50, [on_t1(-1, "withhold", "C")])])
+def test_156_157_the_offerors_securities_custodian_answers_for_a_payment_in_securities(tmp_path, held, events):
+    conditions = [{"member": "M", "category": "main", "securities_custodian": "C", "cash_custodian": "D"}]
+    trades = offer("tender-voluntary", 1, ("A", "M", 70), **PAID_IN_KIND)
+    market = tmp_path, {}, {"A": 70, ("C", OTHER_SHARE): held}, trades, events
+    assert outcomes(*market, conditions=conditions) == ["terminated S+2 §159"]
+    rows, _ = simulate(*market, "--report", "penalties", conditions=conditions)
+    assert [(row["participant"], row["default"]) for row in rows] == [("C", "securities")] * 3
+
+
+@pytest.mark.parametrize(
+    ("kinds", "wanted"), [(("manual", "manual"), ["300.00"]), (("central", "ipo"), ["300.00"]), (("central",) * 2, [])]
+)
+def test_29_67_112_what_settles_apart_is_not_netted_in_the_amount_to_accumulate(tmp_path, kinds, wanted):
+    trades = [trade(kinds[0], "A", "B", 100), trade(kinds[1], "B", "A", 100)]
+    options = ("--report", "positions", "--participant", "B")
+    rows, _ = simulate(tmp_path, {}, {"A": 100}, trades, [], *options, through=DAY[-1])
+    assert [row["to_accumulate"] for row in rows] == wanted
 
 
 @pytest.mark.parametrize(
