@@ -62,6 +62,22 @@ def _competitive(auction: Auction, sizes: dict[int, int], rates: dict[int, Decim
     return given
 
 
+def _transaction(fills: Sequence[Fill], name: str) -> int:
+    """The place of the executed order named as ORDER or PARTICIPANT/ORDER. Participants number their own orders."""
+    found = {
+        place: full
+        for place, fill in enumerate(fills)
+        if fill.securities and name in (fill.order.order, full := f"{fill.order.participant}/{fill.order.order}")
+    }
+    if not found:
+        raise refusal(f"No transaction was concluded for {name}.", "Name orders that were executed.", "terminated")
+    if len(found) > 1:
+        raise refusal(
+            f"Several participants have an order {name}.", f"Name {listed(found.values(), 'or')}.", "terminated"
+        )
+    return next(iter(found))
+
+
 def allot(auction: Auction, orders: Sequence[Order], terminated: Collection[str] = ()) -> Result:
     """The orders are as `order_book` gives them, earliest first."""
     sizes = {
@@ -98,13 +114,10 @@ def allot(auction: Auction, orders: Sequence[Order], terminated: Collection[str]
         if size:
             rate = rates.get(place, usual)
             amount = money(value_in_cents(size, prices[rate]))
-            fills[place] = Fill(orders[place], size, rate, prices[rate], amount, orders[place].order in terminated)
-    if unknown := set(terminated) - {fill.order.order for fill in fills if fill.securities}:
-        raise refusal(
-            f"No transaction was concluded for {listed(sorted(unknown))}.",
-            "Name orders that were executed.",
-            "terminated",
-        )
+            fills[place] = Fill(orders[place], size, rate, prices[rate], amount)
+    for name in terminated:
+        place = _transaction(fills, name)
+        fills[place] = fills[place]._replace(terminated=True)
     return Result(auction, terms, fills, average)
 
 
@@ -121,13 +134,23 @@ def _pairs(bids: Sequence[Order], offers: Sequence[Order]) -> list[tuple[int, in
     ]
 
 
+def _never_fits(auction: Auction, order: Order) -> bool:
+    """It is beyond the threshold yield, or larger than all that is on offer."""
+    on_offer = auction.non_competitive_amount if order.rate is None else auction.amount
+    if on_offer is not None and (order.nominal or 0) > on_offer:
+        return True
+    if order.rate is None or auction.threshold is None:
+        return False
+    return order.rate < auction.threshold if auction.redemption else order.rate > auction.threshold
+
+
 def switch(
     issue: Auction, bids: Sequence[Order], redemption: Auction, offers: Sequence[Order]
 ) -> tuple[Result, Result]:
     """§18: an order is executed whole in both auctions or in neither.
 
-    While any pair is executed only in part, or in one auction alone, the latest such pair is cancelled and both
-    auctions are allotted again.
+    While any pair is executed only in part, or in one auction alone, one such pair is cancelled and both auctions
+    are allotted again. One that could not be executed even alone goes first, and otherwise the latest.
     """
     pairs, books = _pairs(bids, offers), [list(bids), list(offers)]
 
@@ -145,6 +168,9 @@ def switch(
         broken = [pair for pair, sizes in done.items() if sizes not in ({0}, {bids[pair[0]].nominal})]
         if not broken:
             return results
-        pairs.remove(broken[-1])
-        for side, place in enumerate(broken[-1]):
+        hopeless = [
+            one for one in broken if _never_fits(issue, bids[one[0]]) or _never_fits(redemption, offers[one[1]])
+        ]
+        pairs.remove(gone := (hopeless or broken)[-1])
+        for side, place in enumerate(gone):
             cancel(side, place, "it cannot be executed whole in both auctions")

@@ -67,9 +67,11 @@ class Auction:
         if not self.amount and not (self.takes_non_competitive and self.announced_yield is not None):
             remedy = "Give an amount; or for non-competitive orders alone, their amount and their announced yield."
             raise refusal("Nothing is on offer to competitive orders.", remedy, "amount")
-        if self.sets_coupon and (
-            self.redemption or self.terms.kind == EUROBOND or (self.terms.issue or date.max) < self.terms.settlement
-        ):
+        terms = self.terms
+        is_tap = (terms.issue or date.max) < terms.settlement or any(
+            day and day <= terms.settlement for day in (terms.first_coupon, terms.last_coupon)
+        )
+        if self.sets_coupon and (self.redemption or terms.kind == EUROBOND or is_tap):
             raise refusal(
                 "Only the first issue of a domestic bond can have its coupon set by the auction.",
                 "Give the coupon, or 0 for none.",
@@ -77,6 +79,8 @@ class Auction:
             )
         if self.day and self.day > self.terms.settlement:
             raise refusal(f"The auction, on {self.day}, is after its settlement.", "Check both dates.", "settlement")
+        if self.day and not CALENDAR.is_open(self.day):
+            raise refusal(f"{self.day} is not a business day in Lithuania.", "Check the auction's date.", "date")
         if self.announced_yield is not None:
             price_at(self.terms, self.announced_yield)
 
@@ -106,6 +110,8 @@ class Order:
     client_type: str | None = None
     execution_decision: str | None = None
     investment_decision: str | None = None
+    # Where the table gives it with the time.
+    day: date | None = None
     # Why it takes no part, beginning with the paragraph.
     invalid: str = ""
 
@@ -149,6 +155,8 @@ def flaw(auction: Auction, order: Order) -> str:
 
 def _applied(auction: Auction, standing: Order | None, given: Order) -> tuple[Order | None, str]:
     """The order as it stands after this action, and why the action had no effect if it had none."""
+    if given.day and auction.day and given.day != auction.day:
+        return standing, f"§22: {given.action} on {given.day} is not on the auction's day"
     if not OPENS <= given.time <= CLOSES:
         return standing, f"§22: {given.action} at {given.time} is outside 09:00 to 10:30 (Annex 1)"
     if given.action == "submit":
@@ -164,7 +172,8 @@ def _applied(auction: Auction, standing: Order | None, given: Order) -> tuple[Or
     if (given.rate is None) != (standing.rate is None):
         return standing, "§19: a change cannot move an order to the other order book"
     # A changed order takes its place in time anew, and a change brings back a suspended one.
-    changed = replace(standing, time=given.time, rate=given.rate, nominal=given.nominal or standing.nominal, invalid="")
+    filled = {name: value for name, value in vars(given).items() if value not in (None, "")}
+    changed = replace(standing, **filled | {"action": standing.action, "invalid": ""})
     return (standing, why) if (why := flaw(auction, changed)) else (changed, "")
 
 

@@ -78,10 +78,15 @@ class Terms:
     @cached_property
     def _anchor(self) -> date:
         """A regular coupon date. The maturity is one unless the given coupon dates say otherwise."""
-        regular = self.last_coupon or self.first_coupon or self.maturity
-        months = (regular.year - self.maturity.year) * 12 + regular.month - self.maturity.month
-        fits = not months % (12 // self.frequency) and self.maturity + relativedelta(months=months) == regular
-        return self.maturity if fits else regular
+        given = [day for day in (self.last_coupon, self.first_coupon) if day]
+
+        def leads_to(anchor: date, day: date) -> bool:
+            months = (day.year - anchor.year) * 12 + day.month - anchor.month
+            return not months % (12 // self.frequency) and anchor + relativedelta(months=months) == day
+
+        # 31 August leads to 28 February, but not the other way round.
+        fitting = (anchor for anchor in (self.maturity, *given) if all(leads_to(anchor, day) for day in given))
+        return next(fitting, None) or given[0]
 
     def _notional(self, number: int) -> date:
         return self._anchor + relativedelta(months=number * 12 // self.frequency)

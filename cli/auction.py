@@ -89,7 +89,9 @@ def allot(
     notice: Annotated[
         str | None, text_option("Give this participant's notice (§30), or with '' the Depository's.")
     ] = None,
-    terminated: Annotated[list[str] | None, text_option("An order whose transaction was terminated (§38).")] = None,
+    terminated: Annotated[
+        list[str] | None, text_option("ORDER or PARTICIPANT/ORDER, whose transaction was terminated (§38).")
+    ] = None,
     encoding: Encoding = "",
     mark: Mark = None,
 ) -> None:

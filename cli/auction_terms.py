@@ -10,6 +10,8 @@ from typing import Annotated, Any
 import typer
 
 from cli.options import day_option, decimal_option, text_option
+from cli.terminal import warn
+from ledger.problems import Problem
 
 _TERMS = {
     "kind": (Annotated[str, text_option("bill, bond or eurobond.")], inspect.Parameter.empty),
@@ -60,14 +62,18 @@ _CONDITIONS = {
 
 def _built(values: dict[str, Any], day: date | None = None) -> Any:
     from auctions.orders import settlement_day
-    from auctions.terms import Terms
+    from auctions.terms import BILL, Terms
 
     given = {name: value for name in _TERMS if (value := values.pop(name)) is not None}
     if "settlement" not in given:
         if day is None:
             raise typer.BadParameter("Give --settlement.")
         given["settlement"] = settlement_day(given["kind"], day)
-    return Terms(**given)
+    terms = Terms(**given)
+    start, end = terms.settlement, terms.maturity
+    if terms.kind == BILL and (end.year - 1, end.month, end.day) > (start.year, start.month, start.day):
+        warn([Problem(f"A Treasury bill runs for a year at most (§4.14), and this one to {end}.", "Check the dates.")])
+    return terms
 
 
 def _with(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import time
+from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -56,6 +56,14 @@ def _time(text: str) -> time:
     return time(int(found[1]), int(found[2]), int(found[3] or 0), int((found[4] or "").ljust(6, "0")))
 
 
+def _day(text: str) -> date | None:
+    """The date before a time, if there is one."""
+    try:
+        return date.fromisoformat(text[:10]) if "-" in text else None
+    except ValueError:
+        raise refusal(f"'{text[:10]}' is not a date.", "Write it such as 2026-11-27.", "time") from None
+
+
 def _read(table: Table, convert: Callable[[Values, Origin], T]) -> list[T]:
     found = []
     for values, origin in table:
@@ -81,7 +89,8 @@ def _order(values: Values, origin: Origin) -> Order:
     action = values.pop("action", "") or "submit"
     if action not in ACTIONS:
         raise refusal(f"'{action}' is not an action.", choose_from(action, ACTIONS), "action")
-    return Order(time=_time(values.pop("time")), rate=rate_of(values.pop("yield")), action=action, **values)
+    when = values.pop("time")
+    return Order(time=_time(when), day=_day(when), rate=rate_of(values.pop("yield")), action=action, **values)
 
 
 def read_orders(path: Path, options: ReadOptions) -> tuple[list[Order], list[Problem]]:

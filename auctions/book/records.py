@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
-from auctions.orders import CALENDAR, Auction
+from auctions.orders import OPENS, Auction, Order, order_book
 from auctions.terms import BILL, EUROBOND, Terms
 from ledger import trail
 from ledger.problems import refusal
@@ -99,6 +99,17 @@ def set_terms(transaction: Transaction, isin: str, terms: Terms, name: str = "")
     keep(transaction, isin, terms)
 
 
+def _check_same_dates(isin: str, earlier: Terms, terms: Terms) -> None:
+    """A tap has the dates of the first issue. Others would change the coupons of those who already hold it."""
+    remedy = "Leave it out, or correct the terms with `tierbook auction terms`."
+    for field in ("issue", "first_coupon", "last_coupon"):
+        known, given = getattr(earlier, field), getattr(terms, field)
+        if known and given and known != given:
+            raise refusal(f"The book has {isin} with the {field.replace('_', ' ')} on {known}.", remedy, field)
+    if terms.issue and terms.issue > earlier.settlement:
+        raise refusal(f"The book has {isin} since {earlier.settlement}, before that issue date.", remedy, "issue")
+
+
 def add_auction(transaction: Transaction, code: str, auction: Auction, name: str = "") -> None:
     """Record an announced auction, or correct one that has no results yet."""
     check_text(code, "auction", 20)
@@ -107,10 +118,14 @@ def add_auction(transaction: Transaction, code: str, auction: Auction, name: str
     check_day(day)
     if not code.strip() or "/" in code:
         raise refusal("An auction needs a short code of your own, without a slash.", "Such as BILL-1127.", "auction")
-    if not CALENDAR.is_open(day):
-        raise refusal(f"{day} is not a business day in Lithuania.", "Check the auction's date.", "date")
     if has_results(bids_of(transaction, code)):
         raise refusal(f"{code} already has its results.", "Give another auction another code.", "auction")
+    standing = (
+        Order(bid.order, "", OPENS, bid.rate, bid.nominal) for bid in bids_of(transaction, code) if not bid.cancelled
+    )
+    if spoiled := next((order for order in order_book(auction, standing) if order.invalid), None):
+        cause = f"The bid {spoiled.order} would be invalid. {spoiled.invalid}."
+        raise refusal(cause, "Change or cancel it first.", "auction")
     values = transaction.settings.values
     if auction.terms.kind == EUROBOND and not (values["receiving-agent"] and values["receiving-account"]):
         raise refusal(
@@ -134,6 +149,7 @@ def add_auction(transaction: Transaction, code: str, auction: Auction, name: str
                 f"{earlier.coupon or 0}."
             )
             raise refusal(cause, "Give the same terms, or correct them with `tierbook auction terms`.", "isin")
+        _check_same_dates(auction.isin, earlier, terms)
         dates = {
             field: getattr(terms, field) or getattr(earlier, field)
             for field in ("issue", "first_coupon", "last_coupon")

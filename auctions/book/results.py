@@ -58,7 +58,7 @@ def _whose(line: Execution, waiting: Sequence[Order], lines: Sequence[Execution]
         if (other.nominal, other.rate, other.capacity) == (line.nominal, line.rate, line.capacity)
     ]
     same_yield = [one for one in fitting if one.rate == line.rate]
-    if len(fitting) > 1 and (len(twins) < len(same_yield) or len({other.executed for other in twins}) > 1):
+    if len(fitting) > 1 and (len(twins) < len(same_yield or fitting) or len({other.executed for other in twins}) > 1):
         cause = f"The line fits the bids {listed(one.order for one in fitting)}, which were not executed alike."
         raise refusal(cause, "Add an `order` column that says which is which.", "nominal")
     return fitting[0]
@@ -87,6 +87,9 @@ def _checked(auction: Auction, line: Execution, bid: Bid, us: str, warnings: lis
             "Check the notice.",
             "turnover",
         )
+    if bid.rate is not None and line.rate != bid.rate:
+        cause = f"{bid.order} was bid at {bid.rate}%, and the notice has {line.rate}% (§26). The notice was booked."
+        warnings.append(Problem(cause, "Check that the notice is this auction's.", origin=line.origin))
     price = price_at(auction.terms, line.rate).price
     if (worked_out := money(value_in_cents(int(securities), price))) != line.turnover:
         cause = (
@@ -105,6 +108,12 @@ def book_results(
         find_auction(transaction, code),
         {bid.order: bid for bid in bids_of(transaction, code) if not bid.cancelled},
     )
+    if coupon is not None and not auction.sets_coupon and coupon != (auction.terms.coupon or 0):
+        raise refusal(
+            f"{code} has the coupon {auction.terms.coupon or 0}.",
+            "Leave the coupon out. `tierbook auction terms` corrects what the security pays.",
+            "coupon",
+        )
     if auction.sets_coupon and any(line.executed for line in lines):
         if coupon is None:
             raise refusal(

@@ -122,3 +122,48 @@ def test_10_the_announcement_settles_a_eurobond_on_the_fifth_lithuanian_business
     words = "--kind eurobond --coupon 2 --maturity 2027-06-01 --date 2025-03-10 --amount 1000 --format json"
     items = {row["item"]: row["value"] for row in json.loads(tierbook("auction", "announce", *words.split()).out)}
     assert (items["Settlement date"], items["Coupon dates"]) == ("2025-03-18", "2025-06-01, 2026-06-01, 2027-06-01")
+
+
+def refused(rows, options, terms=BILL):
+    result = tierbook("auction", "allot", table("orders.csv", HEADINGS, rows), *f"{terms} {options}".split())
+    assert result.code == 1
+    return result.err
+
+
+def test_38_two_participants_may_use_one_order_number():
+    rows = "1,A,09:30,2,100 1,B,09:31,2,300"
+    assert "A/1 or B/1" in refused(rows, "--amount 400 --terminated 1")
+    assert Decimal(run(rows, "--amount 400 --terminated B/1")["allotted"]) == 100
+
+
+def test_20_a_change_sets_the_fields_that_it_gives_and_never_a_size_of_zero():
+    rows = "a,A,09:20,2,100,, a,A,09:40,2,,change,X b,A,09:20,2,100,,X b,A,09:41,1,0,change,"
+    orders = run(rows, "--amount 900", f"{HEADINGS},action,client")["orders"]
+    found = [(one["order"], one["yield"], one["allotted"], one["reason"][:5]) for one in orders]
+    assert found == [("b", "2", "100", ""), ("a", "2", "100", ""), ("b", "1", "0", "§21.3")]
+
+
+def test_22_an_order_of_another_day_takes_no_part():
+    rows = "a,A,2025-01-06T09:30,2,100 b,B,2025-01-07T09:30,1,100"
+    assert reasons(run(rows, "--amount 900 --date 2025-01-06")) == {"b": "§22"}
+
+
+def test_an_auction_is_held_on_a_business_day():
+    assert "not a business day" in refused("a,A,09:30,2,100", "--amount 100 --date 2025-01-01")
+
+
+def test_annex_2_9_a_bond_that_has_paid_a_coupon_needs_it_given():
+    bond = "--kind bond --first-coupon 2025-08-31 --settlement 2025-10-01 --maturity 2027-08-31"
+    assert "Give the coupon" in refused("a,A,09:30,2,100", "--amount 100", bond)
+
+
+@pytest.mark.parametrize(("size", "offer"), [(300, "0.5"), (600, "3")])
+def test_18_a_pair_that_can_never_be_executed_does_not_push_out_another(size, offer):
+    rows = f"issue,bill,2025-01-08,2026-01-03,{size + 100}, redemption,bill,2025-01-08,2025-03-03,500,1"
+    files = (
+        table("terms.csv", "auction,kind,settlement,maturity,amount,threshold", rows),
+        table("bids.csv", HEADINGS, f"a,A,09:30,1,{size} b,B,09:31,2,300"),
+        table("offers.csv", HEADINGS, f"a,A,09:30,{offer},{size} b,B,09:31,4,300"),
+    )
+    both = json.loads(tierbook("auction", "switch", *files, "--format", "json").out)
+    assert [sizes(result) for result in both.values()] == [{"a": 0, "b": 300}] * 2

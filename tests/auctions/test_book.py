@@ -122,3 +122,35 @@ def test_the_demos_auction_is_run_in_the_desk_and_settles_two_days_later(tmp_pat
     at_the_desk(demo.path, task)
     demo.ok("settle", "run", "--through", "2026-12-01")
     assert demo.balances("--isin", "LT0000999922")["11:C-1005"] == 10
+
+
+def test_a_tap_cannot_restart_the_interest_of_a_bond_that_the_book_knows(bidding):
+    tap = TERMS.replace(T, "2025-06-02").split()
+    assert "tierbook auction terms" in bidding.refused("auction", "add", "TAP", *tap, "--issue", "2025-06-04")
+    bidding.ok("auction", "add", "TAP", *tap, "--issue", S)
+    assert "tierbook auction terms" in bidding.refused("auction", "add", "TAP2", *tap, "--issue", "2025-02-05")
+
+
+def test_17_a_correction_leaves_no_invalid_bid_for_the_order_file(bidding):
+    bid(bidding, "BEN", 100)
+    competitive_only = TERMS.partition(" --non-competitive")[0].split()
+    assert "B2 would be invalid. §17" in bidding.refused("auction", "add", "A", *competitive_only)
+    bidding.ok("auction", "cancel", "A", "B2")
+    bidding.ok("auction", "add", "A", *competitive_only)
+
+
+def test_30_one_line_is_not_guessed_between_two_non_competitive_bids(bidding):
+    for client in ("ONA", "BEN"):
+        bid(bidding, client, 100)
+    notice = bidding.file("notice.csv", NOTICE + "100,4,100,100,100.00,N1")
+    assert "`order` column" in bidding.refused("auction", "results", "A", notice)
+
+
+def test_26_a_notice_at_another_yield_than_the_bid_gets_a_warning(bidding):
+    notice = bidding.file("notice.csv", f"order,{NOTICE}B1,2000,0,2000,108,2160.00,N1")
+    assert "B1 was bid at 4%" in bidding.run("auction", "results", "A", notice).err
+
+
+def test_annex_2_9_another_coupon_than_the_auctions_is_not_ignored(bidding):
+    notice = bidding.file("notice.csv", NOTICE + "2000,4,2000,100,2000.00,N1")
+    assert "has the coupon 4" in bidding.refused("auction", "results", "A", notice, "--coupon", "3.9")

@@ -112,3 +112,18 @@ def test_the_yield_from_a_price():
 def test_impossible_terms_get_a_clear_error(words, cause):
     result = tierbook("auction", "price", "--settlement", "2025-03-05", "--yield", "2", *words.split())
     assert (result.code, cause in result.err) == (1, True)
+
+
+def test_10_coupons_on_the_last_day_of_august_and_february_are_whole_periods_apart():
+    dates = "--issue 2025-03-10 --first-coupon 2025-08-31 --last-coupon 2027-02-28 --maturity 2027-05-15"
+    found = price(f"--kind bond --coupon 4 --frequency 2 {dates} --settlement 2025-10-01 --yield 0")
+    # Three whole coupons, and 76 of the 184 days to 31 August 2027. 31 of 181 days have accrued.
+    assert (found[0], found[2]) == (round(106 + Decimal(2) * 76 / 184, 6), round(Decimal(2) * 31 / 181, 6))
+
+
+@pytest.mark.parametrize(("maturity", "warns"), [("2026-01-08", False), ("2026-01-09", True)])
+def test_4_14_a_bill_of_more_than_a_year_gets_a_warning(maturity, warns):
+    result = tierbook(
+        "auction", "price", *f"--kind bill --settlement 2025-01-08 --maturity {maturity} --yield 2".split()
+    )
+    assert (result.code, "§4.14" in result.err) == (0, warns)
