@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs screenshot samples clean
+.PHONY: demo test lint bench docs screenshot samples clean
 
 demo: .venv/installed
 	@$(BIN)/tierbook demo --folder demo
@@ -14,6 +14,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# About twenty minutes. `make bench BENCH=--quick` leaves out the million.
+bench: .venv/installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[bench]'
+	$(BIN)/python -m benchmarks $(BENCH)
 
 # The manual's rule tables and chart, from the tables that the program runs on.
 docs: .venv/installed

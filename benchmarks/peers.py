@@ -3,7 +3,7 @@
 import csv
 import sqlite3
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 _ENTRY = ("date", "entry_code", "isin", "quantity", "debit", "debit_client", "credit", "credit_client")
@@ -64,4 +64,5 @@ def dbf_package(entries: Path, target: Path) -> None:
 
 
 if __name__ == "__main__":
-    {"raw": raw_insert, "dbf": dbf_package}[sys.argv[1]](Path(sys.argv[2]), Path(sys.argv[3]))
+    jobs: dict[str, Callable[..., None]] = {"postings": write_postings, "raw": raw_insert, "dbf": dbf_package}
+    jobs[sys.argv[1]](*map(Path, sys.argv[2:]))

@@ -1,4 +1,4 @@
-"""Seeded histories of any length, for benchmarks: `python -m sample_data.history FOLDER ENTRIES`.
+"""Seeded histories of any length, for benchmarks: `python -m sample_data.history FOLDER ENTRIES [priced]`.
 
 Every history has the same invented clients and securities, about 400 entries a day, and the same last day. So a million
 entries are ten years.
@@ -100,7 +100,7 @@ class _History:
                 yield row
 
 
-def _write(path: Path, columns: str, rows: Iterable[Sequence[object]]) -> None:
+def write_table(path: Path, columns: str, rows: Iterable[Sequence[object]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(columns.split())
@@ -110,11 +110,11 @@ def _write(path: Path, columns: str, rows: Iterable[Sequence[object]]) -> None:
 def write_history(folder: Path, entries: int, seed: int = 1, priced: bool = False) -> None:
     """With prices, each trade posts to the cash book too."""
     folder.mkdir(parents=True, exist_ok=True)
-    _write(folder / "securities.csv", "isin name", ((isin, f"Invented share {isin[-5:-1]}") for isin in ISINS))
+    write_table(folder / "securities.csv", "isin name", ((isin, f"Invented share {isin[-5:-1]}") for isin in ISINS))
     people = ((client, f"Invented client {client}", 1 + number % 20) for number, client in enumerate(CLIENTS))
-    _write(folder / "clients.csv", "client name investor_group", people)
-    _write(folder / "operations.csv", _COLUMNS, _History(seed, priced).rows(entries))
+    write_table(folder / "clients.csv", "client name investor_group", people)
+    write_table(folder / "operations.csv", _COLUMNS, _History(seed, priced).rows(entries))
 
 
 if __name__ == "__main__":
-    write_history(Path(sys.argv[1]), int(sys.argv[2]))
+    write_history(Path(sys.argv[1]), int(sys.argv[2]), priced="priced" in sys.argv[3:])

@@ -3,7 +3,6 @@
 The firm, its clients, the prices and the statements are invented. The shares' ISINs and names are Nasdaq Baltic's.
 """
 
-import csv
 import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -19,6 +18,7 @@ from ledger.problems import Origin
 from ledger.statements import model
 from ledger.statements.model import Line, Message
 from sample_data.demo import APRANGA, OPENING, PARTICIPANT, SAVINGS_NOTE, TODAY
+from sample_data.history import write_table
 
 _PRICES = {
     APRANGA: 291, "LT0000102253": 86, "LT0000123911": 168, "LT0000102030": 112,
@@ -58,10 +58,7 @@ def _day(number: int) -> date:
 
 def _write(path: Path, columns: str, rows: Iterable[Mapping[str, object]]) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, columns.split(), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
+    write_table(path, columns, ([row.get(name) for name in columns.split()] for row in rows))
 
 
 def _step(day: date, operation: str, reference: str, **details: object) -> dict[str, object]:

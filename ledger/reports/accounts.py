@@ -97,8 +97,7 @@ def register(transaction: Transaction, selection: Selection, currency: str = "EU
             running = page.after["before" if page.backwards else "after"]
         else:
             running = total(selection.last if page.backwards else _eve(selection.first))
-        conditions = entries.c.asset == asset, on_accounts(transaction, entries, picked, selection)
-        for row in entry_rows(transaction, entries, period, page, *conditions):
+        for row in entry_rows(transaction, entries, period, page, asset, on_accounts(entries, picked, selection)):
             debit, credit = (row["quantity"] * _is_ours(row, side, selection) for side in ("debit", "credit"))
             before = running - (credit - debit) if page.backwards else running
             after = before + credit - debit

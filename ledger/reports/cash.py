@@ -75,8 +75,8 @@ def cash_journal(transaction: Transaction, selection: Selection) -> Report:
 
     def rows(page: Page) -> Iterator[Row]:
         picked = [*_IS_CASH, *accounts_in(selection, account)]
-        conditions = [on_accounts(transaction, cash_entry, picked, selection)] if selection.names_accounts else []
-        for row in entry_rows(transaction, cash_entry, selection, page, *conditions):
+        accounts = on_accounts(cash_entry, picked, selection) if selection.names_accounts else None
+        for row in entry_rows(transaction, cash_entry, selection, page, "", accounts):
             yield row | {"currency": row["isin"], "amount": money(row["quantity"])}
 
     names = (

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import timedelta
+from typing import NamedTuple
 
-from sqlalchemy import Table, and_, exists, or_, select, union_all
+from sqlalchemy import FromClause, Table, and_, exists, func, or_, select, union_all
 
 from ledger.posting.directory import numbered_by
-from ledger.reports.paging import Condition, Query, are_few, paged
+from ledger.reports.paging import Condition, Matches, Query, are_few, paged
 from ledger.reports.report import Page, Report, Row, columns
 from ledger.reports.selection import accounts_in, check_selection, securities_accounts
 from ledger.selection import Selection
 from ledger.storage.tables import account, entry, operation, source, step
 from ledger.transaction import Transaction
+from ledger.values import FIRST_DAY, LAST_DAY
 
 _COLUMNS = columns(
     "date@ entry_code operation step (paragraph) isin quantity# debit debit_client (debit_activity) (debit_nature) "
@@ -19,19 +22,21 @@ _COLUMNS = columns(
     "(reason) (recorded_at) (recorded_by) (approved_by) (source) (debit_running_number%) (credit_running_number%) "
     "(debit_pledgee) (credit_pledgee)"
 )
+_FEW, _NOT_TOO_MANY, _NEAR = 500, 30_000, timedelta(60)
 _SIDES = {"debit": account.alias("debited"), "credit": account.alias("credited")}
 
 
 def entries_query(entries: Table) -> Query:
     """Entries of either book with all that is recorded about them. Outer joins keep the entries' index in the lead."""
-    tables = entries.outerjoin(step, step.c.id == entries.c.step_id)
-    tables = tables.outerjoin(operation, operation.c.id == step.c.operation_id)
-    tables = tables.outerjoin(source, source.c.id == step.c.source_id)
+    tables: FromClause = entries
     sides = []
     for side, accounts in _SIDES.items():
         tables = tables.outerjoin(accounts, accounts.c.id == entries.c[f"{side}_id"])
         sides += [accounts.c.number.label(side), accounts.c.number.label(f"{side}_account")]
         sides += [accounts.c[name].label(f"{side}_{name}") for name in _PARAMETERS]
+    tables = tables.outerjoin(step, step.c.id == entries.c.step_id)
+    tables = tables.outerjoin(operation, operation.c.id == step.c.operation_id)
+    tables = tables.outerjoin(source, source.c.id == step.c.source_id)
     return select(
         entries.c.id.label("entry"), entries.c.day.label("date"), entries.c.asset.label("isin"), entries.c.quantity,
         entries.c.step_id, step.c.operation_id, operation.c.name.label("operation"), step.c.name.label("step"),
@@ -51,7 +56,16 @@ def named_by(code: str) -> Condition:
     return or_(operation.c.reference == code, assigned) if number else operation.c.reference == code
 
 
-def _by_step(transaction: Transaction, entries: Table, selection: Selection) -> Iterator[Condition]:
+class Filter(NamedTuple):
+    """One condition in two forms: to fetch its matches by an index, and to test each entry on a walk."""
+
+    fetch: Condition
+    test: Condition
+    # What must be few for fetching to pay.
+    counts: tuple[Matches, ...]
+
+
+def _by_step(entries: Table, selection: Selection) -> Iterator[Filter]:
     wanted: list[Condition] = []
     wanted += [operation.c.name == selection.operation] if selection.operation else []
     wanted += [named_by(selection.entry_code)] if selection.entry_code else []
@@ -60,41 +74,58 @@ def _by_step(transaction: Transaction, entries: Table, selection: Selection) -> 
     wanted += [step.c.operation_id == selection.operation_id] if selection.operation_id else []
     for condition in wanted:
         steps = select(step.c.id).join(operation).where(condition).correlate(None)
-        if are_few(transaction, steps):
-            yield entries.c.step_id.in_(steps)
-        else:
-            yield exists(steps.where(step.c.id == entries.c.step_id).correlate(entries))
+        test = exists(steps.where(step.c.id == entries.c.step_id).correlate(entries))
+        yield Filter(entries.c.step_id.in_(steps), test, (steps,))
 
 
-def on_accounts(transaction: Transaction, entries: Table, picked: list[Condition], selection: Selection) -> Condition:
+def on_accounts(entries: Table, picked: list[Condition], selection: Selection) -> Filter:
     """Entries that debit or credit one of the picked accounts."""
-    accounts = select(account.c.id).where(*picked)
-    other = entries.alias()
+    accounts, other = select(account.c.id).where(*picked), entries.alias()
     touching = union_all(*(select(other.c.id).where(other.c[f"{side}_id"].in_(accounts)) for side in _SIDES))
-    if are_few(transaction, accounts) and are_few(transaction, touching):
-        return entries.c.id.in_(touching)
-    # So many match that a walk in the journal's order soon fills a page.
-    return or_(*(and_(*accounts_in(selection, accounts)) for accounts in _SIDES.values()))
+    test = or_(*(and_(*accounts_in(selection, accounts)) for accounts in _SIDES.values()))
+    return Filter(entries.c.id.in_(touching), test, (accounts, touching))
+
+
+def _nearby(transaction: Transaction, entries: Table, selection: Selection, page: Page) -> Condition:
+    """The days next to where the page starts."""
+    edge = func.max(entries.c.day) if page.backwards else func.min(entries.c.day)
+    start = page.after["date"] if page.after else selection.last if page.backwards else selection.first
+    start = start or transaction.scalar(select(edge)) or FIRST_DAY
+    start = min(max(start, FIRST_DAY), LAST_DAY)
+    return entries.c.day >= start - _NEAR if page.backwards else entries.c.day <= start + _NEAR
 
 
 def entry_rows(
-    transaction: Transaction, entries: Table, selection: Selection, page: Page, *conditions: Condition
+    transaction: Transaction, entries: Table, selection: Selection, page: Page, asset: str, accounts: Filter | None
 ) -> Iterator[Row]:
-    query = entries_query(entries).where(*conditions, *_by_step(transaction, entries, selection))
+    """A filter with many matches soon fills a page on a walk, unless they all lie far away. Then they are fetched."""
+    query = entries_query(entries).where(*[entries.c.asset == asset] * bool(asset))
     if selection.first:
         query = query.where(entries.c.day >= selection.first)
     if selection.last:
         query = query.where(entries.c.day <= selection.last)
     if selection.steps is not None:
         query = query.where(entries.c.step_id.between(selection.steps.start, selection.steps.stop - 1))
-    return paged(transaction, query, {"date": entries.c.day, "entry": entries.c.id}, page)
+    filters, key = (
+        [*_by_step(entries, selection), *filter(None, [accounts])],
+        {"date": entries.c.day, "entry": entries.c.id},
+    )
+
+    def fetched(few: int) -> Filter | None:
+        return next((one for one in filters if all(are_few(transaction, count, few) for count in one.counts)), None)
+
+    leading = fetched(_FEW)
+    if filters and not leading:
+        near = query.where(*(one.test for one in filters), _nearby(transaction, entries, selection, page))
+        if page.limit and len(rows := list(paged(transaction, near, key, page))) == page.limit:
+            return iter(rows)
+        leading = fetched(_NOT_TOO_MANY)
+    return paged(transaction, query.where(*(one.fetch if one is leading else one.test for one in filters)), key, page)
 
 
 def securities_rows(transaction: Transaction, selection: Selection, page: Page) -> Iterator[Row]:
-    conditions = [entry.c.asset == selection.isin] if selection.isin else []
-    if selection.names_accounts:
-        conditions.append(on_accounts(transaction, entry, securities_accounts(selection), selection))
-    return entry_rows(transaction, entry, selection, page, *conditions)
+    accounts = on_accounts(entry, securities_accounts(selection), selection) if selection.names_accounts else None
+    return entry_rows(transaction, entry, selection, page, selection.isin, accounts)
 
 
 def journal(transaction: Transaction, selection: Selection) -> Report:

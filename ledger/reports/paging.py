@@ -10,10 +10,8 @@ from ledger.transaction import Transaction
 from ledger.values import folded
 
 Query = Select[*tuple[Any, ...]]
+Matches = Query | CompoundSelect[*tuple[Any, ...]]
 Condition = ColumnElement[bool]
-
-# Below this many matches it is quicker to fetch and sort them all than to walk the book in order.
-_FEW = 4000
 
 
 def paged(transaction: Transaction, query: Query, key: Mapping[str, ColumnElement[Any]], page: Page) -> Iterator[Row]:
@@ -26,8 +24,8 @@ def paged(transaction: Transaction, query: Query, key: Mapping[str, ColumnElemen
     return (dict(zip(names, row, strict=True)) for row in result)
 
 
-def are_few(transaction: Transaction, matches: Query | CompoundSelect[*tuple[Any, ...]]) -> bool:
-    return bool(transaction.scalar(select(func.count()).select_from(matches.limit(_FEW).subquery())) < _FEW)
+def are_few(transaction: Transaction, matches: Matches, few: int) -> bool:
+    return bool(transaction.scalar(select(func.count()).select_from(matches.limit(few).subquery())) < few)
 
 
 def holding_words(text: ColumnElement[Any], search: str) -> Condition:

@@ -7,8 +7,8 @@ from random import Random
 
 import pytest
 
+from benchmarks.batches import short_batch
 from charts.calendars import Calendar
-from sample_data.batches import short_batch
 from settlement import selection
 from settlement.market import FUND, Account, Market, Movement, Side
 from settlement.selection import select
