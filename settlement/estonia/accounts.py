@@ -11,7 +11,7 @@ from ledger.problems import Problem, listed, refuse_any
 from settlement.estonia import cover
 from settlement.estonia.forms import COMMON, LEGAL, NATURAL, PARTICULARS
 from settlement.estonia.orders import DONE, WAITING, Order, against
-from settlement.estonia.register import INCOME, WHOLE_ACCOUNT, Allocation, Folio, Register
+from settlement.estonia.register import INCOME, LINKS, WHOLE_ACCOUNT, Allocation, Folio, Register
 from settlement.estonia.transfers import free_movement
 
 _FORM = "Annex 2 §2.1"
@@ -99,14 +99,21 @@ def open_business(register: Register, folio: Folio) -> list[str]:
         name
         for name in (*register.market.open, *register.provisional)
         if any(one.folio == folio.number for one in register.transfers[name].allocations)
+        or any(side.account == folio.number for _, side in register.market.movements[name].sides)
     ]
     return names + [
         name.partition("@")[0] for name, one in register.freezes.items() if one.pledgee == folio.number and one.quantity
     ]
 
 
+def _check_not_interim(folio: Folio, column: str) -> None:
+    if any(link.folio == folio.number for link in LINKS):
+        raise against("Annex 2 §2.4.1", f"{folio} is an interim account, and stays open", "Name another.", column)
+
+
 def close_account(register: Register, order: Order) -> None:
     folio = register.own_folio(order, "folio")
+    _check_not_interim(folio, "folio")
     if held := register.holdings(folio):
         raise against("2.4.2", f"Account {folio} still holds {listed(held)}", "Transfer them first.", "folio")
     if names := open_business(register, folio):
@@ -138,6 +145,7 @@ def income(register: Register, order: Order) -> None:
 def move_account(register: Register, order: Order) -> None:
     """§3.5.2, §2.2.3: nothing moves until the new operator accepts."""
     folio = register.own_folio(order, "folio_out")
+    _check_not_interim(folio, "folio_out")
     cover.check_disposer(folio, order)
     register.operator(order["broker_in"], "broker_in")
     _check_movable(register, folio)

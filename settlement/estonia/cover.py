@@ -84,14 +84,16 @@ def release(register: Register, allocations: Iterable[Allocation]) -> None:
     """For orders that will not be executed."""
     for allocation in allocations:
         register.thaw(allocation.order)
-        if allocation.pledge in register.freezes:
-            register.freezes[allocation.pledge].consented -= allocation.change
+        if pledge := register.freezes.get(allocation.pledge):
+            pledge.consented = min(pledge.consented - allocation.change, pledge.quantity)
 
 
 def is_covered(register: Register, movement: Movement) -> bool:
     """Whether each debit is there, counting what is frozen for it. A court may have come between."""
     left: dict[str, int] = {}
     for debit in (one for one in register.transfers[movement.id].allocations if one.change < 0):
+        if debit.pledge and register.freezes[debit.pledge].quantity < -debit.change:
+            return False
         free = left.get(debit.folio, register.market.free(register.folios[debit.folio].account(movement.isin)))
         left[debit.folio] = free + (0 if debit.order in register.freezes or debit.pledge else debit.change)
     return all(free >= 0 and not is_blocked(register, folio) for folio, free in left.items())

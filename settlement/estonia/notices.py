@@ -146,8 +146,8 @@ def add_allocation(register: Register, order: Order, movement: Movement) -> None
     replaced = earlier if order.by == EXCHANGE else []
     if order.whole() > (left := movement.quantity - sum(abs(one.change) for one in earlier if one not in replaced)):
         raise against("3.2.4", f"{movement.id} has only {left:,} left on this side", "Give no more.", "quantity")
+    cover.check_can_receive(folio, "folio")
     if order["side"] == "buy":
-        cover.check_can_receive(folio, "folio")
         allocation = Allocation(order.key, folio.number, order.whole())
     elif movement.kind == PAYMENT:
         allocation = cover.debit_order(register, order, folio, movement.isin)

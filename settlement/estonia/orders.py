@@ -19,6 +19,13 @@ def against(section: str, cause: str, remedy: str = "", name: str = "") -> Refus
     return refusal(f"{cause} ({section if section.startswith('Annex') else '§' + section}).", remedy, name)
 
 
+def citing(section: str, problem: Problem) -> Problem:
+    """A problem that names no section gets this one."""
+    if "§" in problem.cause:
+        return problem
+    return Problem(f"{problem.cause.removesuffix('.')} (§{section}).", problem.remedy, problem.field, problem.origin)
+
+
 @dataclass
 class Order:
     kind: str
@@ -99,6 +106,6 @@ def order_of(kind: str, given: Mapping[str, object], origin: Origin | None = Non
                 raise against(form.section, f"The order {kind} needs its {name}", "Fill it in.", name)
             values[name] = _checked(name, filled[name])
         except Refusal as refused:
-            problems += (problem.at(origin) for problem in refused.problems)
+            problems += (citing(form.section, problem).at(origin) for problem in refused.problems)
     refuse_any(problems)
     return Order(kind, values, origin)

@@ -250,6 +250,7 @@ class Register:
         if freeze := self.freezes.get(name):
             self._hold(freeze, -(freeze.quantity if quantity is None else quantity))
             freeze.quantity -= quantity or 0
+            freeze.consented = min(freeze.consented, freeze.quantity)
             if quantity is None:
                 del self.freezes[name]
 

@@ -67,7 +67,8 @@ def attend(register: Register) -> None:
     while ready := [
         movement
         for movement, transfer in register.open_of(FREE)
-        if transfer.answer == ACCEPT and movement.due <= register.today and cover.is_covered(register, movement)
+        if transfer.answer == ACCEPT and movement.due <= register.today
+        if not movement.held_back and cover.is_covered(register, movement)
     ]:
         cover.effect(register, ready[0], "3.4.5")
 

@@ -10,7 +10,7 @@ from ledger.posting.batch import Batch
 from ledger.posting.directory import Directory, assigned_code
 from ledger.posting.request import Request
 from ledger.posting.routine import start
-from ledger.problems import Origin
+from ledger.problems import Origin, Refusal
 from ledger.statements import model
 from ledger.statements.model import SIMULATED, Line, Message
 from ledger.values import money
@@ -37,8 +37,9 @@ _FREEZING = {PLEDGE: ("pledge", "pledge-release"), BLOCK: ("seize", "seize-relea
 
 
 class Follower:
-    def __init__(self, delivery: Delivery, ties: Ties) -> None:
-        self._delivery, self._ties, self._register = delivery, ties, ties.register
+    def __init__(self, delivery: Delivery, ties: Ties, order: str = "") -> None:
+        """`order` is the one that has just been given, and can still be refused."""
+        self._delivery, self._ties, self._register, self._order = delivery, ties, ties.register, order
         self._transaction, self._us = delivery.transaction, delivery.transaction.settings.participant
 
     def _post(self, name: str, reference: str, folio: Folio, isin: str, **terms: object) -> int:
@@ -87,14 +88,15 @@ class Follower:
                 pledgee = register.folios[freeze.pledgee].client if freeze.pledgee else ""
                 reference = name.rpartition("@")[0].partition("/")[2]
                 operation = _FREEZING[freeze.kind][releasing]
-                self._post(
-                    operation,
-                    reference,
-                    register.folios[freeze.folio],
-                    freeze.isin,
-                    quantity=abs(change),
-                    pledgee=pledgee,
-                )
+                try:
+                    with self._transaction.connection.begin_nested():
+                        folio = register.folios[freeze.folio]
+                        self._post(operation, reference, folio, freeze.isin, quantity=abs(change), pledgee=pledgee)
+                except Refusal:
+                    # A short sale may claim pledged securities as they arrive. The pledge is booked once it can be.
+                    if releasing or name.rpartition("@")[0] == self._order:
+                        raise
+                    continue
                 frozen[name] = size
         self._ties.frozen = {name: size for name, size in frozen.items() if size}
 
@@ -159,6 +161,9 @@ class Follower:
                 reference = assigned_code(tie.operation)
             movement = self._register.market.movements[tie.movement]
             line = line_of(movement, tie.change, reference, day, status, movement.defaulter == self._us)
+            if not status:
+                # An operation whose settlement was reversed may settle again that day, and that is no repeated line.
+                line = replace(line, depository_reference=self._number())
             lines.setdefault(self._register.folios[tie.folio].place, []).append(line)
         messages = [
             Message(

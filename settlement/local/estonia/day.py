@@ -6,6 +6,8 @@ from ledger.depository_view import Deal, available
 from ledger.posting.batch import Batch
 from ledger.transaction import Transaction
 from settlement.estonia import cycle, schedule
+from settlement.estonia.orders import WAITING
+from settlement.estonia.register import FREE
 from settlement.estonia.schedule import at
 from settlement.forecast import uncovered
 from settlement.local.delivery import Delivery
@@ -29,15 +31,45 @@ def _hold_back(transaction: Transaction, ties: Ties, deals: dict[int, Deal], fai
         movement.held_back = (deal.sells and deal in lacking) or deal.progress.last_day > register.today
 
 
+def _hold_back_orders(transaction: Transaction, ties: Ties) -> set[str]:
+    """The book has no entry for a move of an account, or for a transfer between its clients, until that is made.
+
+    So each waits while the book needs its securities for something else. Returns the moves that wait.
+    """
+    register, waiting = ties.register, set[str]()
+    moves = [order for order in register.orders.values() if order.status == WAITING]
+    inside = [
+        (movement, transfer)
+        for movement, transfer in register.open_of(FREE)
+        if movement.due <= register.today and not ties.is_from_book(movement.id)
+        if all(register.folios[one.folio].place and not one.pledge for one in transfer.allocations)
+    ]
+    spare = intake.spare_holdings(transaction, ties) if moves or inside else {}
+    for movement, transfer in sorted(inside, key=lambda pair: not pair[1].answer):
+        source, target = (ties.holding(one.folio, movement.isin) for one in transfer.allocations)
+        is_claimed = source in spare and source != target
+        movement.held_back = is_claimed and spare[source] < movement.quantity
+        if is_claimed and transfer.answer and not movement.held_back:
+            spare[source] -= movement.quantity
+    for order in moves:
+        for folio in register.named(order["folio_out"], order.by):
+            for isin, size in register.holdings(folio).items():
+                if spare.get(ties.holding(folio.number, isin), size) < size:
+                    order.reason = f"§3.5.5: it waits, since the book has other claims on the account's {isin}"
+                    waiting.add(order.key)
+    return waiting
+
+
 def advance(delivery: Delivery, state: State, until: datetime) -> None:
     """Move the clock on within its day."""
     ties, transaction = state.estonia, delivery.transaction
     register, us = ties.register, transaction.settings.participant
     deals = intake.take_in(transaction, ties)
+    waiting = _hold_back_orders(transaction, ties)
     if register.calendar.is_open(register.today) and until > max(register.now, at(register.today, schedule.OPENS)):
         failing = {name for name, failure in state.failures.items() if register.today < (failure.until or date.max)}
         cycle.advance(register, at(register.today, schedule.OPENS))
-        others.play(ties, us, failing)
+        others.play(ties, us, failing | waiting)
         _hold_back(transaction, ties, deals, failing)
         cycle.advance(register, min(until, at(register.today, schedule.AMOUNTS_REPORTED)))
         others.pay(register)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from datetime import date
+from itertools import chain, count
 
 from charts.accounts import PERSONAL, PLEDGED, RESTRICTED
 from ledger.depository_view import Deal, holdings_on, open_deals
@@ -10,6 +11,7 @@ from ledger.posting.records import AccountKey
 from ledger.transaction import Transaction
 from settlement.estonia import cover
 from settlement.estonia.cycle import business_day
+from settlement.estonia.freezes import in_transfer
 from settlement.estonia.participants import folio_for, place
 from settlement.estonia.register import BLOCK, EXCHANGE_TRADE, FREE, PAYMENT, PLEDGE, Allocation, Freeze
 from settlement.local.estonia.ties import Tie, Ties
@@ -40,14 +42,29 @@ def settled_holdings(transaction: Transaction, isins: set[str], deals: dict[int,
     return {name: size for name, size in held.items() if size}
 
 
+def spare_holdings(transaction: Transaction, ties: Ties) -> dict[str, int]:
+    """What may leave each holding that has a claim on it in the book, such as a sale or an entry of a later day."""
+    batch, day, found = Batch(transaction), ties.register.today, {}
+    for key, held in holdings_on(transaction, ties.isins(transaction), day).items():
+        if key.client and key.number not in RESTRICTED:
+            standings = list(batch.reservations.standings(batch.positions.get(key), day))
+            if (spare := min(one.spare for one in standings)) < held or any(one.reserved for one in standings):
+                found[_name(key, key.client)] = spare
+    return found
+
+
 def _take_over_holdings(transaction: Transaction, ties: Ties, isins: set[str], deals: dict[int, Deal]) -> None:
     register = ties.register
     held = settled_holdings(transaction, isins, deals, register.today)
     for name in sorted(held.keys() | ties.seen.keys()):
         if change := held.get(name, 0) - ties.seen.get(name, 0):
             where, isin, client = name.split(" ", 2)
-            folio = ties.folio(transaction.settings.participant, client, where, isin)
-            register.market.deposit(register.today, folio.account(isin), change)
+            while change:
+                # A debit empties one of the client's accounts after another.
+                account = ties.folio(transaction.settings.participant, client, where, isin).account(isin)
+                there = register.market.balances.get(account, 0)
+                register.market.deposit(register.today, account, part := max(change, -there) if there > 0 else change)
+                change -= part
     ties.seen = held
 
 
@@ -67,7 +84,7 @@ def _take_over_freezes(transaction: Transaction, ties: Ties, isins: set[str], de
         ties.frozen[name] = kept = max(min(booked, wanted[which]), 0)
         wanted[which] -= kept
         register.thaw(name, booked - kept)
-        freeze.consented = min(freeze.consented, kept)
+        freeze.consented = max(min(freeze.consented, freeze.quantity - in_transfer(register, name)), 0)
     for (kind, name), size in sorted((+wanted).items()):
         where, isin, client = name.split(" ", 2)
         folio = ties.folio(transaction.settings.participant, client, where, isin)
@@ -76,9 +93,8 @@ def _take_over_freezes(transaction: Transaction, ties: Ties, isins: set[str], de
 
 def _take_in_deal(us: str, ties: Ties, deal: Deal) -> None:
     register, terms, rules = ties.register, deal.progress.terms, deal.progress.rules
-    name = next(
-        one for one in (terms.reference, f"{terms.reference}-{terms.id}") if one not in register.market.movements
-    )
+    names = chain([terms.reference], (f"{terms.reference}-{number}" for number in count(terms.id)))
+    name = next(one for one in names if one not in register.market.movements)
     folios = {}
     for where, change in deal.moves.items():
         client = terms.counterparty if rules.needs_counterparty and change > 0 else terms.client

@@ -15,7 +15,7 @@ from ledger.securities import find_security
 from ledger.transaction import Transaction
 from settlement.estonia import cycle, reports, schedule
 from settlement.estonia.forms import FORMS
-from settlement.estonia.orders import Order, against
+from settlement.estonia.orders import Order, against, citing
 from settlement.estonia.register import Register
 from settlement.estonia.schedule import at
 from settlement.estonia.tables import read_orders
@@ -123,7 +123,7 @@ def _submit(delivery: Delivery, state: State, order: Order) -> None:
     others.introduce(register, transaction.settings.participant, order)
     cycle.submit(register, order)
     _place_new_accounts(transaction, register)
-    Follower(delivery, state.estonia).follow()
+    Follower(delivery, state.estonia, order.key).follow()
 
 
 @controlled("estonian-orders")
@@ -144,7 +144,7 @@ def enter_orders(transaction: Transaction, orders: list[Order]) -> Outcome:
             with transaction.connection.begin_nested():
                 _submit(delivery, state, order)
         except Refusal as refused:
-            problems += (problem.at(order.origin) for problem in refused.problems)
+            problems += (citing("1.5.3", problem).at(order.origin) for problem in refused.problems)
             state = saved.from_text(before)
             continue
         delivery.booked.added += 1

@@ -38,10 +38,10 @@ def introduce(register: Register, us: str, order: Order) -> None:
             folio_for(register, operator, order[column])
     gives = order.kind in ("fop", "pledge") and not order["pledge"]
     for folio in register.named(order["folio_out"] or order["folio"], order.by)[: gives and order.by != us]:
-        if not folio.place and not folio.closed:
+        if folio.operator != us and not folio.closed:
             _provide(register, folio.account(order["isin"]), order.whole())
     if order.kind == "allocate" and order["side"] == "sell" and not order["pledge"]:
-        for folio in (one for one in register.named(order["folio"], order.by)[:1] if not one.place):
+        for folio in (one for one in register.named(order["folio"], order.by)[:1] if one.operator != us):
             _provide(register, folio.account(register.earlier(order, ("match", "trade"))["isin"]), order.whole())
 
 
@@ -52,13 +52,13 @@ def _send(register: Register, kind: str, by: str, **values: str) -> None:
         cycle.submit(register, order)
 
 
-def _answer_orders(register: Register, us: str) -> None:
+def _answer_orders(register: Register, us: str, failing: Collection[str]) -> None:
     for order in list(register.orders.values()):
         if order.status == UNMATCHED and order.by == us and not notices.candidates(register, order):
             terms = {name: value for name, value in order.values.items() if name not in ("broker", "date", "time")}
             mirrored = terms | {"side": "buy" if order["side"] == "sell" else "sell", "counter_party": us}
             _send(register, "match", order["counter_party"], **mirrored)
-        elif order.status == WAITING and order["broker_in"] != us:
+        elif order.status == WAITING and order["broker_in"] != us and order.key not in failing:
             target = folio_for(register, order["broker_in"], f"{order['broker_in']}-{order.reference}")
             _send(register, "accept", order["broker_in"], order_reference=order.key, folio_in=target.number)
 
@@ -66,7 +66,7 @@ def _answer_orders(register: Register, us: str) -> None:
 def play(ties: Ties, us: str, failing: Collection[str]) -> None:
     """The firm too gives the orders for what it has booked. Other orders of its own are for its clerks to give."""
     register = ties.register
-    _answer_orders(register, us)
+    _answer_orders(register, us, failing)
     for name in (*register.provisional, *register.market.open):
         movement, transfer = register.market.movements[name], register.transfers[name]
         is_booked, is_due = ties.is_from_book(name), movement.due <= register.today

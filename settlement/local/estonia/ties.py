@@ -41,6 +41,11 @@ class Ties:
     def is_from_book(self, movement: str) -> bool:
         return any(tie.movement == movement and not tie.order for tie in self.open)
 
+    def holding(self, folio: str, isin: str) -> str:
+        """Its name in `seen`."""
+        one = self.register.folios[folio]
+        return f"{one.place} {isin} {one.client}"
+
     def folio(self, us: str, client: str, place: str, isin: str = "") -> Folio:
         """The client's account with most of that security. With no client, the one for what nobody owns yet."""
         register = self.register

@@ -1,62 +1,15 @@
 """The register under `settle run`: one book with Lithuanian and Estonian securities."""
 
-import shlex
 from random import Random
 
 import pytest
 
 from sample_data.demo import FILES, build_demo
-from tests.firm import CLIENTS, SECURITIES, SHARE, Firm, S, T, tierbook
+from tests.firm import SHARE, Firm, S, T, tierbook
+from tests.settlement.estonia.practice import OUT, PLEDGE, deal
 from tests.settlement.estonia.register import COMPANY, FUND, PERSON, VOUCHER, day
 from tests.settlement.estonia.register import SHARE as TALLINN
 from tests.tui.clerk import at_the_desk
-
-OUT = f"fop isin={TALLINN} broker_in=SWED folio_in=99000123456 bargain_type=without-payment folio_out=ONA"
-PLEDGE = f"pledge reference=P folio=ONA requesting_folio=BANK isin={TALLINN} quantity=400"
-
-
-class Operator(Firm):
-    def order(self, *lines):
-        for line in lines:
-            result = self.ok("estonia", "order", *shlex.split(line))
-        return result.err
-
-    def run_through(self, through):
-        self.ok("settle", "run", "--through", through)
-        self.ok("reconcile", "--as-of", through)
-
-    def in_register(self, isin=TALLINN):
-        rows = self.table("estonia", "report", "holdings")
-        return {row["name"]: (int(row["held"]), int(row["frozen"])) for row in rows if row["isin"] == isin}
-
-    def since_t(self):
-        return self.entries("--from", T)
-
-
-@pytest.fixture
-def local(tmp_path):
-    """The next day to run is T."""
-    firm = Operator(tmp_path)
-    firm.ok(
-        "init", "--participant", "1234", "--name", "UAB Pratybos", "--role", "intermediary", "--depository", "local"
-    )
-    estonian = f"{TALLINN},Share,share,1\n{FUND},Fund,fund-unit,10\n{VOUCHER},Voucher,voucher,1\n"
-    firm.ok("import", "securities", firm.file("securities.csv", SECURITIES + estonian))
-    firm.ok("import", "clients", firm.file("clients.csv", CLIENTS.format(own="01")))
-    for isin in (SHARE, TALLINN, VOUCHER):
-        firm.hold("ONA", 1000, isin)
-    firm.run_through("2025-02-28")
-    return firm
-
-
-def deal(firm, operation, reference, client, quantity, **more):
-    firm.post(
-        operation,
-        **{"date": T, "isin": TALLINN, "price": "3"} | more,
-        reference=reference,
-        client=client,
-        quantity=quantity,
-    )
 
 
 def test_the_books_own_operations_settle_in_the_market_of_their_security(local):

@@ -101,3 +101,8 @@ def test_3_8_7_securities_from_finland_are_accepted_between_noon_and_16_00(talli
     assert "§3.8.4" in tallinn.refused("B accept order_reference=F")
     (tallinn.at(0, hour).do if hour < "16" else tallinn.at(0, hour).refused)("B accept order_reference=F")
     assert tallinn.state("F") == state
+
+
+def test_annex_2_2_4_1_an_interim_account_is_neither_closed_nor_moved(tallinn):
+    assert "Annex 2 §2.4.1" in tallinn.refused("DEPO close-account folio=LCD")
+    assert "Annex 2 §2.4.1" in tallinn.refused("DEPO move-account folio_out=LCD broker_in=A")

@@ -104,3 +104,9 @@ def test_7_1_a_voting_freeze_lists_the_voter_until_latvia_lifts_it(tallinn):
     assert "§7.1.4" in tallinn.refused("A free order_reference=V")
     tallinn.do("LCD free order_reference=V")
     assert (tallinn.rows("voters", "name"), tallinn.held(LATVIAN)) == ([], {"A1": 100})
+
+
+def test_4_3_1_consent_ends_with_its_pledge(tallinn):
+    tallinn.do(f"A pledge reference=P folio=A1 requesting_folio=B1 isin={SHARE} quantity=60")
+    tallinn.do("B consent order_reference=P", "B free order_reference=P")
+    assert "§4.3.1" in tallinn.refused(f"A {fop('A1', 'A2')} pledge=P")
