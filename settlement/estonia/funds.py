@@ -84,7 +84,7 @@ def _issue(register: Register, movement: Movement, transfer: Transfer, price: De
             register,
             movement,
             "5.2.5",
-            f"{money(cents):,} buys no possible number of units at {price}, and is returned",
+            f"{money(movement.cents):,} buys no possible number of units at {price}, and is returned",
         )
         return
     movement.quantity = credit.change = units

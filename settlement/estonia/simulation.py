@@ -121,6 +121,10 @@ class _Run:
 
 
 def _faults(scenario: Scenario, orders: Sequence[Order]) -> Iterator[Problem]:
+    for member, agent in scenario.agents.items():
+        if scenario.agents[agent] != agent:
+            cause = f"{agent} is the settlement agent of {member}, and is not a credit institution (§3.1.8)."
+            yield Problem(cause, "Name an agent that has none itself.", "agent", Origin("participants"))
     for movement in scenario.trades.values():
         if movement.kind not in _KINDS:
             cause = f"{movement.id} is {movement.kind}, and the Estonian rules have no such batch."

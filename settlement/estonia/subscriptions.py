@@ -1,5 +1,6 @@
 """Collecting subscription orders into a list (part 6)."""
 
+from ledger.values import value_in_cents
 from settlement.estonia import cover, schedule
 from settlement.estonia.orders import DONE, Order, against
 from settlement.estonia.register import Register
@@ -37,4 +38,5 @@ def subscribe(register: Register, order: Order) -> None:
     if offer["maximum"] and total > offer.whole("maximum"):
         cause = f"That makes {total:,} for account {folio}, and the circular's maximum is {offer.whole('maximum'):,}"
         raise against("6.3", cause, "Give fewer.", "quantity")
+    value_in_cents(order.whole(), offer.decimal("price"))
     order.concerns, order.reason = (offer.key, folio.number), f"§6.5: on the list of {offer.reference}"

@@ -77,4 +77,5 @@ def close_day(register: Register) -> None:
     for movement, transfer in register.open_of(FREE):
         if transfer.answer == ACCEPT and movement.due <= register.today:
             movement.postponed_to = register.calendar.add(register.today, 1)
-            register.market.note(register.today, movement, "postponed", "3.1.5", "the securities are not free")
+            why = "its operator keeps it back, since the book cannot follow" * movement.held_back
+            register.market.note(register.today, movement, "postponed", "3.1.5", why or "the securities are not free")

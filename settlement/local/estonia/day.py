@@ -42,13 +42,16 @@ def _hold_back_orders(transaction: Transaction, ties: Ties) -> set[str]:
         (movement, transfer)
         for movement, transfer in register.open_of(FREE)
         if movement.due <= register.today and not ties.is_from_book(movement.id)
-        if all(register.folios[one.folio].place and not one.pledge for one in transfer.allocations)
+        if all(register.folios[one.folio].place for one in transfer.allocations)
     ]
     spare = intake.spare_holdings(transaction, ties) if moves or inside else {}
     for movement, transfer in sorted(inside, key=lambda pair: not pair[1].answer):
         source, target = (ties.holding(one.folio, movement.isin) for one in transfer.allocations)
-        is_claimed = source in spare and source != target
-        movement.held_back = is_claimed and spare[source] < movement.quantity
+        debit, credit = transfer.allocations
+        is_claimed = source in spare and source != target and not debit.pledge
+        movement.held_back = (is_claimed and spare[source] < movement.quantity) or (
+            source != target and intake.is_left_behind(transaction, register.folios[credit.folio])
+        )
         if is_claimed and transfer.answer and not movement.held_back:
             spare[source] -= movement.quantity
     for order in moves:

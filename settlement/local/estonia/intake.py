@@ -5,6 +5,7 @@ from datetime import date
 from itertools import chain, count
 
 from charts.accounts import PERSONAL, PLEDGED, RESTRICTED
+from ledger.clients import find_client
 from ledger.depository_view import Deal, holdings_on, open_deals
 from ledger.posting.batch import Batch
 from ledger.posting.records import AccountKey
@@ -13,7 +14,7 @@ from settlement.estonia import cover
 from settlement.estonia.cycle import business_day
 from settlement.estonia.freezes import in_transfer
 from settlement.estonia.participants import folio_for, place
-from settlement.estonia.register import BLOCK, EXCHANGE_TRADE, FREE, PAYMENT, PLEDGE, Allocation, Freeze
+from settlement.estonia.register import BLOCK, EXCHANGE_TRADE, FREE, PAYMENT, PLEDGE, Allocation, Folio, Freeze
 from settlement.local.estonia.ties import Tie, Ties
 from settlement.market import Movement, Side
 
@@ -51,6 +52,19 @@ def spare_holdings(transaction: Transaction, ties: Ties) -> dict[str, int]:
             if (spare := min(one.spare for one in standings)) < held or any(one.reserved for one in standings):
                 found[_name(key, key.client)] = spare
     return found
+
+
+def mark_own_accounts(transaction: Transaction, ties: Ties) -> None:
+    """§3.3.11: what is in the firm's own general account counts in its own position."""
+    own = transaction.settings.codes.activity("own")
+    for folio in ties.register.folios.values():
+        if folio.place.partition("-")[0] == own:
+            folio.details.setdefault("capacity", "own")
+
+
+def is_left_behind(transaction: Transaction, folio: Folio) -> bool:
+    """Whether its client now has another type of activity, in which the book credits them with others' transfers."""
+    return bool(folio.client) and find_client(transaction, folio.client).activity != folio.place.partition("-")[0]
 
 
 def _take_over_holdings(transaction: Transaction, ties: Ties, isins: set[str], deals: dict[int, Deal]) -> None:
@@ -132,4 +146,5 @@ def take_in(transaction: Transaction, ties: Ties) -> dict[int, Deal]:
     for number, deal in deals.items():
         if number not in known and deal.progress.last_day <= register.today:
             _take_in_deal(us, ties, deal)
+    mark_own_accounts(transaction, ties)
     return deals

@@ -82,6 +82,20 @@ def _check_against_book(transaction: Transaction, state: State, order: Order) ->
         )
 
 
+def _check_acquirer(transaction: Transaction, register: Register, order: Order) -> None:
+    """Of a transfer between the firm's clients, which is booked only when it is made."""
+    movement = register.market.movements[order.movements[0]]
+    debit, credit = register.transfers[movement.id].allocations
+    source, target = register.folios[debit.folio], register.folios[credit.folio]
+    if not (source.place and target.place) or (source.place, source.client) == (target.place, target.client):
+        return
+    if debit.pledge and register.folios[register.freezes[debit.pledge].pledgee].client == target.client:
+        raise against("4.3.1", f"{target.client} is the pledgee", "Have the pledge deleted first.", "folio_in")
+    if intake.is_left_behind(transaction, target):
+        cause = f"Account {target} is in a type of activity that {target.client} has left"
+        raise against("2.3.2", cause, "Open a new account, and name that one.", "folio_in")
+
+
 def _open_for_clients(transaction: Transaction, state: State, order: Order) -> None:
     """A client's code names their account, which the register takes over if it has none."""
     register, settings = state.estonia.register, transaction.settings
@@ -100,7 +114,6 @@ def _place_new_accounts(transaction: Transaction, register: Register) -> None:
         if folio.operator == settings.participant and not folio.place and folio["account_category"] != "pledgee":
             activity = find_client(transaction, folio.client).activity
             folio.place = f"{activity}-{settings.usual_nature}"
-            folio.details.setdefault("capacity", "own" if activity == settings.codes.activity("own") else "client")
 
 
 def _submit(delivery: Delivery, state: State, order: Order) -> None:
@@ -119,10 +132,14 @@ def _submit(delivery: Delivery, state: State, order: Order) -> None:
         raise refusal(f"It is {register.now:%H:%M} in the register.", "Give that time or a later one.", "time")
     days.advance(delivery, state, when)
     _open_for_clients(transaction, state, order)
+    intake.mark_own_accounts(transaction, state.estonia)
     _check_against_book(transaction, state, order)
     others.introduce(register, transaction.settings.participant, order)
     cycle.submit(register, order)
+    if order.kind == "fop":
+        _check_acquirer(transaction, register, order)
     _place_new_accounts(transaction, register)
+    intake.mark_own_accounts(transaction, state.estonia)
     Follower(delivery, state.estonia, order.key).follow()
 
 

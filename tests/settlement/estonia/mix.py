@@ -33,7 +33,7 @@ class Mix:
         found = [one for kind in kinds for one in self.sent.get(kind, [])[-3:]]
         return self.pick(*found) if found else {"reference": "NONE"}
 
-    def _order(self, kind, /, **fields):
+    def order(self, kind, /, **fields):
         self.count += 1
         fields = {"reference": f"R{self.count}"} | {name: value for name, value in fields.items() if value}
         self.sent.setdefault(kind, []).append(fields)
@@ -55,7 +55,7 @@ class Mix:
     def _allocate(self, terms, side, member):
         folio = self._account(self.pick(member, member, member, ""))
         size = terms.get("quantity", 1)
-        return self._order(
+        return self.order(
             "allocate", broker=member, order_reference=terms["reference"], side=side, folio=folio,
             quantity=self.pick(size, size, size, (size + 1) // 2), confirmation=self.pick("", "", "A", "B"),
             pledge=side == "sell" and "side" in terms and self._debit(folio), capacity=self.pick("", "own"),
@@ -65,7 +65,7 @@ class Mix:
         """One order for that day, or a few that belong together."""
         pick, kind, isin = self.pick, self.pick(*FORMS, *_OFTEN, *_OFTEN), self.pick(*[SHARE] * 6, VOUCHER, FUND)
         folio, other, size, due = self._account(), self._account(), self.size(), day(number + self.pick(0, 0, 1, 2))
-        by, theirs, order = self.accounts[folio], self.accounts[other], self._order
+        by, theirs, order = self.accounts[folio], self.accounts[other], self.order
         if kind == "fop":
             if pick(True, False, False) and "folio" in (pledge := self.earlier("pledge")):
                 folio, by, isin, size = pledge["folio"], pledge["broker"], pledge["isin"], min(size, pledge["quantity"])

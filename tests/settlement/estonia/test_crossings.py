@@ -95,3 +95,41 @@ def test_what_is_debited_by_hand_is_taken_from_all_of_a_clients_accounts(local):
     local.run_through(T)
     rows = local.table("estonia", "report", "holdings")
     assert sorted(int(row["held"]) for row in rows if row["isin"] == TALLINN) == [100, 900]
+
+
+def test_3_3_11_the_firms_own_trades_are_a_position_apart_from_its_clients(local):
+    local.order("agreement counter_party=SWED")
+    deal(local, "central-buy", "MINE", "OWN", 10)
+    deal(local, "central-sell", "THEIRS", "ONA", 20)
+    local.run_through(S)
+    rows = local.table("estonia", "report", "positions")
+    assert {row["capacity"]: row["amount"] for row in rows} == {"own": "-30.00", "client": "60.00"}
+
+
+def test_4_3_1_a_pledge_does_not_pass_to_its_own_pledgee(local):
+    local.order(PLEDGE, "consent order_reference=P")
+    words = f"{INSIDE} folio_out=ONA folio_in=BANK quantity=400 pledge=P reference=F execution_date={S}"
+    assert "§4.3.1" in local.refused("estonia", "order", *words.split())
+
+
+def test_2_3_2_a_client_whose_activity_changes_needs_a_new_account(local):
+    local.order(f"{INSIDE} folio_out=ONA folio_in=BEN quantity=400 reference=F execution_date={S}")
+    local.order("accept order_reference=F")
+    local.ok("clients", "change", "BEN", "--activity", "01", "--date", T)
+    local.run_through(day(1))
+    assert state(local, "F") == "pending §3.1.5"
+    again = f"{INSIDE} folio_out=ONA quantity=400 reference=G"
+    assert "§2.3.2" in local.refused("estonia", "order", *again.split(), "folio_in=BEN")
+    local.order("withdraw order_reference=F", "close-account folio=BEN")
+    local.order(f"open-account reference=NEW client=BEN account_category=ordinary {PERSON}")
+    local.order(f"{again} folio_in=NEW", "accept order_reference=G")
+    local.run_through(day(2))
+    assert local.balances("--client", "BEN") == {"11:BEN": 400}
+
+
+def test_4_3_1_a_pledge_follows_its_securities_to_another_general_account(local):
+    local.order(PLEDGE, "consent order_reference=P")
+    local.order(f"{INSIDE} folio_out=ONA folio_in=OWN quantity=400 pledge=P reference=F execution_date={S}")
+    local.order("accept order_reference=F")
+    local.run_through(day(1))
+    assert local.balances("--client", "OWN") == {"121:OWN": 400}

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 
+from tests.firm import tierbook
 from tests.settlement.estonia.register import COMPANY, SHARE, day, fop, terms
 from tests.settlement.markets import event, outcomes, trade
 
@@ -200,3 +201,10 @@ def test_a_simulations_events(tmp_path):
     assert in_estonia(tmp_path, {"B": 60}, {"A": 30}, trades, events) == [
         "settled S+2 §3.3.14", "settled S+1 §3.2.12", "settled S §3.4.5",
     ]  # fmt: skip
+
+
+def test_3_1_8_a_simulation_refuses_an_agent_that_has_an_agent(tmp_path):
+    (tmp_path / "participants.csv").write_text("participant,cash,agent\nBANK,5,\nA,5,BANK\nB,5,A\n")
+    (tmp_path / "orders.csv").write_text("order\n")
+    result = tierbook("settle", "simulate", tmp_path, "--market", "estonia", "--through", "2025-03-05")
+    assert (result.code, "§3.1.8" in result.err) == (1, True)

@@ -1,15 +1,17 @@
 """Whatever the orders, nothing is lost, nothing is overdrawn, and a refused one leaves no trace."""
 
 from collections import Counter
+from itertools import chain
 
 import pytest
 
 from ledger.problems import Refusal
 from settlement.estonia import reports
 from settlement.estonia.register import INCOME, ISSUE, REDEMPTION, TRANSFER
+from settlement.local import state
 from settlement.market import SETTLED
-from tests.settlement.estonia.mix import Mix
-from tests.settlement.estonia.register import FUND, SHARE, VOUCHER
+from tests.settlement.estonia.mix import LISTINGS, Mix
+from tests.settlement.estonia.register import FUND, SHARE, VOUCHER, day
 
 
 def totals(market):
@@ -36,11 +38,11 @@ def test_3_1_5_2_securities_and_cash_are_conserved_and_never_negative(tallinn, s
             tallinn.at(number, hour)
             for kind, fields in mix.orders(number):
                 by = fields.get("broker") or ("EXCHANGE" if kind == "trade" else "DEPO")
-                state = repr(register)
+                was = repr(register)
                 try:
                     tallinn.do(" ".join((by, kind, *(f"{name}={value}" for name, value in fields.items()))))
                 except Refusal as refused:
-                    assert ("§" in str(refused), repr(register)) == (True, state)
+                    assert ("§" in str(refused), repr(register)) == (True, was)
                     mix.forget(kind, fields)
         tallinn.at(number)
         assert totals(register.market) == before
@@ -55,3 +57,41 @@ def test_3_1_5_2_securities_and_cash_are_conserved_and_never_negative(tallinn, s
         assert all(size <= register.market.balances.get(account, 0) for account, size in lasting.items())
     for name in reports.REPORTS:
         tallinn.rows(name)
+
+
+_BY_HAND = (
+    "central-buy", "central-sell", "otc-sell", "otc-buy", "fop-out", "seize", "transfer", "cross-transfer", "pledge",
+    "pledge-release", "pledged-sell", "reverse", "reverse",
+)  # fmt: skip
+
+
+def _book_by_hand(firm, mix, number):
+    operation, (client, other) = mix.pick(*_BY_HAND), mix.random.sample(("ONA", "BEN", "OWN"), 2)
+    if operation == "reverse":
+        firm.run("reverse", mix.earlier("booked", "fop", "trade", "pledge")["reference"], "--reason", "Practice")
+        return
+    terms = {"client": client, "counterparty": other, "pledgee": "BANK", "isin": SHARE, "quantity": mix.size()}
+    firm.try_post(operation, date=day(number), price=2, **terms, **mix.order("booked")[1])
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_every_day_runs_and_leaves_each_client_the_same_in_the_book_and_in_the_register(local, seed):
+    mix = Mix(seed, {"ONA": "1234", "BEN": "1234", "OWN": "1234", "S1": "SWED"})
+    local.order(*LISTINGS)
+    for number in range(-2, 2):
+        for _ in range(3):
+            _book_by_hand(local, mix, number)
+            for kind, fields in chain(mix.orders(number), mix.orders(number)):
+                if local.run("estonia", "order", kind, *(f"{name}={value}" for name, value in fields.items())).code:
+                    mix.forget(kind, fields)
+        local.run_through(day(number))
+        with local.book.read() as transaction:
+            ties = state.load(transaction).estonia
+        held = Counter()
+        for account, size in ties.register.market.balances.items():
+            assert size >= 0
+            if account.participant == "1234" and not account.is_cash:
+                held[ties.holding(account.name, account.asset)] += size
+        assert +held == ties.seen
+        local.run("day", "close", "--date", day(number))
+    local.ok("verify")
