@@ -81,6 +81,8 @@ class Scenario:
         name = values["participant"]
         if name in self.agents:
             raise refusal(f"{name} is listed twice.", "Keep one row.", "participant")
+        if name.lower() in ("total", "sum", "iš viso", "kokku") and self.agents:
+            raise refusal(f"'{name}' looks like a row of totals.", "Delete the row.", "participant")
         _one_of(values, "role", ("", "participant", "depository"))
         self.agents[name] = values.get("agent") or name
         self.market.deposit(date.min, Account(name, "", "EUR"), _cents(values["cash"], "cash"))

@@ -208,3 +208,10 @@ def test_3_1_8_a_simulation_refuses_an_agent_that_has_an_agent(tmp_path):
     (tmp_path / "orders.csv").write_text("order\n")
     result = tierbook("settle", "simulate", tmp_path, "--market", "estonia", "--through", "2025-03-05")
     assert (result.code, "§3.1.8" in result.err) == (1, True)
+
+
+def test_a_row_of_totals_is_not_a_participant(tmp_path):
+    (tmp_path / "participants.csv").write_text("participant,cash\nA,5\nB,5\nTotal,10\n")
+    (tmp_path / "orders.csv").write_text("order\n")
+    result = tierbook("settle", "simulate", tmp_path, "--market", "estonia", "--through", "2025-03-05")
+    assert (result.code, "row of totals" in result.err) == (1, True)
