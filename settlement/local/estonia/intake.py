@@ -8,6 +8,7 @@ from charts.accounts import PERSONAL, PLEDGED, RESTRICTED
 from ledger.clients import find_client
 from ledger.depository_view import Deal, holdings_on, open_deals
 from ledger.posting.batch import Batch
+from ledger.posting.progress import Progress
 from ledger.posting.records import AccountKey
 from ledger.transaction import Transaction
 from settlement.estonia import cover
@@ -31,7 +32,10 @@ def settled_holdings(transaction: Transaction, isins: set[str], deals: dict[int,
     """Each client's, and under no client the rest of the general account. Some first steps book ahead of settlement."""
     balances, legs = Counter(holdings_on(transaction, isins, day)), Batch(transaction).legs
     for progress, *_ in deals.values():
-        for debit, credit, quantity in legs.entries(progress.rules.first, progress.terms) * (progress.terms.day <= day):
+        # What a reversal of a later day has reopened is still settled on this one.
+        so_far = Progress(progress.terms, (step for step in progress.steps if step.day <= day))
+        is_open = bool(so_far.standing) and not so_far.finished
+        for debit, credit, quantity in legs.entries(progress.rules.first, progress.terms) * is_open:
             balances.update(
                 {key: size for key, size in ((debit, quantity), (credit, -quantity)) if key.number in PERSONAL}
             )

@@ -133,3 +133,11 @@ def test_4_3_1_a_pledge_follows_its_securities_to_another_general_account(local)
     local.order("accept order_reference=F")
     local.run_through(day(1))
     assert local.balances("--client", "OWN") == {"121:OWN": 400}
+
+
+def test_3_4_5_a_transfer_stays_made_until_the_day_of_its_reversal(local):
+    local.order(f"{INSIDE} folio_out=ONA folio_in=OWN quantity=400 reference=F", "accept order_reference=F")
+    local.ok("reverse", "F", "--reason", "Practice", "--date", day(1))
+    for through in (T, day(2)):
+        local.run_through(through)
+        assert local.in_register() == {"ONA": (600, 0), "OWN": (400, 0)}
