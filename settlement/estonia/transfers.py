@@ -67,7 +67,8 @@ def attend(register: Register) -> None:
     while ready := [
         movement
         for movement, transfer in register.open_of(FREE)
-        if transfer.answer == ACCEPT and movement.due <= register.today and cover.is_covered(register, movement)
+        if transfer.answer == ACCEPT and movement.due <= register.today
+        if not movement.held_back and cover.is_covered(register, movement)
     ]:
         cover.effect(register, ready[0], "3.4.5")
 
@@ -76,4 +77,5 @@ def close_day(register: Register) -> None:
     for movement, transfer in register.open_of(FREE):
         if transfer.answer == ACCEPT and movement.due <= register.today:
             movement.postponed_to = register.calendar.add(register.today, 1)
-            register.market.note(register.today, movement, "postponed", "3.1.5", "the securities are not free")
+            why = "its operator keeps it back, since the book cannot follow" * movement.held_back
+            register.market.note(register.today, movement, "postponed", "3.1.5", why or "the securities are not free")
