@@ -59,13 +59,16 @@ def root(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    usual = gc.get_threshold()
+    usual, turn = gc.get_threshold(), sys.getswitchinterval()
     # A booking makes millions of small records and hardly a cycle, and the collector would walk them again and again.
-    gc.set_threshold(1_000_000, 50, 100)
+    gc.set_threshold(5_000_000, 50, 100)
+    # The thread that inserts needs Python only for moments, and should not wait long for them.
+    sys.setswitchinterval(0.0005)
     try:
         return _run(arguments)
     finally:
         gc.set_threshold(*usual)
+        sys.setswitchinterval(turn)
         if arguments is None:
             # The process ends here, and need not take its objects apart first.
             gc.freeze()

@@ -47,9 +47,11 @@ class Transaction:
         self.connection.rollback()
 
     def execute(self, statement: Executable) -> CursorResult[*tuple[Any, ...]]:
+        self.direct.wait()
         return self.connection.execute(statement)
 
     def scalar(self, statement: Executable) -> Any:
+        self.direct.wait()
         return self.connection.scalar(statement)
 
     def next_id(self, table: Table) -> int:

@@ -45,6 +45,10 @@ _MONTHS = [
 _SERIAL_ZERO, _SERIALS = date(1899, 12, 30), range(32874, 73051)
 
 
+# Text that needs no cleaning, as nearly all does.
+_PLAIN = re.compile(r"[A-Za-z0-9]([ -~]*[!-~])?").fullmatch
+
+
 def text_of(cell: object) -> str:
     if isinstance(cell, str):
         text = cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
@@ -56,6 +60,8 @@ def text_of(cell: object) -> str:
 
 
 def checked_text(cell: object) -> str:
+    if isinstance(cell, str) and _PLAIN(cell):
+        return cell
     text = text_of(cell)
     if text.startswith("#") and _SHEET_ERROR.fullmatch(text):
         raise refusal(f"The cell holds the spreadsheet error {text}.", "Put the formula right and save the file again.")

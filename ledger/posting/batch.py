@@ -8,7 +8,7 @@ from datetime import date
 from charts.accounts import PERSONAL
 from ledger.outcome import Outcome
 from ledger.posting import shortages
-from ledger.posting.directory import Directory
+from ledger.posting.directory import Directory, assigned_code
 from ledger.posting.legs import Legs
 from ledger.posting.positions import Position, Positions
 from ledger.posting.progress import Progress
@@ -57,6 +57,9 @@ class Batch:
         self._strained: dict[Position, tuple[date, Origin | None]] = {}
         self._spending: dict[Position, date] = {}
         self._future: Problem | None = None
+        self._checked_day: date | None = None
+        # The latest parts of a long batch: their references, and their first step.
+        self._parts: list[tuple[list[str], int]] = []
 
     @contextmanager
     def bundled(self, wanted: bool = True) -> Iterator[None]:
@@ -88,11 +91,13 @@ class Batch:
     def record(self, progress: Progress, draft: Draft) -> StepRecord:
         """Write the step. A refusal here leaves the batch as it was."""
         day, terms, transaction, source = draft.day, progress.terms, self.transaction, self.source
-        self.settings.check_open(day)
+        if day != self._checked_day:
+            self._check_day(day, draft.origin)
         for debit, credit, _ in draft.entries:
-            for key in (debit, credit):
-                if key.client:
-                    self.directory.owner(key.client).check_open(key.running_number, day)
+            if debit.client:
+                self.directory.owner(debit.client).check_open(debit.running_number, day)
+            if credit.client:
+                self.directory.owner(credit.client).check_open(credit.running_number, day)
         step = StepRecord._make((
             self.writer.next_step, terms.id, draft.name, day, draft.client, draft.quantity, draft.state,
             int(draft.finishes), draft.paragraph, self.settings.codes.operation(terms.name), draft.document, draft.note,
@@ -135,15 +140,32 @@ class Batch:
             if debit.number == "free":
                 money = self.positions.get(debit)
                 self._spending[money] = min(draft.day, self._spending.get(money, draft.day))
-        if draft.day > self.settings.today and self._future is None:
-            cause = f"{draft.day} is in the future."
-            self._future = Problem(cause, "If that is a slip, reverse the step.", "date", draft.origin)
+
+    def _check_day(self, day: date, origin: Origin | None) -> None:
+        self.settings.check_open(day)
+        self._checked_day = day
+        if day > self.settings.today and self._future is None:
+            self._future = Problem(f"{day} is in the future.", "If that is a slip, reverse the step.", "date", origin)
 
     def save(self) -> None:
         """Write what is in memory to the open transaction, so that queries see it."""
         self.positions.save()
         self.writer.save()
         self.reservations.save()
+
+    def prepare_for(self, references: list[str]) -> None:
+        """Between the parts of a long batch. Balances will change again, so they are not written yet."""
+        writer = self.writer
+        if not all(0 < len(reference) <= 14 for reference in references):
+            references += map(assigned_code, range(writer.next_operation, writer.next_operation + len(references)))
+        self._parts.append((references, writer.next_step))
+        if len(self._parts) > 2:
+            # The last part's steps are not in the database yet.
+            self.directory.forget_finished(self._parts.pop(0)[0], before=self._parts[0][1])
+        self.directory.read_ahead(references)
+        if writer.unsaved:
+            self.reservations.save()
+            self.transaction.direct.insert_meanwhile(writer.unwritten())
 
     def finish(self, problems: Sequence[Problem] = ()) -> Outcome:
         """Check each day's end, which a later row may have put right, and refuse with all that is wrong."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import bindparam, select
 
@@ -17,12 +17,11 @@ from ledger.storage import tables
 from ledger.storage.direct import Prepared
 from ledger.transaction import Transaction
 
-_OWNER = Prepared(
-    select(*tables.client.c["activity", "ownership"], *tables.personal_account.c["running_number", "opened", "closed"])
-    .join(tables.personal_account)
-    .where(tables.client.c.client == bindparam("code")),
-    "code",
-)
+_ACCOUNTS = select(
+    *tables.client.c["activity", "ownership"], *tables.personal_account.c["running_number", "opened", "closed"]
+).join(tables.personal_account)
+_OWNER = Prepared(_ACCOUNTS.where(tables.client.c.client == bindparam("code")), "code")
+_OWNERS, _ONE_BY_ONE = Prepared(_ACCOUNTS.add_columns(tables.client.c.client)), 200
 _BY_REFERENCE = Prepared(select(tables.operation).where(tables.operation.c.reference == bindparam("text")), "text")
 READ_AHEAD = 500
 _NAMES = [f"text{number}" for number in range(READ_AHEAD)]
@@ -77,6 +76,7 @@ class Directory:
         self._transaction, self._direct = transaction, transaction.direct
         self._securities: dict[str, Security] = {}
         self._owners: dict[str, Owner] = {}
+        self._all_owners: dict[str, list[Any]] = {}
         self._by_id: dict[int, Progress] = {}
         self._by_reference: dict[str, list[Progress]] = {}
 
@@ -85,10 +85,19 @@ class Directory:
             self._securities[isin] = find_security(self._transaction, isin)
         return self._securities[isin]
 
+    def _owner_rows(self, code: str) -> list[Any]:
+        """A batch that keeps asking for clients gets them all at once."""
+        if len(self._owners) < _ONE_BY_ONE:
+            return self._direct.rows(_OWNER, code)
+        if not self._all_owners:
+            for row in self._direct.rows(_OWNERS):
+                self._all_owners.setdefault(row[-1], []).append(row[:-1])
+        return self._all_owners.get(code) or self._direct.rows(_OWNER, code)
+
     def owner(self, code: str, field: str = "client") -> Owner:
         owner = self._owners.get(code)
         if owner is None:
-            rows = self._direct.rows(_OWNER, code)
+            rows = self._owner_rows(code)
             if not rows:
                 raise unknown_client(code, field)
             accounts = {number: (opened, closed) for _, _, number, opened, closed in rows}
@@ -135,6 +144,16 @@ class Directory:
         self._with_reference(progress.terms.reference).append(progress)
         self._by_id[progress.terms.id] = progress
 
-    def forget_operations(self) -> None:
-        """Free memory in a long batch. Everything must have been saved, and no caller may hold an operation."""
-        self._by_id, self._by_reference = {}, {}
+    def is_taken(self, reference: str) -> bool:
+        return bool(self._with_reference(reference))
+
+    def forget_finished(self, references: Iterable[str], before: int) -> None:
+        """Free the memory of operations that were finished before that step. No caller may hold one."""
+        for reference in references:
+            found = self._by_reference.get(reference)
+            for one in found or ():
+                if not one.finished or one.steps[-1].id >= before:
+                    break
+            else:
+                for one in self._by_reference.pop(reference, ()):
+                    self._by_id.pop(one.terms.id, None)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 from sqlalchemy import bindparam, select
@@ -25,7 +26,7 @@ _OF_ASSET = Prepared(
     ),
     "asset",
 )
-_ONE_BY_ONE = 100
+_ONE_BY_ONE, _PART = 30, 10_000
 _FROM_DAY = (day_balance.c.account_id == bindparam("id")) & (day_balance.c.day >= bindparam("first"))
 _RECALL = Prepared(
     select(day_balance.c.day, day_balance.c.change).where(_FROM_DAY, day_balance.c.day < bindparam("end")),
@@ -136,36 +137,44 @@ class Positions:
         if day < position.known_from:
             self.recall(position, day)
 
-    def move(self, position: Position, day: date, change: int) -> None:
-        if position.unsaved_from is None or day < position.unsaved_from:
-            self.use(position, day)
-        position.changes[day] = position.changes.get(day, 0) + change
-        position.balance += change
-        if day > position.last_day:
-            position.last_day = day
-        if position.total:
-            self.move(position.total, day, change)
+    def move(self, key: AccountKey, day: date, change: int) -> Position:
+        """Change the account, and the sum that it counts towards."""
+        moved = self._known.get(key) or self.get(key)
+        position: Position | None = moved
+        while position:
+            if position.unsaved_from is None or day < position.unsaved_from:
+                self.use(position, day)
+            changes = position.changes
+            changes[day] = changes[day] + change if day in changes else change
+            position.balance += change
+            if day > position.last_day:
+                position.last_day = day
+            position = position.total
+        return moved
 
     def save(self) -> None:
-        new, changed, stale, days = [], [], [], []
-        for position in sorted(self._unsaved, key=lambda position: position.id):
-            since = position.unsaved_from or date.min
-            if position.stored:
-                changed.append((position.balance, position.last_day, position.id))
-                stale.append((position.id, since))
-            else:
-                new.append((position.id, *position.key, position.balance, position.last_day))
+        unsaved, self._unsaved = sorted(self._unsaved, key=attrgetter("id")), []
+        stored = [one for one in unsaved if one.stored]
+        self._direct.each(_UPDATE, [(one.balance, one.last_day, one.id) for one in stored])
+        self._direct.each(_FORGET, [(one.id, one.unsaved_from) for one in stored])
+        new = [(one.id, *one.key, one.balance, one.last_day) for one in unsaved if not one.stored]
+        self._direct.insert_meanwhile([(account, new)])
+        try:
+            for start in range(0, len(unsaved), _PART):
+                self._direct.insert_meanwhile([(day_balance, self._days_of(unsaved[start : start + _PART]))])
+        finally:
+            self._direct.wait()
+
+    def _days_of(self, positions: list[Position]) -> list[tuple[object, ...]]:
+        days: list[tuple[object, ...]] = []
+        for position in positions:
             lowest, highest = limits(position.key.number)
-            for day, change, balance in position.balances_from(since):
+            for day, change, balance in position.balances_from(position.unsaved_from or date.min):
                 days.append((position.id, day, change, balance))
                 if not lowest <= balance <= highest:
                     self._suspects[position] = min(day, self._suspects.get(position, day))
             position.stored, position.unsaved_from = True, None
-        self._direct.insert(account, new)
-        self._direct.each(_UPDATE, changed)
-        self._direct.each(_FORGET, stale)
-        self._direct.insert(day_balance, days)
-        self._unsaved = []
+        return days
 
     def out_of_limits(self) -> Iterator[tuple[Position, date, int]]:
         """After `save`: each account that ends a day outside its limits, with the first such day and its balance."""

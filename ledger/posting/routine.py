@@ -1,13 +1,12 @@
 """The posting routine: find the rule for a request, check it, and book the entries that the rule lists."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import islice
 
 from charts.accounts import PERSONAL
 from charts.correspondence import OPERATIONS, UNIDENTIFIED, bookable
 from charts.rules import Operation, Step
 from ledger.posting.batch import Batch, Draft
-from ledger.posting.directory import READ_AHEAD
 from ledger.posting.progress import Progress
 from ledger.posting.records import Correspondence, StepRecord, Terms
 from ledger.posting.repeats import differences, is_booked
@@ -16,35 +15,34 @@ from ledger.posting.terms import new_terms, with_special_account
 from ledger.problems import Problem, Refusal, choose_from, listed, refusal
 from ledger.values import check_day, check_quantity, check_reason, check_text, money
 
-_SAVE_EVERY = 50_000
+_PART = 4000
 
 
 def post_all(batch: Batch, requests: Iterable[Request]) -> list[Problem]:
     """Book the requests in order, passing over the bad ones, and return what is wrong with those."""
     problems: list[Problem] = []
     refused_starts: dict[tuple[str, str], int] = {}
-    for request in _read_ahead(batch, iter(requests)):
-        try:
-            post(batch, request)
-        except Refusal as refused:
-            key, found = (request.operation, request.reference), refused.problems
-            if key in refused_starts and found[0].field == "reference":
-                found = [
-                    Problem(f"It follows line {refused_starts[key]}, which was refused.", "Put that right.", "step")
-                ]
-            elif request.origin and request.reference:
-                refused_starts.setdefault(key, request.origin.line)
-            problems += (problem.at(request.origin) for problem in found)
+    waiting = iter(requests)
+    try:
+        while part := list(islice(waiting, _PART)):
+            batch.prepare_for([request.reference for request in part])
+            for request in part:
+                try:
+                    post(batch, request)
+                except Refusal as refused:
+                    problems += _explained(request, refused.problems, refused_starts)
+    finally:
+        batch.transaction.direct.wait()
     return problems
 
 
-def _read_ahead(batch: Batch, requests: Iterator[Request]) -> Iterator[Request]:
-    while part := list(islice(requests, 4 * READ_AHEAD)):
-        if batch.writer.unsaved >= _SAVE_EVERY:
-            batch.save()
-            batch.directory.forget_operations()
-        batch.directory.read_ahead([request.reference for request in part])
-        yield from part
+def _explained(request: Request, found: list[Problem], refused_starts: dict[tuple[str, str], int]) -> list[Problem]:
+    key = request.operation, request.reference
+    if key in refused_starts and found[0].field == "reference":
+        found = [Problem(f"It follows line {refused_starts[key]}, which was refused.", "Put that right.", "step")]
+    elif request.origin and request.reference:
+        refused_starts.setdefault(key, request.origin.line)
+    return [problem.at(request.origin) for problem in found]
 
 
 def rules_for(name: str, role: str) -> Operation:
@@ -65,13 +63,11 @@ def post(batch: Batch, request: Request) -> None:
     if name not in rules.step_names:
         raise refusal(f"{rules.name} has no step '{name}'.", choose_from(name, rules.step_names), "step")
     check_day(request.date)
-    same_key = [
-        progress
-        for progress in (batch.directory.named(request.reference) if request.reference else ())
-        if progress.rules is rules and (not rules.needs_client or request.client in ("", progress.terms.client))
-    ]
-    starts = name == rules.first.name
-    live = [progress for progress in same_key if not progress.void]
+    starts, same_key, live = name == rules.first.name, [], []
+    for progress in batch.directory.named(request.reference) if request.reference else ():
+        if progress.rules is rules and (request.client in ("", progress.terms.client) or not rules.needs_client):
+            same_key.append(progress)
+            live += [] if progress.void else [progress]
     if len(live) > 1:
         clients = listed(progress.terms.client for progress in live)
         raise refusal(f"{live[0]} is booked for {clients}.", "Say which client is meant.", "client")
@@ -175,7 +171,7 @@ def _take(batch: Batch, progress: Progress, rule: Step, terms: Terms, request: R
         check_reason(request.short_reason)
         if not (progress.rules.market and progress.rules.reserves):
             raise refusal("Only an exchange sale can be allowed short.", "Leave the reason empty.", "short_reason")
-    entries, cash = batch.legs.entries(rule, terms), batch.legs.cash(rule, terms)
+    entries, cash = batch.legs.entries(rule, terms), batch.legs.cash(rule, terms) if terms.cents else ()
     if not progress.rules.reserves:
         draw_on_personal_accounts(batch, entries, request)
     if progress.rules.is_cash_only:

@@ -44,7 +44,7 @@ def identity(batch: Batch, reference: str) -> tuple[int, str, str]:
     if 0 < len(reference) <= 14 and reference.isascii() and reference == reference.strip():
         return number, reference, reference
     code = assigned_code(number)
-    while batch.directory.named(code):
+    while batch.directory.is_taken(code):
         code = f"TX{int(code[2:]) + 1:012d}"
     return number, reference or code, code
 
@@ -73,10 +73,10 @@ def new_terms(batch: Batch, rules: Operation, request: Request) -> Terms:
             raise refusal(f"Settlement on {due} is before {request.date}.", "Check both dates.", "settlement_date")
     elif rules.market:
         due = settings.settlement_day(request.date)
-    terms = Terms(
+    terms = Terms._make((
         *_named(batch, rules, request), request.date, isin, quantity, client, running_number, "", request.counterparty,
         0, "", activity, nature, price, cents, currency, due,
-    )  # fmt: skip
+    ))  # fmt: skip
     if request.counterparty or rules.needs_counterparty:
         terms = _with_counterparty(batch, rules, request, terms)
     if request.account or request.pledgee or rules.pledge_account:

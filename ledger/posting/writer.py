@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from datetime import date
 from functools import cache
 
-from sqlalchemy import select
+from sqlalchemy import Table, select
 
 from ledger import chain
 from ledger.posting.positions import Positions
 from ledger.posting.records import Correspondence, StepRecord, Terms
 from ledger.storage import tables
+from ledger.storage.direct import Values
 from ledger.transaction import Transaction
 
 _as_text = cache(date.isoformat)
@@ -33,9 +34,7 @@ class _Entries:
         """Move the balances, and return the text that the step's hash covers."""
         texts, positions, written = [], self._positions, _as_text(day)
         for debit_key, credit_key, quantity in entries:
-            debit, credit = positions.get(debit_key), positions.get(credit_key)
-            positions.move(debit, day, -quantity)
-            positions.move(credit, day, quantity)
+            debit, credit = positions.move(debit_key, day, -quantity), positions.move(credit_key, day, quantity)
             self.rows.append((self.next_id, step_id, day, debit_key.asset, quantity, debit.id, credit.id))
             texts.append(chain.entry_text(self.next_id, written, debit_key.asset, quantity, debit.text, credit.text))
             self.next_id += 1
@@ -78,9 +77,12 @@ class Writer:
         self._steps.append((*step, self._head))
         self.next_step += 1
 
-    def save(self) -> None:
-        self._direct.insert(tables.operation, self._operations)
-        self._direct.insert(tables.step, self._steps)
-        self._direct.insert(tables.entry, self.entries.rows)
-        self._direct.insert(tables.cash_entry, self._cash.rows)
+    def unwritten(self) -> list[tuple[Table, Sequence[Values]]]:
+        """Hands over the rows, parents first."""
+        rows = self._operations, self._steps, self.entries.rows, self._cash.rows
         self._operations, self._steps, self.entries.rows, self._cash.rows = [], [], [], []
+        return list(zip((tables.operation, tables.step, tables.entry, tables.cash_entry), rows, strict=True))
+
+    def save(self) -> None:
+        for table, rows in self.unwritten():
+            self._direct.insert(table, rows)

@@ -1,6 +1,8 @@
 """Statements compiled once and run on the driver's own cursor, for paths that run once a row."""
 
+import sqlite3
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
 from itertools import chain, count
 from operator import itemgetter
@@ -11,7 +13,7 @@ from sqlalchemy.sql.compiler import SQLCompiler
 
 Values = Sequence[Any]
 _STREAMS = count()
-_MOST_VALUES = 8000
+_FEW_ROWS, _SIZES = 16, (1024, 256, 64, 16, 4)
 
 
 class _Compiled(NamedTuple):
@@ -66,9 +68,11 @@ class Direct:
         self._connection = connection
         self._dialect = connection.dialect
         self._cursor = connection.connection.cursor()
+        self._inserting: Future[None] | None = None
 
     def rows(self, prepared: Prepared, *values: Any) -> list[Any]:
         sql, arrange, converters = prepared.compiled(self._dialect)
+        self.wait()
         self._cursor.execute(sql, arrange(values))
         return _converted(list(self._cursor.fetchall()), converters)
 
@@ -78,6 +82,7 @@ class Direct:
 
     def _batches(self, prepared: Prepared, values: Values) -> Iterator[Sequence[Any]]:
         sql, arrange, _ = prepared.compiled(self._dialect)
+        self.wait()
         # PostgreSQL's driver reads all rows at once unless the cursor has a name.
         names = () if self._dialect.name == "sqlite" else (f"stream_{next(_STREAMS)}",)
         cursor = self._connection.connection.cursor(*names)
@@ -88,26 +93,55 @@ class Direct:
 
     def each(self, prepared: Prepared, rows: Sequence[Values]) -> None:
         if rows:
+            self.wait()
             sql, arrange, _ = prepared.compiled(self._dialect)
             self._cursor.executemany(sql, rows if arrange is tuple else list(map(arrange, rows)))
 
     def insert(self, table: Table, rows: Sequence[Values]) -> None:
         """Rows hold every column, in the table's order."""
+        self.wait()
+        self._insert(table, rows)
+
+    def insert_meanwhile(self, tables: Sequence[tuple[Table, Sequence[Values]]]) -> None:
+        """SQLite inserts in a thread while the caller goes on. Whatever needs the database next waits for it."""
+        self.wait()
+
+        def work() -> None:
+            for table, rows in tables:
+                self._insert(table, rows)
+
+        is_long = sum(len(rows) for _, rows in tables) > _SIZES[0]
+        if is_long and self._dialect.name == "sqlite" and sqlite3.threadsafety == 3:
+            with_one_thread = ThreadPoolExecutor(1)
+            self._inserting = with_one_thread.submit(work)
+            with_one_thread.shutdown(wait=False)
+        else:
+            work()
+
+    def wait(self) -> None:
+        """Raises what the inserts in the background raised. Not even Ctrl+C may end a transaction under them."""
+        if inserting := self._inserting:
+            try:
+                inserting.result()
+            finally:
+                self._inserting = None
+                wait([inserting])
+
+    def _insert(self, table: Table, rows: Sequence[Values]) -> None:
         quote = self._dialect.identifier_preparer.quote
-        target = f"{quote(table.name)} ({', '.join(map(quote, table.columns.keys()))})"
-        if len(rows) < 50:
-            self.each(_insertion(table), rows)
+        target = f"{quote(table.name)} ({', '.join(map(quote, table.columns.keys()))})" if len(rows) > _FEW_ROWS else ""
+        if target and self._dialect.name != "sqlite":
+            cursor: Any = self._cursor
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
             return
-        if self._dialect.name == "sqlite":
-            # A statement pays once for its triggers' journal, however many rows it has.
-            size, marks = _MOST_VALUES // len(table.columns), f"({', '.join('?' * len(table.columns))})"
-            for start in range(0, len(rows), size):
-                part = rows[start : start + size]
-                self._cursor.execute(
-                    f"INSERT INTO {target} VALUES {', '.join([marks] * len(part))}", [*chain.from_iterable(part)]
-                )
-            return
-        cursor: Any = self._cursor
-        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-            for row in rows:
-                copy.write_row(row)
+        # A statement pays once for its triggers, however many rows it has. Few sizes keep the statements cached.
+        start, marks = 0, f"({', '.join('?' * len(table.columns))})"
+        for size in _SIZES if target else ():
+            while len(rows) - start >= size:
+                values = [*chain.from_iterable(rows[start : start + size])]
+                self._cursor.execute(f"INSERT INTO {target} VALUES {', '.join([marks] * size)}", values)
+                start += size
+        if start < len(rows):
+            self._cursor.executemany(_insertion(table).compiled(self._dialect).sql, rows[start:])

@@ -48,7 +48,9 @@ class SqliteFile(Database):
     def connect(self) -> sqlite3.Connection:
         address = f"{self.path.absolute().as_uri()}?mode={'ro' if self.read_only else 'rw'}"
         # The driver's own transactions do not cover a SELECT, so a balance check would be unprotected.
-        connection = sqlite3.connect(address, uri=True, timeout=self.wait_seconds, isolation_level=None)
+        connection = sqlite3.connect(
+            address, uri=True, timeout=self.wait_seconds, isolation_level=None, check_same_thread=False
+        )
         # The rollback journal is kept: WAL does not work on network shares.
         for pragma in ("foreign_keys=ON", "synchronous=EXTRA"):
             connection.execute(f"PRAGMA {pragma}")
