@@ -17,7 +17,12 @@ _SMALL = 60
 _CLOSE_ENOUGH = 0.004
 _NODES_SMALL, _NODES_LARGE, _NODES_PART = 20_000, 500, 50
 # How many movements one round searches, how many rounds there are, and the largest batch that is searched whole.
-_SEARCHED, _ROUNDS, _SEARCHED_WHOLE = 600, 24, 8000
+_SEARCHED, _ROUNDS, _SEARCHED_WHOLE = 600, 24, 20_000
+
+
+def _unit(costs: Sequence[float]) -> float:
+    """With costs in cents, HiGHS cannot solve its own relaxations. A power of two scales them without rounding."""
+    return 2.0 ** max(int(max(costs)).bit_length() - 8, 0)
 
 
 def _model(problem: Problem, costs: Sequence[float], whole: bool) -> Any:
@@ -26,9 +31,10 @@ def _model(problem: Problem, costs: Sequence[float], whole: bool) -> Any:
     for column in problem.columns:
         for row, change in column:
             scales[row] = max(scales[row], abs(change))
-    model = highspy.HighsLp()
+    model, unit = highspy.HighsLp(), _unit(costs)
     model.num_col_, model.num_row_, model.sense_ = problem.size, len(scales), highspy.ObjSense.kMaximize
-    model.col_cost_, model.col_lower_, model.col_upper_ = list(costs), [0.0] * problem.size, [1.0] * problem.size
+    model.col_cost_ = [cost / unit for cost in costs]
+    model.col_lower_, model.col_upper_ = [0.0] * problem.size, [1.0] * problem.size
     model.row_lower_ = [-balance / scale for balance, scale in zip(problem.balances, scales, strict=True)]
     model.row_upper_ = [highspy.kHighsInf] * len(scales)
     model.a_matrix_.start_ = [0, *accumulate(map(len, problem.columns))]
@@ -42,6 +48,7 @@ def _model(problem: Problem, costs: Sequence[float], whole: bool) -> Any:
         "threads": 1,
         "random_seed": 0,
         "mip_feasibility_tolerance": 1e-9,
+        "mip_abs_gap": 0.1 / unit,
     }.items():
         solver.setOptionValue(option, value)
     solver.passModel(model)
@@ -60,7 +67,8 @@ def _search(
         solver.setSolution(solution)
     solver.run()
     found = solver.getSolution()
-    return [value > 0.5 for value in found.col_value] if found.value_valid else None, solver.getInfo().mip_dual_bound
+    bound = solver.getInfo().mip_dual_bound * _unit(costs)
+    return [value > 0.5 for value in found.col_value] if found.value_valid else None, bound
 
 
 def _better(problem: Problem, best: Choice, found: Choice | None) -> Choice:
@@ -127,16 +135,18 @@ def improve(problem: Problem, best: Choice) -> tuple[Choice, int]:
     relaxation.run()
     if relaxation.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return best, sum(problem.values)
-    claimed, shares = relaxation.getInfo().objective_function_value, list(relaxation.getSolution().col_value)
+    claimed, shares = (
+        relaxation.getInfo().objective_function_value * _unit(problem.values),
+        list(relaxation.getSolution().col_value),
+    )
     for threshold in (0.999, 0.5):
         best = _better(problem, best, [share > threshold for share in shares])
     random, is_large = Random(0), problem.size > 2 * _SEARCHED
     for turn in range(_ROUNDS):
         if problem.value(best) >= claimed * (1 - _CLOSE_ENOUGH) and (is_large or turn):
             break
-        # The search of the whole batch gains from a good start, and tightens the bound.
-        if turn == _ROUNDS // 4 * is_large and problem.size <= _SEARCHED_WHOLE:
-            found, proven = _search(problem, problem.values, best, _NODES_LARGE, _CLOSE_ENOUGH / (1 if is_large else 4))
+        if not turn and problem.size <= _SEARCHED_WHOLE:
+            found, proven = _search(problem, problem.values, best, _NODES_LARGE, _CLOSE_ENOUGH / 4)
             best, claimed = _better(problem, best, found), min(claimed, proven) if isfinite(proven) else claimed
         else:
             best = _within(problem, best, _neighbourhood(problem, best, shares, random))

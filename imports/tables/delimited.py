@@ -16,7 +16,9 @@ _DELIMITERS = ",;\t|"
 def _rows(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list[str]]]:
     if '" ' in text:
         text = re.sub(rf'("(?:[^"]|"")*") +(?={re.escape(delimiter)}|\r|\n|$)|("(?:[^"]|"")*")', r"\1\2", text)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
+    # StringIO would keep four bytes for every character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="surrogatepass")), "utf-8", "surrogatepass", newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1
     try:
         for cells in reader:

@@ -52,6 +52,13 @@ def test_a_larger_batch_is_feasible_repeatable_and_proven_close(seed):
     assert select(*batch) == found
 
 
+def test_a_batch_of_5000_with_some_very_large_trades_is_proven_within_half_a_per_cent():
+    batch = short_batch(5000, 4)
+    found = select(*batch)
+    assert is_feasible(batch, found.chosen)
+    assert found.gap <= 0.005
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_a_random_market_conserves_everything_and_moves_both_legs_or_neither(seed):
     random, market, calendar, start = Random(seed), Market(depositories=["D"]), Calendar(), date(2025, 3, 3)
