@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cli import auction_book
 from cli.auction_terms import with_auction, with_terms
 from cli.importing import Encoding, Mark, read_options
 from cli.options import decimal_option, group, text_option
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from auctions.terms import Terms
 
 commands = group("Government securities: prices, allotments, clients' bids, coupons.")
+commands.add_typer(auction_book.commands)
 
 Orders = Annotated[
     Path, typer.Argument(help="Columns: order, participant, time, yield (empty: non-competitive), nominal.")

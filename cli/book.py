@@ -1,6 +1,5 @@
 """Commands on the book as a whole: init, demo, verify, settings and the reference tables."""
 
-import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,7 +8,7 @@ import typer
 
 from cli.options import location, open_book, text_option, writing
 from cli.output import Destination, reporting, with_destination
-from cli.terminal import found, progress, say
+from cli.terminal import found, has_terminal, progress, say
 from ledger.problems import refusal
 from ledger.reports import reference
 from ledger.reports.report import Report
@@ -28,10 +27,6 @@ class Role(StrEnum):
 class Depository(StrEnum):
     external = "external"
     local = "local"
-
-
-def has_terminal() -> bool:
-    return sys.stdin.isatty() and sys.stdout.isatty()
 
 
 @commands.command()

@@ -1,50 +1,38 @@
 """Every command, each built only when it is called or listed: building them all takes longer than most need to run."""
 
+from importlib import import_module
 from typing import Any
 
 import typer
 from typer.core import TyperGroup
 from typer.main import get_command_name, get_group
 
-from cli import (
-    accounts,
-    auction,
-    auction_book,
-    book,
-    booking,
-    cash,
-    controls,
-    day,
-    estonia,
-    importing,
-    reconciliation,
-    registers,
-    reports,
-    settle,
-    statements,
-    vpjud,
-)
-
-_AT_THE_TOP = (book.commands, booking.commands, reports.commands, reconciliation.commands, controls.commands)
-auction.commands.add_typer(auction_book.commands)
+# The modules whose commands need no group's name, and for each group its module and its name there.
+_AT_THE_TOP = ("book", "booking", "reports", "reconciliation", "controls")
 _GROUPS = {
-    "import": importing.commands,
-    "export": vpjud.export,
-    "check": vpjud.check,
-    "statement": statements.commands,
-    "breaks": reconciliation.breaks,
-    "clients": registers.clients,
-    "securities": registers.securities,
-    "cash": cash.commands,
-    "vpjud": vpjud.old,
-    "settle": settle.commands,
-    "estonia": estonia.commands,
-    "users": controls.users,
-    "approvals": controls.approvals,
-    "auction": auction.commands,
-    "accounts": accounts.commands,
-    "day": day.commands,
+    "import": "importing.commands",
+    "export": "vpjud.export",
+    "check": "vpjud.check",
+    "statement": "statements.commands",
+    "breaks": "reconciliation.breaks",
+    "clients": "registers.clients",
+    "securities": "registers.securities",
+    "cash": "cash.commands",
+    "vpjud": "vpjud.old",
+    "settle": "settle.commands",
+    "estonia": "estonia.commands",
+    "users": "controls.users",
+    "approvals": "controls.approvals",
+    "auction": "auction.commands",
+    "accounts": "accounts.commands",
+    "day": "day.commands",
 }
+
+
+def _loaded(path: str) -> typer.Typer:
+    module, name = path.split(".")
+    commands: typer.Typer = getattr(import_module(f"cli.{module}"), name)
+    return commands
 
 
 def _commands(wanted: str = "") -> dict[str, Any]:
@@ -52,13 +40,13 @@ def _commands(wanted: str = "") -> dict[str, Any]:
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
     app.registered_commands = [
         command
-        for commands in _AT_THE_TOP
-        for command in commands.registered_commands
+        for module in (() if wanted in _GROUPS else _AT_THE_TOP)
+        for command in _loaded(f"{module}.commands").registered_commands
         if wanted in ("", command.name or get_command_name(getattr(command.callback, "__name__", "")))
     ]
-    for name, commands in _GROUPS.items():
+    for name, path in _GROUPS.items():
         if wanted in ("", name):
-            app.add_typer(commands, name=name)
+            app.add_typer(_loaded(path), name=name)
     return dict(get_group(app).commands)
 
 

@@ -9,10 +9,9 @@ from typing import Annotated
 
 import typer
 
-from cli import book
 from cli.catalogue import Catalogue
 from cli.options import Invocation, location, open_book
-from cli.terminal import say
+from cli.terminal import has_terminal, say
 from ledger.problems import Refusal, Undecided, refusal
 
 app = typer.Typer(cls=Catalogue, pretty_exceptions_enable=False, add_completion=False, rich_markup_mode=None)
@@ -50,7 +49,7 @@ def root(
     """
     context.obj.location, context.obj.read_only = book_location, read_only
     if context.invoked_subcommand is None:
-        if not book.has_terminal():
+        if not has_terminal():
             open_book(context)
             raise refusal("The desk needs a terminal.", "For batch work, `tierbook --help` lists the commands.")
         from tui.app import Desk

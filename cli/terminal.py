@@ -15,6 +15,10 @@ _MOST_WARNINGS = 30
 _UNDER_WAY: list[Callable[[int, int], None]] = []
 
 
+def has_terminal() -> bool:
+    return sys.stdin.isatty() and sys.stdout.isatty()
+
+
 def say(message: str) -> None:
     """Users' text may hold a terminal's control codes, which are shown and not obeyed."""
     safe = "".join(letter if letter.isprintable() or letter == "\n" else repr(letter)[1:-1] for letter in message)
