@@ -90,4 +90,7 @@ def _run(arguments: Sequence[str] | None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         say(f"{error.filename or 'The system'}: {error.strerror or error}. Check the path, your rights and the disk.")
+    finally:
+        if invocation.book:
+            invocation.book.close()
     return 1

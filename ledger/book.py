@@ -120,6 +120,10 @@ class Book:
             upgrade(database, revision)
         return book
 
+    def close(self) -> None:
+        """Let go of any connection that is kept."""
+        self.database.engine.dispose()
+
     @contextmanager
     def read(self) -> Iterator[Transaction]:
         with self.database.transaction(write=False) as connection:

@@ -1,10 +1,11 @@
 """A book in a PostgreSQL database."""
 
+import weakref
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from urllib.parse import unquote
 
-from sqlalchemy import URL, Connection, NullPool, create_engine, make_url
+from sqlalchemy import URL, Connection, create_engine, make_url
 from sqlalchemy.exc import ArgumentError
 
 from ledger.problems import Problem, Refusal, Undecided, listed, refusal
@@ -43,7 +44,10 @@ class Postgres(Database):
         )
         self.errors = psycopg.Error
         timeout = {} if "connect_timeout" in self._url.query else {"connect_timeout": 10}
-        self.engine = create_engine(self._url, poolclass=NullPool, paramstyle="format", connect_args=timeout)
+        # A new connection takes longer than a booking, so one is kept. It is tried before each use.
+        pool = {"pool_size": 1, "max_overflow": -1, "pool_pre_ping": True}
+        self.engine = create_engine(self._url, paramstyle="format", connect_args=timeout, **pool)
+        weakref.finalize(self, self.engine.dispose)
 
     def __str__(self) -> str:
         url = self._url

@@ -53,7 +53,7 @@ class AuctionScreen(EvidenceScreen):
         Binding("a", "bid", "Bid"),
         Binding("e", "bid(True)", "Change the bid", show=False),
         Binding("x", "cancel", "Cancel the bid", show=False),
-        Binding("f", "order_file", "Order file"),
+        Binding("f", "order_file", "Orders", tooltip="Write the order file"),
         Binding("i", "results", "Results", tooltip="Import the real results"),
         Binding("u", "run", "Run the auction locally", show=False),
         Binding("t", "announcement", "The announcement", show=False),

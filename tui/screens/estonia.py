@@ -22,7 +22,7 @@ class EstoniaScreen(EvidenceScreen):
         Binding("y", "order('accept')", "Accept the order", show=False),
         Binding("x", "order('withdraw')", "Withdraw the order", show=False),
         Binding("a", "advance", "Advance", tooltip="Advance a day"),
-        Binding("m", "reports", "Reports"),
+        Binding("m", "reports", "The register's reports", show=False),
     ]
 
     def body(self) -> Iterable[Widget]:
