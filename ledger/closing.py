@@ -14,6 +14,7 @@ from ledger.posting.writer import head
 from ledger.problems import Problem, counted, refusal, refuse_any
 from ledger.reconciliation import holdings
 from ledger.reconciliation.breaks import open_breaks
+from ledger.reconciliation.movements import checkpoint_now
 from ledger.reports.operations import operations
 from ledger.reports.report import Page, Row
 from ledger.selection import Selection
@@ -47,7 +48,8 @@ def _mark(transaction: Transaction, day: date, action: str, closed_through: str,
     store_setting(transaction, "closed-through", closed_through)
     number, newest = head(transaction)
     state = {"closed_through": closed_through, "step": number, "hash": newest, "reason": reason}
-    return trail.record(transaction, "day", str(day), action, None, state)
+    found = {"checkpoint": checkpoint_now(transaction)._asdict()} if action == "close" else {}
+    return trail.record(transaction, "day", str(day), action, None, state | found)
 
 
 def close_day(transaction: Transaction, day: date, on_progress: OnProgress = quietly) -> Closed:
@@ -59,6 +61,8 @@ def close_day(transaction: Transaction, day: date, on_progress: OnProgress = qui
     if day > settings.today:
         raise refusal(f"{day} has not come yet.", "Close a day when its work is done.", "date")
     refuse_any(verify(transaction, on_progress).problems)
+    # The breaks are then looked for from this closing's own checkpoint. A refusal takes it back.
+    seal = _mark(transaction, day, "close", str(day))
     refuse_any(
         Problem(
             f"Break {one.id}: {one.isin} differs by {one.difference:+,} ({one.cause}).",
@@ -72,7 +76,7 @@ def close_day(transaction: Transaction, day: date, on_progress: OnProgress = qui
     items = list(operations(transaction, Selection(last=day)).rows(Page()))
     warnings = [Problem(cause)] if uncompared else []
     warnings += (Problem(f"Number {one.id} still waits for approval: {one.summary}.") for one in waiting(transaction))
-    return Closed(_mark(transaction, day, "close", str(day)), items, warnings)
+    return Closed(seal, items, warnings)
 
 
 def reopen_day(transaction: Transaction, reason: str) -> date:

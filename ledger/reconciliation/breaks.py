@@ -14,7 +14,7 @@ from ledger import trail
 from ledger.general_accounts import GeneralAccounts
 from ledger.posting.batch import Batch
 from ledger.problems import listed, refusal
-from ledger.reconciliation import holdings
+from ledger.reconciliation import checkpoint, holdings
 from ledger.reconciliation.movements import unconfirmed_steps, waiting_movements
 from ledger.reports.report import Report, listing
 from ledger.statements.admission import Movement, Place
@@ -77,7 +77,9 @@ def _movement_breaks(matcher: Matcher, day: date) -> Iterator[Break]:
                 f"M{movement.id}", IN_ADJUSTMENT if receipt else MOVEMENT, movement.isin, *movement.place,
                 left if receipt else -left, movement.day, cause, operation_id=number,
             )  # fmt: skip
-    for progress, number, place, booked, quantity in unconfirmed_steps(transaction, day):
+    for progress, number, place, booked, quantity in unconfirmed_steps(
+        transaction, day, checkpoint.latest(transaction)
+    ):
         cause = f"{progress} was booked from paper, and the day's statement does not show it"
         key = f"E{number}-{'-'.join(place)}"
         yield Break(key, ENTRY, progress.terms.isin, *place, quantity, booked, cause, operation_id=progress.terms.id)

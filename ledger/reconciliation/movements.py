@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import exists, func, select
+from sqlalchemy import exists, func, select, true
 
 from charts.correspondence import UNIDENTIFIED
 from ledger.general_accounts import GeneralAccounts
@@ -13,6 +13,9 @@ from ledger.posting.batch import Batch
 from ledger.posting.progress import Progress
 from ledger.posting.reversal import reverse_steps
 from ledger.problems import listed, refusal
+from ledger.reconciliation import checkpoint
+from ledger.reconciliation.checkpoint import Checkpoint
+from ledger.reports.paging import Condition
 from ledger.statements import model
 from ledger.statements.admission import Movement, Place
 from ledger.statements.archive import STANDING, movement_of, of_part, reported_movements, step_stands
@@ -29,17 +32,20 @@ class Waiting(NamedTuple):
     receipt_step: int | None = None
 
 
-def unbooked_movements(transaction: Transaction, day: date = date.max) -> list[Movement]:
+def unbooked_movements(transaction: Transaction, since: Checkpoint | None) -> list[Movement]:
     """Movements that no step carries. One that the Depository has itself reversed needs none."""
     reversal, other = step.alias(), match.alias()
     by_depository = exists().where(reversal.c.reverses == match.c.step_id, other.c.step_id == reversal.c.id)
     carried = exists().where(
         match.c.movement_id == statement_line.c.movement_id, step_stands(match.c.step_id) | by_depository
     )
-    rows = transaction.execute(
-        reported_movements().where(statement_line.c.day <= day, ~carried).order_by(statement_line.c.id)
+    parts = (
+        [statement_line.c.movement_id.in_(since.movements), statement_line.c.id >= since.line] if since else [true()]
     )
-    return list({row.movement_id: movement_of(row) for row in rows}.values())
+    query = reported_movements().where(~carried).order_by(statement_line.c.id)
+    return list(
+        {row.movement_id: movement_of(row) for part in parts for row in transaction.execute(query.where(part))}.values()
+    )
 
 
 def waiting_movements(transaction: Transaction, isin: str = "", partly_assigned: bool = False) -> list[Waiting]:
@@ -60,35 +66,52 @@ def waiting_movements(transaction: Transaction, isin: str = "", partly_assigned:
     receipts = {row[0]: row[1] for row in transaction.execute(unowned if partly_assigned else unowned.where(~touched))}
     rows = transaction.execute(reported_movements().where(statement_line.c.movement_id.in_(list(receipts))))
     waiting = {row.movement_id: Waiting(movement_of(row), receipts[row.movement_id]) for row in rows}
-    waiting |= {movement.id: Waiting(movement) for movement in unbooked_movements(transaction)}
+    waiting |= {
+        movement.id: Waiting(movement) for movement in unbooked_movements(transaction, checkpoint.latest(transaction))
+    }
     return [one for _, one in sorted(waiting.items()) if isin in ("", one.movement.isin)]
 
 
-def unconfirmed_steps(transaction: Transaction, day: date) -> list[tuple[Progress, int, Place, date, int]]:
+def unconfirmed_steps(
+    transaction: Transaction, day: date, since: Checkpoint | None
+) -> list[tuple[Progress, int, Place, date, int]]:
     """What was booked on a general account from paper, on a day whose full statement of movements does not show it.
 
     Each is an operation, the step's number, the general account, the day and the quantity.
     """
-    matcher, found = Matcher(Batch(transaction)), []
-    full = (statement.c.kind == model.MOVEMENTS, statement.c.complete == 1, STANDING)
-    accounts, periods = GeneralAccounts(transaction), select(func.min(statement.c.first_day), func.max(statement.c.day))
+    matcher, accounts, found = Matcher(Batch(transaction)), GeneralAccounts(transaction), {}
+    periods = select(func.min(statement.c.first_day), func.max(statement.c.day))
     for part in accounts.parts:
-        here = (*of_part(part), *full)
-        first, last = transaction.execute(periods.where(*here)).one()
-        if first is None:
+        full = (*of_part(part), statement.c.kind == model.MOVEMENTS, statement.c.complete == 1, STANDING)
+        if not transaction.scalar(select(statement.c.id).where(*full).limit(1)):
             continue
-        covered = exists().where(*here, statement.c.first_day <= entry.c.day, statement.c.day >= entry.c.day)
-        within = entry.c.day.between(first, min(last, day))
-        for number, step_id, quantity in matcher.unconfirmed(part.place, within, covered):
+        covered = exists().where(*full, statement.c.first_day <= entry.c.day, statement.c.day >= entry.c.day)
+        first, last = transaction.execute(
+            periods.where(*full, statement.c.id >= (since.statement if since else 0))
+        ).one()
+        suspects: list[Condition] = [entry.c.day.between(first, last)] if first else []
+        suspects += [entry.c.step_id.in_(since.steps), entry.c.step_id.between(since.step, 2**31 - 1)] if since else []
+        for number, step_id, quantity in (
+            one for some in suspects for one in matcher.unconfirmed(part.place, some, covered)
+        ):
             progress = matcher.batch.directory.operation(number)
+            assert progress is not None
+            booked = next(taken.day for taken in progress.steps if taken.id == step_id)
             if (
-                progress
+                booked <= day
                 and progress.terms.name != "opening"
                 and accounts.reporting(part.place, progress.terms.isin) == part
             ):
-                booked = next(taken.day for taken in progress.steps if taken.id == step_id)
-                found.append((progress, step_id, part.place, booked, quantity))
-    return found
+                found[step_id, part] = progress, step_id, part.place, booked, quantity
+    return list(found.values())
+
+
+def checkpoint_now(transaction: Transaction) -> Checkpoint:
+    """From the whole history, trusting no earlier one."""
+    movements = [movement.id for movement in unbooked_movements(transaction, None)]
+    steps = [one[1] for one in unconfirmed_steps(transaction, date.max, None)]
+    first_step, first_statement, first_line = map(transaction.next_id, (step, statement, statement_line))
+    return Checkpoint(first_step, first_statement, first_line, movements, steps)
 
 
 def free_movement(matcher: Matcher, waiting: Waiting, reason: str) -> None:

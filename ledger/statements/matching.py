@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import exists, select
+from sqlalchemy import bindparam, exists, literal_column, select
 
 from charts.accounts import DEPOSITORY
 from charts.correspondence import UNIDENTIFIED
@@ -15,10 +15,36 @@ from ledger.posting.progress import Progress
 from ledger.posting.records import Correspondence, StepRecord
 from ledger.posting.request import Request
 from ledger.posting.routine import advance
-from ledger.reports.paging import Condition
+from ledger.reports.paging import Condition, Query
 from ledger.statements.admission import Movement, Place
 from ledger.statements.archive import STANDING, step_stands
+from ledger.storage.direct import Prepared
 from ledger.storage.tables import FOREVER, account, entry, match, operation, span, statement, statement_line, step
+
+
+def _unconfirmed(side: str) -> Query:
+    # Nested, so that each look-up starts from the step and not from all the account's statements.
+    here = (statement.c.activity == bindparam("activity"), statement.c.nature == bindparam("nature"), STANDING)
+    stated = exists().where(statement.c.id == statement_line.c.statement_id, *here)
+    reported = exists().where(statement_line.c.movement_id == match.c.movement_id, stated)
+    # As an expression, so that the join starts from the day or the operation and not from 21's whole history.
+    number = account.c.number.concat(literal_column("''"))
+    return (
+        select(step.c.operation_id, step.c.id, entry.c.quantity if side == "debit_id" else -entry.c.quantity)
+        .select_from(entry.join(step).join(account, account.c.id == entry.c[side]))
+        .where(number.in_([literal_column(f"'{one}'") for one in sorted(DEPOSITORY)]))
+        .where(account.c.activity == bindparam("activity"), account.c.nature == bindparam("nature"))
+        .where(
+            step.c.reverses.is_(None), step_stands(step.c.id), ~exists().where(match.c.step_id == step.c.id, reported)
+        )
+    )
+
+
+_UNCONFIRMED = _unconfirmed("debit_id"), _unconfirmed("credit_id")
+_OF_OPERATION = [
+    Prepared(query.where(step.c.operation_id == bindparam("number")), "activity", "nature", "number")
+    for query in _UNCONFIRMED
+]
 
 
 class Fit(NamedTuple):
@@ -98,27 +124,16 @@ class Matcher:
         quantity = effect(self.batch.legs.entries(path[-1], terms), place)
         return Fit(progress, quantity, path) if quantity else None
 
+    def _unused(self, place: Place, rows: Iterable[Sequence[int]]) -> Iterator[tuple[int, int, int]]:
+        sums: dict[tuple[int, int], int] = {}
+        for number, step_id, quantity in rows:
+            sums[number, step_id] = sums.get((number, step_id), 0) + quantity
+        return ((*key, quantity) for key, quantity in sums.items() if quantity and (key[1], place) not in self._used)
+
     def unconfirmed(self, place: Place, *conditions: Condition) -> Iterator[tuple[int, int, int]]:
         """Operation, step and quantity of what was booked on the general account and has no movement yet."""
-        confirmed = (
-            exists()
-            .where(match.c.step_id == step.c.id, statement_line.c.movement_id == match.c.movement_id, STANDING)
-            .where(statement.c.id == statement_line.c.statement_id)
-            .where(statement.c.activity == place[0], statement.c.nature == place[1])
-        )
-        sums: dict[tuple[int, int], int] = {}
-        for side, sign in ((entry.c.debit_id, 1), (entry.c.credit_id, -1)):
-            query = (
-                select(step.c.operation_id, step.c.id, entry.c.quantity)
-                .select_from(entry.join(step).join(account, account.c.id == side))
-                # The join must start from the day or the operation, not from 21's whole history.
-                .where(account.c.number.concat("").in_(DEPOSITORY), account.c.activity == place[0])
-                .where(account.c.nature == place[1], step.c.reverses.is_(None), step_stands(step.c.id), ~confirmed)
-                .where(*conditions)
-            )
-            for number, step_id, quantity in self.batch.transaction.execute(query):
-                sums[number, step_id] = sums.get((number, step_id), 0) + sign * quantity
-        return ((*key, quantity) for key, quantity in sums.items() if quantity and (key[1], place) not in self._used)
+        queries = (query.where(*conditions).params(activity=place[0], nature=place[1]) for query in _UNCONFIRMED)
+        return self._unused(place, (row for query in queries for row in self.batch.transaction.execute(query)))
 
     def _booked_fit(self, number: int, step_id: int, quantity: int) -> Fit:
         progress = self.batch.directory.operation(number)
@@ -169,7 +184,10 @@ class Matcher:
                 fits.append(fit._replace(quantity=movement.quantity) if partly else fit)
             if progress.finished or progress.state == "settle":
                 self.save()
-                rows = self.unconfirmed(movement.place, step.c.operation_id == progress.terms.id)
+                direct, values = self.batch.transaction.direct, (*movement.place, progress.terms.id)
+                rows = self._unused(
+                    movement.place, (row for query in _OF_OPERATION for row in direct.rows(query, *values))
+                )
                 fits += (self._booked_fit(*row) for row in rows)
         return [fit for fit in fits if fit.quantity * movement.quantity > 0]
 

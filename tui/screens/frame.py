@@ -99,12 +99,13 @@ class DeskScreen(Screen[None]):
         name = Text.assemble(("Tierbook", "bold"), f" · {settings.name} · {settings.participant} · {desk.book.user}")
         name.truncate(max(width - len(state) - 1, 1), overflow="ellipsis", pad=True)
         self._header.update(Text.assemble(name, " ", state))
-        roomy, tabs = sum(len(name) + 4 for name in SCREENS) <= width, Text()
+        roomy, tabs = sum(len(name) + 3 for name in SCREENS) <= width, Text()
+        gap = " " * (sum(len(name) + 4 for name in SCREENS) <= width)
         for number, (mode, short) in enumerate(SCREENS.items(), 1):
             if mode == desk.current_mode:
                 tabs.append(f" {number % 10} {mode.capitalize()} ", "bold reverse")
             else:
-                tabs.append(f" {number % 10}", "bold").append(f" {mode.capitalize()} " if roomy else f" {short}")
+                tabs.append(f" {number % 10}", "bold").append(f" {mode.capitalize() if roomy else short}{gap}")
         self._tabs.update(tabs)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:

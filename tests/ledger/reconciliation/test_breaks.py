@@ -1,7 +1,10 @@
 """Breaks: their age, owner, notes and cause, and how they close."""
 
+from datetime import date, timedelta
+
 import pytest
 
+from ledger.storage.sqlite import SqliteFile
 from tests.firm import SHARE, S, T
 from tests.statements import NEXT_DAY, Move, deal, mt535, mt536, steps, take
 
@@ -150,3 +153,53 @@ def test_a_movement_whose_step_a_clerk_reverses_is_a_break_again(firm):
     assert only(firm, "kind", "difference") == ("movement", "-100")
     firm.ok("breaks", "match", only(firm, "id"), "T-2")
     assert ("settle" in steps(firm, "T-2"), breaks(firm)) == (True, [])
+
+
+def kinds_of_break(firm):
+    return sorted((row["kind"], row["difference"]) for row in firm.table("breaks", "list"))
+
+
+def test_a_closing_hides_no_break_whatever_happens_to_earlier_days_afterwards(either_firm):
+    firm, paper = either_firm, {"isin": SHARE, "client": "ONA", "document": "Paper"}
+    firm.post("fop-in", reference="SHOWN", quantity=10, date=S, **paper)
+    firm.post("fop-in", reference="NOT", quantity=20, date=S, **paper)
+    firm.post("fop-in", reference="EARLIER", quantity=30, date=T, **paper)
+    firm.ok("import", "statement", "--keep-breaks", firm.file("s.fin", mt536(Move(10, "SHOWN"), Move(-7))))
+    firm.ok("day", "close", "--date", "2025-03-04")
+    known = [("entry", "20"), ("movement", "7")]
+    assert kinds_of_break(firm) == known
+    firm.post("fop-in", reference="LATE", quantity=40, date=S, **paper)
+    firm.ok("import", "statement", "--keep-breaks", firm.file("t.fin", mt536(Move(-8, day=T), day=T)))
+    known += [("entry", "30"), ("entry", "40"), ("movement", "8")]
+    assert kinds_of_break(firm) == sorted(known)
+    firm.ok("reverse", "SHOWN", "--reason", "A slip")
+    assert kinds_of_break(firm) == sorted([*known, ("movement", "-10")])
+
+
+def test_the_work_of_a_days_statement_and_of_the_breaks_does_not_grow_with_the_closed_days(firm, monkeypatch):
+    """Counted in SQLite's own instructions."""
+    ticks, connect = [], SqliteFile.connect
+
+    def counting(self):
+        connection = connect(self)
+        connection.set_progress_handler(lambda: ticks.append(1), 100)
+        return connection
+
+    def work_after(first, last):
+        days = [str(date(2025, 1, 1) + timedelta(number)) for number in range(first, last + 1)]
+        rows = [f"{day},fop-in,{day}-{number},{SHARE},ONA,1,Paper" for day in days for number in range(20)]
+        firm.ok(
+            "import",
+            "operations",
+            firm.file("o.csv", "\n".join(["date,operation,reference,isin,client,quantity,document", *rows])),
+        )
+        files = [mt536(*(Move(1, f"{day}-{number}", day=day) for number in range(20)), day=day) for day in days]
+        take(firm, "".join(files[:-1]))
+        firm.ok("day", "close", "--date", days[-2])
+        ticks.clear()
+        take(firm, files[-1])
+        assert kinds_of_break(firm) == []
+        return len(ticks)
+
+    monkeypatch.setattr(SqliteFile, "connect", counting)
+    assert work_after(0, 3) * 1.5 > work_after(4, 40)
