@@ -78,7 +78,8 @@ def _issue(register: Register, movement: Movement, transfer: Transfer, price: De
     fund, credit = register.securities[movement.isin], transfer.allocations[0]
     cents = movement.cents + fund.carried.get(credit.folio, 0)
     units = int(Fraction(cents, 100) / Fraction(price))
-    if not 0 < units <= LARGEST_QUANTITY:
+    issued = sum(size for account, size in register.market.balances.items() if account.asset == movement.isin)
+    if not 0 < units <= LARGEST_QUANTITY - issued:
         transfer.remainder = movement.cents
         cover.end(
             register,

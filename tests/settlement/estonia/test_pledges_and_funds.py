@@ -110,3 +110,9 @@ def test_4_3_1_consent_ends_with_its_pledge(tallinn):
     tallinn.do(f"A pledge reference=P folio=A1 requesting_folio=B1 isin={SHARE} quantity=60")
     tallinn.do("B consent order_reference=P", "B free order_reference=P")
     assert "§4.3.1" in tallinn.refused(f"A {fop('A1', 'A2')} pledge=P")
+
+
+def test_5_2_5_money_is_returned_if_the_issue_would_outgrow_eleven_digits(tallinn):
+    tallinn.do(LISTING, f"DEPO fund-price isin={FUND} price=0.01 redemption_price=0.01")
+    tallinn.do("B contribute reference=C bank_account=221 folio=B1 amount=999999999.00")
+    assert (tallinn.at(0).state("C"), tallinn.held(FUND)) == ("terminated §5.2.5", {"A1": 100})
