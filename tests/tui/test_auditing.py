@@ -143,3 +143,12 @@ def test_a_narrow_screen_leaves_columns_out_but_cuts_no_figure():
     fitted = fit(columns("name note held# cash$"), [row], 50)
     assert {column.name: width for column, width in fitted.columns} == {"name": 18, "held": 14, "cash": 12}
     assert fitted.left_out == 1
+
+
+def test_the_chart_of_an_issuer_shows_its_holders_accounts(issuer):
+    async def task(clerk):
+        await clerk.press("5")
+        charts = [row["chart"] for row in clerk.desk.screen.table.rows]
+        assert charts[:5] == ["1", "├ 111", "├ 115", "├ 116", "├ 12"]
+
+    at_the_desk(issuer.path, task)

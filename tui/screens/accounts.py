@@ -7,6 +7,7 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
+from charts.accounts import ACCOUNTS
 from ledger.reports.accounts import chart_balances, trial_balance
 from ledger.reports.balances import balances
 from ledger.reports.report import Report, Row, listing
@@ -14,6 +15,12 @@ from ledger.transaction import Transaction
 from tui.screens.evidence import ReportScreen
 from tui.screens.filtered import FilteredScreen
 from tui.table import PagedTable
+
+
+def _attached(rows: Sequence[Row]) -> list[Row]:
+    """An issuer has no account 11, so the accounts below it hang from the heading above."""
+    shown = {row["account"] for row in rows} | {""}
+    return [row if row["parent"] in shown else row | {"parent": ACCOUNTS[row["parent"]].parent} for row in rows]
 
 
 def _branches(rows: Sequence[Row], parent: str, indent: str, folded: frozenset[str]) -> Iterator[Row]:
@@ -46,7 +53,7 @@ class AccountsScreen(FilteredScreen):
         return listing(
             f"{report.title}: {scope}",
             "chart (account) name debit# credit#",
-            list(_branches(list(report), "", "", self._folded)),
+            list(_branches(_attached(list(report)), "", "", self._folded)),
         )
 
     def body(self) -> Iterable[Widget]:
