@@ -5,10 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from time import monotonic
 from typing import Any, NamedTuple, TypeVar
 
 from textual.app import App
 from textual.dom import DOMNode
+from textual.notifications import SeverityLevel
 from textual.signal import Signal
 
 from ledger.book import Book
@@ -64,10 +66,26 @@ class DeskBase(App[None]):
         self.last_booking: tuple[str, dict[str, Any]] | None = None
         # Where file names start from.
         self.folder = Path.cwd()
+        # The messages on screen, each with its severity and the time at which it goes.
+        self._told: dict[str, tuple[SeverityLevel, float]] = {}
 
     def tell(self, message: str, error: bool = False, warning: bool = False) -> None:
-        severity = "error" if error else "warning" if warning else "information"
-        self.notify(message, severity=severity, timeout=5 if severity == "information" else 12, markup=False)  # type: ignore[arg-type]
+        """A message that is already on screen stays longer, and is not shown twice."""
+        severity: SeverityLevel = "error" if error else "warning" if warning else "information"
+        self._told[message] = severity, monotonic() + (5 if severity == "information" else 12)
+        self._show_told()
+
+    def clear_receipts(self) -> None:
+        """News of work done would cover the next form's preview and keys. Warnings stay."""
+        self._told = {message: one for message, one in self._told.items() if one[0] != "information"}
+        self._show_told()
+
+    def _show_told(self) -> None:
+        now = monotonic()
+        self._told = {message: one for message, one in self._told.items() if one[1] > now}
+        self.call_later(self.clear_notifications)
+        for message, (severity, until) in self._told.items():
+            self.notify(message, severity=severity, timeout=until - now, markup=False)
 
     def look_for_changes(self) -> None:
         """Other clerks' entries show without a restart."""

@@ -24,6 +24,8 @@ from tui.layout import first_rows, small_table
 
 Values = dict[str, Any]
 _MOST_PROBLEMS = 100
+# A remedy in the command line's words, and in the form's.
+_OVERWRITE = ("ask to overwrite it (--overwrite)", "Tab to Overwrite and choose yes")
 
 
 @dataclass
@@ -92,6 +94,7 @@ class Form(ModalScreen[None]):
             yield from (self._result, self._bar, self._keys)
 
     def on_mount(self) -> None:
+        desk_of(self).clear_receipts()
         self._editing()
         empty = [row for row in self.rows.values() if row.field.routine and not row.input.value]
         # A choice that is already made is passed over; text that may be edited is not.
@@ -244,7 +247,7 @@ class Form(ModalScreen[None]):
         others[_MOST_PROBLEMS:] = [Text(f"And {len(others) - _MOST_PROBLEMS:,} more.")] * (len(others) > _MOST_PROBLEMS)
         self._display(others, "Nothing was kept · Enter tries again · Esc cancels", take_focus=not placed)
         for name, problem in reversed(placed.items()):
-            self.rows[name].refuse(problem.message)
+            self.rows[name].refuse(problem.message.replace(*_OVERWRITE))
             self.rows[name].suggest(offered=False)
             self.set_focus(self.rows[name].input)
 

@@ -27,7 +27,7 @@ _ENTRY_FIELDS = (
 OPERATION_KEYS: list[BindingType] = [
     Binding("n", "next_step", "Next step"),
     Binding("s", "next_step(True)", "Other step", show=False),
-    Binding("x", "reverse", "Reverse the latest step", show=False),
+    Binding("x", "reverse", "Reverse", tooltip="Reverse the latest step"),
     Binding("exclamation_mark", "allow_short", "Allow as a short sale", show=False),
 ]
 

@@ -8,11 +8,12 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.widget import Widget
-from textual.widgets import Footer, Static
+from textual.widgets import Static
 
 from ledger.reports.report import Row
 from tui.base import DeskBase, desk_of
 from tui.dialogs import Notice, pairs_table
+from tui.footer import FittingFooter
 from tui.table import PagedTable
 from tui.tasks import exporting
 
@@ -60,7 +61,7 @@ class DeskScreen(Screen[None]):
         return ()
 
     def compose(self) -> ComposeResult:
-        yield from (self._header, self._tabs, *self.body(), Footer(compact=True, show_command_palette=False))
+        yield from (self._header, self._tabs, *self.body(), FittingFooter())
 
     def on_mount(self) -> None:
         self.desk.changed.subscribe(self, self._changed, immediate=True)

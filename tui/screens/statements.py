@@ -19,7 +19,7 @@ from tui.tasks import booking, importing, reconciling
 class BreaksScreen(EvidenceScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("m", "match", "Match"),
-        Binding("a", "assign", "Assign from 243", show=False),
+        Binding("a", "assign", "Assign", tooltip="Assign from 243"),
         Binding("e", "remark(True)", "Explain"),
         Binding("n", "remark(False)", "Note or owner", show=False),
         Binding("c", "reconcile", "Reconcile", show=False),

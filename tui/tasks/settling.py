@@ -16,6 +16,8 @@ from tui.tasks.asking import ask_to_book, choices, field
 
 # Fields that most orders of their kind need, though not all.
 _USUAL = {"open-account": ("client", "forenames", "social_sec_no", *PARTICULARS), "block": ("isin", "quantity")}
+# The command line's hint is too long for a form of 80 columns.
+_FOLIO_HINT = "A client's code, or an account's number or reference"
 
 
 def advance(desk: DeskBase) -> None:
@@ -29,7 +31,9 @@ def advance(desk: DeskBase) -> None:
 
 def _field(desk: DeskBase, kind: str, name: str, default: object) -> Field:
     source, is_required = FIELDS[name], name in FORMS[kind].required
-    made = Field(name, hint=source.hint, choices=choices(source.choices))
+    made = Field(
+        name, hint=_FOLIO_HINT if source.hint == FIELDS["folio"].hint else source.hint, choices=choices(source.choices)
+    )
     if name in ("isin", "client"):
         made = field(desk, name)
     elif source.kind in ("date", "whole", "decimal"):
