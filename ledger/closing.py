@@ -66,7 +66,7 @@ def close_day(transaction: Transaction, day: date, on_progress: OnProgress = qui
     refuse_any(
         Problem(
             f"Break {one.id}: {one.isin} differs by {one.difference:+,} ({one.cause}).",
-            "Put it right, or explain it with `tierbook breaks explain`.",
+            "Put it right, or explain it: `tierbook breaks explain`, or e on the desk's Statements.",
         )
         for one in open_breaks(transaction, day)
         if one.blocks_closing

@@ -7,7 +7,7 @@ from decimal import ROUND_FLOOR, Decimal
 from auctions import publications
 from auctions.book.records import Bid, bids_of, find_auction, has_results, keep, kept
 from auctions.orders import OPENS, Auction, Order, flaw, order_book
-from auctions.pricing import price_at
+from auctions.pricing import price_at, rounded
 from auctions.publications import order_book_code
 from auctions.terms import EUROBOND
 from ledger.clients import find_client
@@ -111,7 +111,7 @@ def bids_report(transaction: Transaction, code: str) -> Report:
     for bid in (bid for bid in bids if not bid.cancelled):
         row = asdict(bid) | {
             "id": bid.order,
-            "yield": bid.rate,
+            "yield": None if bid.rate is None else rounded(bid.rate, 3),
             "client_name": find_client(transaction, bid.client).name,
         }
         row |= {"forward": "yes" * bid.forward, "needs": None, "free": None, "short": None, "status": "taken"}

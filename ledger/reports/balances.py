@@ -51,5 +51,5 @@ def balances(transaction: Transaction, selection: Selection) -> Report:
             sides = {"debit": max(-row["balance"], 0), "credit": max(row["balance"], 0)}
             yield row | sides | {"security": securities[row["isin"]].name}
 
-    empty = "No account has a balance here. Opening balances come in with `tierbook import operations`."
+    empty = "No account has a balance here. Opening balances come in with `tierbook import balances`."
     return Report(as_of("Balances", selection.last), _COLUMNS, rows, empty)

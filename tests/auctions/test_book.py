@@ -37,6 +37,7 @@ def test_a_bid_shows_the_cash_that_it_needs(bidding):
         ("2000.00", ""),
         ("1080.00", "80.00"),
     ]
+    assert [row["yield"] for row in bidding.table("auction", "bids", "A")] == ["4.000", "0.000"]
     bidding.ok("auction", "cancel", "A", "B2")
     assert [row["order"] for row in bidding.table("auction", "orders", "A")] == ["B1"]
 
