@@ -191,7 +191,7 @@ def _one_of(values: Values, column: str, choices: tuple[str, ...]) -> str:
     value: str = values.get(column, "")
     if value not in choices:
         raise refusal(
-            f"'{value}' is not a {column.replace('_', ' ')}.", choose_from(value, filter(None, choices)), column
+            f"'{value}' is not a known {column.replace('_', ' ')}.", choose_from(value, filter(None, choices)), column
         )
     return value
 
@@ -235,7 +235,12 @@ def read_scenario(folder: Path, calendar: Calendar, options: ReadOptions) -> Sce
         if path is None and name in ("participants", *(() if table_in(folder, "orders") else ("holdings", "trades"))):
             raise refusal(f"{folder} has no {name}.csv.", f"It needs the columns {', '.join(layout.required)}.")
         # Where nobody holds anything, the table may lack even its headings.
-        if path is None or (name in ("holdings", "events") and path.stat().st_size < 5):
+        if path is None:
+            continue
+        if name in ("holdings", "events") and path.stat().st_size < 5:
+            scenario.warnings.append(
+                Problem("The file is empty.", "Check that this is meant.", origin=Origin(path.name))
+            )
             continue
         table = Table.open(path, layout, options)
         refuse_any(_problems(table, take))

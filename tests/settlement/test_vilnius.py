@@ -243,3 +243,9 @@ def test_the_examples_run(folder, settled):
         tierbook("settle", "simulate", path, "--through", "2026-11-30", "--format", "csv").out.count(",settled,")
         == settled
     )
+
+
+def test_an_empty_table_of_events_is_not_passed_over_in_silence(tmp_path):
+    (tmp_path / "events.csv").touch()
+    rows, messages = simulate(tmp_path, {"B": 300}, {"A": 100}, [trade("central", "A", "B", 100)])
+    assert (rows[0]["status"], "events.csv: The file is empty" in messages) == ("settled", True)
