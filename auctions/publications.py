@@ -10,7 +10,7 @@ from auctions.orders import CALENDAR, Auction, Order
 from auctions.pricing import cash_flows, rounded
 from auctions.terms import BILL, BOND, EUROBOND, Terms
 from ledger.problems import refusal
-from ledger.reports.report import Report, Row, listing
+from ledger.queries.report import Report, Row, listing
 
 _TYPES = {BILL: "Treasury bills", BOND: "Government bonds", EUROBOND: "Eurobonds"}
 ALLOTMENT_COLUMNS = "order participant (time) (competitive) yield$ nominal$ allotted$ price$ amount$ status reason"

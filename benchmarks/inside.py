@@ -11,12 +11,12 @@ from multiprocessing import Pool
 from statistics import median
 from uuid import uuid4
 
-from ledger.actions import book_requests
 from ledger.book import Book
+from ledger.posting.actions import book_requests
 from ledger.posting.request import Request
+from ledger.queries.report import Page
+from ledger.queries.selection import Selection
 from ledger.reports.journal import journal
-from ledger.reports.report import Page
-from ledger.selection import Selection
 from sample_data.history import CLIENTS, ISINS, LAST_DAY
 
 _ROWS, _CLERKS, _EACH = 40, 8, 250

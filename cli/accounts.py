@@ -7,7 +7,7 @@ import typer
 from cli.options import Activity, Client, ClientArgument, Day, Nature, group, text_option, writing
 from cli.output import reporting
 from cli.terminal import say
-from ledger.reports.report import Report
+from ledger.queries.report import Report
 
 if TYPE_CHECKING:
     from ledger.transaction import Transaction
@@ -24,7 +24,7 @@ def link(
     isins: Annotated[str, text_option("If it is a second depository's: how its ISINs begin, such as EE.")] = "",
 ) -> None:
     """Say which of our general accounts the Depository means by an ID."""
-    from ledger.general_accounts import link_general_account
+    from ledger.master_data.general_accounts import link_general_account
 
     with writing(context) as transaction:
         link_general_account(transaction, identifier, activity, nature, isins)
@@ -35,7 +35,7 @@ def link(
 @reporting
 def list_accounts(transaction: "Transaction", client: Client = "") -> Report:
     """Clients' personal accounts, with their running numbers."""
-    from ledger.reports.registers import personal_accounts
+    from ledger.reports.lists import personal_accounts
 
     return personal_accounts(transaction, client)
 
@@ -48,7 +48,7 @@ def open_account(
     purpose: Annotated[str, text_option("What it is for.")] = "",
 ) -> None:
     """Open another personal account for a client, under the next running number (§10)."""
-    from ledger import personal_accounts
+    from ledger.master_data import personal_accounts
 
     with writing(context) as transaction:
         number = personal_accounts.open_account(
@@ -65,7 +65,7 @@ def close_account(
     running_number: Annotated[int | None, text_option("Which one, if the client has several.")] = None,
 ) -> None:
     """Close a personal account that has no balance and no open operation."""
-    from ledger import personal_accounts
+    from ledger.master_data import personal_accounts
 
     with writing(context) as transaction:
         number = personal_accounts.close_account(

@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli import auction_book
+from cli import bids
 from cli.auction_terms import with_auction, with_terms
 from cli.importing import Encoding, Mark, read_options
 from cli.options import decimal_option, group, text_option
 from cli.output import Destination, with_destination
 from cli.terminal import warn
-from ledger.reports.report import listing
+from ledger.queries.report import listing
 
 if TYPE_CHECKING:
     from auctions.orders import Auction
     from auctions.terms import Terms
 
 commands = group("Government securities: prices, allotments, clients' bids, coupons.")
-commands.add_typer(auction_book.commands)
+commands.add_typer(bids.commands)
 
 Orders = Annotated[
     Path, typer.Argument(help="Columns: order, participant, time, yield (empty: non-competitive), nominal.")

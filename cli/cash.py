@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from cli.options import Account, AsOf, Client, First, Until, group
 from cli.output import reporting
-from ledger.reports.report import Report
-from ledger.selection import Selection
+from ledger.queries.report import Report
+from ledger.queries.selection import Selection
 
 if TYPE_CHECKING:
     from ledger.transaction import Transaction

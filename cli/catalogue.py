@@ -8,15 +8,15 @@ from typer.core import TyperGroup
 from typer.main import get_command_name, get_group
 
 # The modules whose commands need no group's name, and for each group its module and its name there.
-_AT_THE_TOP = ("book", "booking", "reports", "reconciliation", "controls")
+_AT_THE_TOP = ("administration", "by_hand", "reports", "reconciliation", "controls")
 _GROUPS = {
     "import": "importing.commands",
     "export": "vpjud.export",
     "check": "vpjud.check",
     "statement": "statements.commands",
     "breaks": "reconciliation.breaks",
-    "clients": "registers.clients",
-    "securities": "registers.securities",
+    "clients": "master_data.clients",
+    "securities": "master_data.securities",
     "cash": "cash.commands",
     "vpjud": "vpjud.old",
     "settle": "settle.commands",

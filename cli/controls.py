@@ -9,7 +9,7 @@ from cli.options import DryRun, Overwrite, Reason, group, location, open_book, t
 from cli.output import Destination, reporting
 from cli.terminal import progress, say, warn
 from ledger.problems import counted, refusal
-from ledger.reports.report import Report
+from ledger.queries.report import Report
 
 if TYPE_CHECKING:
     from ledger.transaction import Transaction
@@ -26,7 +26,7 @@ Number = Annotated[int, typer.Argument(metavar="NUMBER", help="From `tierbook ap
 @reporting
 def list_users(transaction: "Transaction") -> Report:
     """The users and their roles."""
-    from ledger.reports.registers import users as report
+    from ledger.reports.lists import users as report
 
     return report(transaction)
 
@@ -68,7 +68,7 @@ def grant(context: typer.Context) -> None:
 @reporting
 def list_approvals(transaction: "Transaction") -> Report:
     """What waits, who made it, and why it waits."""
-    from ledger.controls.approvals import approvals as report
+    from ledger.reports.lists import approvals as report
 
     return report(transaction)
 
@@ -76,12 +76,12 @@ def list_approvals(transaction: "Transaction") -> Report:
 @approvals.command()
 def approve(context: typer.Context, number: Number, dry_run: DryRun = False) -> None:
     """Book what someone else has made, checking it anew. With --dry-run, see its entries first."""
-    import settlement.local.estonia.orders  # noqa: F401  It registers the booking that it can hold back.
     from ledger.controls.approvals import approve as run
     from ledger.reports.effects import effects
+    from settlement.approvable import APPROVABLE
 
     with writing(context, dry_run) as transaction:
-        outcome = run(transaction, number)
+        outcome = run(transaction, number, APPROVABLE)
         done = effects(transaction, outcome)
     Destination().show(done.entries)
     warn(outcome.warnings)
@@ -103,7 +103,7 @@ def backup(
     context: typer.Context, file: Annotated[Path, typer.Argument(metavar="FILE")], overwrite: Overwrite = False
 ) -> None:
     """Copy the book to a file and verify the copy. Clerks may go on working."""
-    from ledger.copying import back_up
+    from ledger.safekeeping.copying import back_up
 
     with progress("Backing up") as on_progress:
         book = open_book(context)
@@ -117,7 +117,7 @@ def restore(
     context: typer.Context, file: Annotated[Path, typer.Argument(metavar="FILE")], overwrite: Overwrite = False
 ) -> None:
     """Verify a backup, and make it the book that --book names. A book that it displaces is kept beside it."""
-    from ledger.copying import restore as run
+    from ledger.safekeeping.copying import restore as run
 
     if context.obj.read_only:
         raise refusal("A book cannot be restored read-only.", "Leave out --read-only.")
@@ -134,7 +134,7 @@ def move(
     context: typer.Context, target: Annotated[str, typer.Argument(metavar="URL_OR_PATH", help="An empty database.")]
 ) -> None:
     """Move the book to PostgreSQL, or back to a file, with its chain intact. The old one can then only be read."""
-    from ledger.copying import move as run
+    from ledger.safekeeping.copying import move as run
 
     with progress("Moving"):
         verdict, place = run(open_book(context), target)

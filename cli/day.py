@@ -30,7 +30,7 @@ def offset(context: typer.Context, day: TheDay, document: Document, dry_run: Dry
 @commands.command()
 def close(context: typer.Context, day: TheDay, dry_run: DryRun = False) -> None:
     """Verify and reconcile the book, then close the day and all before it. Prints the day's seal."""
-    from ledger.closing import close_day
+    from ledger.safekeeping.closing import close_day
 
     with progress("Closing the day") as on_progress, writing(context, dry_run) as transaction:
         closed = close_day(transaction, day, on_progress)
@@ -52,7 +52,7 @@ def close(context: typer.Context, day: TheDay, dry_run: DryRun = False) -> None:
 @commands.command()
 def reopen(context: typer.Context, reason: Reason) -> None:
     """Undo the latest closing."""
-    from ledger.closing import reopen_day
+    from ledger.safekeeping.closing import reopen_day
 
     with writing(context) as transaction:
         day = reopen_day(transaction, reason)

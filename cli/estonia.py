@@ -7,7 +7,7 @@ import typer
 from cli.options import DryRun, group, writing
 from cli.output import Destination, reporting, with_destination
 from cli.terminal import say, warn
-from ledger.reports.report import Report
+from ledger.queries.report import Report
 
 if TYPE_CHECKING:
     from ledger.transaction import Transaction

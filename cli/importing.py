@@ -101,8 +101,8 @@ def statement(
 ) -> None:
     """Book the Depository's statements. All the files are booked together, or none is."""
     from imports.statements.reader import read_statements
-    from ledger.statements.booking import Choices, book_statements
     from ledger.statements.corrections import REPLACE, SUPPLEMENT
+    from ledger.statements.importer import Choices, book_statements
 
     if replace and supplement:
         raise typer.BadParameter("Give --replace or --supplement, not both.")

@@ -16,9 +16,9 @@ import typer
 
 from cli.options import Invocation, Overwrite, open_book
 from cli.terminal import progress, say, warn
-from ledger.files import placed_when_complete
 from ledger.problems import counted
-from ledger.reports.report import Report
+from ledger.queries.report import Report
+from ledger.storage.files import placed_when_complete
 
 
 class Format(StrEnum):

@@ -8,7 +8,7 @@ from cli.options import DryRun, Today, group, open_book, text_option, writing
 from cli.output import Destination, reporting, with_destination
 from cli.terminal import found, say, warn
 from ledger.problems import counted
-from ledger.reports.report import Report
+from ledger.queries.report import Report
 
 if TYPE_CHECKING:
     from ledger.transaction import Transaction
@@ -25,10 +25,11 @@ def reconcile(
 ) -> None:
     """The general accounts against the Depository's statement of holdings. Exit 1 on a break."""
     from ledger.reconciliation import holdings
+    from ledger.reports.reconciliation import reconciliation
 
     with open_book(context).read() as transaction:
         day = as_of or transaction.settings.today
-        report = holdings.reconciliation(transaction, day)
+        report = reconciliation(transaction, day)
     destination.show(report)
     rows = list(report)
     if older := sorted({str(row["statement_date"]) for row in rows if row["statement_date"] not in (None, day)}):
@@ -49,7 +50,7 @@ BreakId = Annotated[str, typer.Argument(metavar="ID", help="The break, as `tierb
 @reporting
 def list_breaks(transaction: "Transaction", as_of: Today = None) -> Report:
     """Holdings and movements that differ, and receipts in 243, each with its age, owner and likely cause."""
-    from ledger.reconciliation.breaks import breaks_report
+    from ledger.reports.reconciliation import breaks_report
 
     return breaks_report(transaction, as_of or transaction.settings.today)
 
@@ -58,7 +59,7 @@ def list_breaks(transaction: "Transaction", as_of: Today = None) -> Report:
 @reporting
 def in_flight(transaction: "Transaction", as_of: Today = None) -> Report:
     """Personal accounts against the general accounts, with the open operations that explain the difference."""
-    from ledger.reconciliation.personal import personal_against_general
+    from ledger.reports.in_flight import personal_against_general
 
     return personal_against_general(transaction, as_of or transaction.settings.today)
 

@@ -6,8 +6,8 @@ import typer
 
 from cli.options import Account, Activity, AsOf, Client, First, Isin, IsinArgument, Last, Nature, Until, text_option
 from cli.output import reporting
-from ledger.reports.report import Report
-from ledger.selection import Selection
+from ledger.queries.report import Report
+from ledger.queries.selection import Selection
 
 if TYPE_CHECKING:
     from ledger.transaction import Transaction
@@ -150,7 +150,7 @@ def steps(
     client: Client = "",
 ) -> Report:
     """One operation's history: its steps, documents, users, times and reversals."""
-    from ledger.actions import operation_number
+    from ledger.posting.actions import operation_number
     from ledger.reports.operations import steps as report
 
     return report(transaction, operation_number(transaction, reference, operation, client))
@@ -188,6 +188,6 @@ def trail(
     key: Annotated[str, text_option("The client's code, the ISIN, the setting's name or the day.")] = "",
 ) -> Report:
     """The audit trail: who changed what outside the entries, when, and from what."""
-    from ledger.reports.registers import audit_trail
+    from ledger.reports.lists import audit_trail
 
     return audit_trail(transaction, subject, key)

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from charts.calendars import Calendar
-from cli.booking import Quantity, Reference
+from cli.by_hand import Quantity, Reference
 from cli.importing import Encoding, Mark, Order, read_options
 from cli.options import Isin, day_option, decimal_option, group, open_book, text_option, writing
 from cli.output import Destination, reporting, with_destination
 from cli.terminal import progress, say, warn
-from ledger.reports.report import Report
+from ledger.queries.report import Report
 from ledger.values import check_day
 from settlement.vilnius import messages
 
@@ -102,7 +102,7 @@ def simulate(
     order: Order = None,
 ) -> None:
     """Settle a whole market from a folder of tables. Needs no book."""
-    from settlement.simulation import Setup, simulate_folder
+    from settlement.simulation.run import Setup, simulate_folder
 
     check_day(through, "through")
     days = Calendar(calendar.value if calendar else "estonia" if market == MarketName.estonia else "target")

@@ -9,8 +9,8 @@ from cli.importing import Encoding, Mark, Order, SheetName, read_options
 from cli.options import Overwrite, group, open_book
 from cli.output import Destination, reporting, with_destination
 from cli.terminal import say, warn
-from ledger.files import placed_when_complete
-from ledger.reports.report import Report, columns, listing
+from ledger.queries.report import Report, columns, listing
+from ledger.storage.files import placed_when_complete
 
 if TYPE_CHECKING:
     from ledger.transaction import Transaction
@@ -46,7 +46,7 @@ def show(
 @reporting
 def list_statements(transaction: "Transaction") -> Report:
     """The statements that the book keeps. `tierbook journal --source FILE_NUMBER` gives the entries of each."""
-    from ledger.reports.registers import statements
+    from ledger.reports.lists import statements
 
     return statements(transaction)
 
@@ -61,7 +61,7 @@ def save(
     overwrite: Overwrite = False,
 ) -> None:
     """Write out a kept statement, byte for byte as it was imported."""
-    from ledger.sources import original
+    from ledger.evidence.sources import original
 
     with open_book(context).read() as transaction:
         name, content = original(transaction, number)

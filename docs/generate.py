@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from pathlib import Path
 
-from ledger.reports import reference
+from ledger.reports import rule_tables
 
 _NOTE = "<!-- Written by `make docs`. Change the tables in charts/, not this page. -->"
 _RULES_INTRODUCTION = """Each operation's steps, with the entries that each posts, written *debit / credit*.
@@ -24,7 +24,7 @@ def _table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def rules_page() -> str:
     parts = ["# Correspondence rules", _NOTE, _RULES_INTRODUCTION]
     for (name, title, roles), rows in groupby(
-        reference.rules(), lambda row: (row["operation"], row["title"], row["roles"])
+        rule_tables.rules(), lambda row: (row["operation"], row["title"], row["roles"])
     ):
         steps = []
         for _, grouped in groupby(rows, lambda row: (row["step"], row["after"])):
@@ -57,9 +57,9 @@ def chart_page() -> str:
         "`tierbook chart` prints these tables. The side is the one on which a balance may lie.",
     ]
     for title, report, names in (
-        ("Securities accounts", reference.chart(), ("account", "name", "side", "paragraph", "purpose")),
-        ("Parameters of an account", reference.parameters(), ("parameter", "paragraph", "meaning")),
-        ("Cash accounts", reference.chart(cash=True), ("account", "name", "purpose")),
+        ("Securities accounts", rule_tables.chart(), ("account", "name", "side", "paragraph", "purpose")),
+        ("Parameters of an account", rule_tables.parameters(), ("parameter", "paragraph", "meaning")),
+        ("Cash accounts", rule_tables.chart(cash=True), ("account", "name", "purpose")),
     ):
         parts += [
             f"## {title}",

@@ -10,19 +10,18 @@ from tempfile import TemporaryDirectory
 
 from exports.saving import save_report
 from exports.vpjud import write_vpjud
-from ledger import sources
 from ledger.book import Book
-from ledger.files import placed_when_complete
+from ledger.evidence import sources
 from ledger.problems import Problem
-from ledger.reconciliation.breaks import breaks_report
-from ledger.reconciliation.holdings import reconciliation
+from ledger.queries.selection import Selection
 from ledger.reports.accounts import trial_balance
 from ledger.reports.journal import journal
+from ledger.reports.lists import audit_trail
 from ledger.reports.operations import exceptions, operations
-from ledger.reports.registers import audit_trail
-from ledger.selection import Selection
+from ledger.reports.reconciliation import breaks_report, reconciliation
+from ledger.safekeeping.verification.verify import verify
+from ledger.storage.files import placed_when_complete
 from ledger.transaction import OnProgress, Transaction, quietly
-from ledger.verification.verify import verify
 
 
 def _gather(

@@ -10,7 +10,7 @@ import dbf
 
 from exports.text import plain
 from ledger.problems import refusal
-from ledger.reports.report import Column, Report
+from ledger.queries.report import Column, Report
 
 # What keeps names apart once they are cut to dBase's ten characters.
 _SHORT = {"debit_": "d_", "credit_": "c_", "recorded_": "rec_", "counterparty": "cpty", "settlement": "settl"}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import TextIO
 
-from ledger.reports.report import Report
+from ledger.queries.report import Report
 
 _STYLE = """
 body { font: 10pt/1.4 system-ui, sans-serif; margin: 2em auto; max-width: 70em; padding: 0 1em; color: #111 }

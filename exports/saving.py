@@ -4,9 +4,9 @@ from pathlib import Path
 
 from exports.html import write_html
 from exports.text import write_csv, write_json
-from ledger.files import placed_when_complete
 from ledger.problems import listed, refusal
-from ledger.reports.report import Report
+from ledger.queries.report import Report
+from ledger.storage.files import placed_when_complete
 
 SUFFIXES = (".csv", ".json", ".xlsx", ".dbf", ".html")
 

@@ -12,7 +12,7 @@ from typing import TextIO
 
 from rich.cells import cell_len
 
-from ledger.reports.report import Report
+from ledger.queries.report import Report
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

@@ -14,10 +14,10 @@ import dbf
 from charts.codes import ACTIVITY, NATURE, OPERATION
 from charts.vpjud import END_OF_FILE, HEADER_LENGTH, SPECIFICATION
 from ledger.book import Book
-from ledger.files import placed_when_complete
-from ledger.movements import MovementDay, Movements
 from ledger.problems import Problem, listed
+from ledger.reports.vpjud_records import VpjudDay, VpjudPeriod
 from ledger.settings import Settings
+from ledger.storage.files import placed_when_complete
 from ledger.transaction import OnProgress, Transaction, quietly
 
 
@@ -43,15 +43,15 @@ class _Records:
     def account(self, activity: str, nature: str, number: str, group: int) -> str:
         return f"{self._participant}{activity}{nature}{number:<4}{group:2d}"
 
-    def of(self, movements: MovementDay) -> Iterator[list[str]]:
+    def of(self, day: VpjudDay) -> Iterator[list[str]]:
         """The day's records, some thousands at a time."""
-        start, accounts, code = f" {movements.day:%Y%m%d}", movements.accounts, self._code
-        totals = cache(lambda isin: f"{movements.personal[isin]:11d}{movements.general[isin]:11d}")
+        start, accounts, code = f" {day.day:%Y%m%d}", day.accounts, self._code
+        totals = cache(lambda isin: f"{day.personal[isin]:11d}{day.general[isin]:11d}")
         while records := [
             f"{start}{isin}{accounts[debit]}{str(quantity).rjust(11)}{accounts[credit]}"
             f"{code(name, recorded_code)}{entry_code.ljust(14)}{totals(isin)}{_day_of(recorded)} "
             for _, isin, quantity, debit, credit, name, recorded_code, entry_code, recorded in islice(
-                movements.entries, 10_000
+                day.entries, 10_000
             )
         ]:
             yield records
@@ -75,13 +75,13 @@ def write_vpjud(
     """Returns the number of records, and warnings."""
     dbf.Table(str(path), SPECIFICATION, dbf_type="db3")
     records, written = _Records(transaction.settings), 0
-    movements = Movements(transaction, first, last, records.account)
+    period = VpjudPeriod(transaction, first, last, records.account)
     with path.open("r+b") as file:
         file.seek(HEADER_LENGTH)
-        for chunk in (chunk for day in movements for chunk in records.of(day)):
+        for chunk in (chunk for day in period for chunk in records.of(day)):
             file.write("".join(chunk).encode("ascii"))
             written += len(chunk)
-            on_progress(written, movements.count)
+            on_progress(written, period.count)
         file.write(END_OF_FILE)
         file.seek(4)
         file.write(struct.pack("<I", written))

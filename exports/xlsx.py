@@ -7,7 +7,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from ledger.problems import refusal
-from ledger.reports.report import Report
+from ledger.queries.report import Report
 
 _MOST_ROWS = 1_048_575
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from imports.master_data import import_clients, import_codes, import_securities
 from imports.operations import import_balances, import_operations, import_trades
-from imports.reference import import_clients, import_codes, import_securities
 from imports.tables.sheet import ReadOptions
 from ledger.outcome import Outcome
 from ledger.transaction import OnProgress, Transaction

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from imports.reference import with_table_problems
+from imports.master_data import with_table_problems
 from imports.tables.reader import Kind, Layout, Table
 from imports.tables.sheet import ReadOptions
-from ledger import sources
-from ledger.actions import book_requests
+from ledger.evidence import sources
 from ledger.outcome import Outcome
+from ledger.posting.actions import book_requests
 from ledger.posting.request import Request
 from ledger.problems import Origin, Problem, Refusal, choose_from, refusal
 from ledger.transaction import OnProgress, Transaction, quietly

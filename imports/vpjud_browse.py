@@ -9,9 +9,9 @@ from pathlib import Path
 from charts.vpjud import FIELDS
 from imports.vpjud import VpjudFile
 from imports.vpjud_check import as_date
-from ledger.movements import Movements
 from ledger.problems import Refusal, refusal
-from ledger.reports.report import Column, Page, Report, Row, listing
+from ledger.queries.report import Column, Page, Report, Row, listing
+from ledger.reports.vpjud_records import VpjudPeriod
 from ledger.transaction import Transaction
 
 _HIDDEN = ("D_DK", "K_DK", "POZ")
@@ -84,8 +84,8 @@ def compare(transaction: Transaction, path: Path, first: date | None, last: date
     first, last = first or min(days, default=None), last or max(days, default=None)
     if not (first and last):
         raise refusal(f"{path.name} has no records to take a period from.", "Give the period with --from and --to.")
-    movements, rows = Movements(transaction, first, last, _account), list[Row]()
-    for day, personal, general, accounts, booked in movements:
+    period, rows = VpjudPeriod(transaction, first, last, _account), list[Row]()
+    for day, personal, general, accounts, booked in period:
         isins = set()
         for one in booked:
             key = (day, one[1], accounts[one[3]], accounts[one[4]], one[2])

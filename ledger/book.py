@@ -10,16 +10,16 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from charts.accounts import ROLES
-from ledger import trail
-from ledger.configuration import store_setting
 from ledger.controls.users import CLERK, require
-from ledger.files import placed_when_complete
+from ledger.evidence import trail
+from ledger.master_data.setting_changes import store_setting
 from ledger.problems import Problem, Refusal, choose_from, refusal
 from ledger.settings import check_option
 from ledger.storage import schema
 from ledger.storage.database import WAIT_SECONDS, Database
+from ledger.storage.files import placed_when_complete
 from ledger.storage.sqlite import SqliteFile
-from ledger.storage.upgrade import upgrade
+from ledger.storage.upgrade import upgraded
 from ledger.transaction import Transaction
 
 DEPOSITORIES = ("external", "local")
@@ -117,7 +117,7 @@ class Book:
             cause = f"{book} was written by a newer Tierbook (format {revision})."
             raise refusal(cause, "Upgrade Tierbook; the book was not touched.")
         if revision != schema.REVISIONS[-1]:
-            upgrade(database, revision)
+            book.database = upgraded(database, revision)
         return book
 
     def close(self) -> None:

@@ -17,19 +17,19 @@ from exports.vpjud import export_vpjud
 from imports.catalogue import IMPORTERS
 from imports.tables.sheet import ReadOptions
 from imports.vpjud_check import check_vpjud
-from ledger import actions
-from ledger.actions import book_requests
 from ledger.book import Book
-from ledger.clients import change_client, find_client
-from ledger.closing import close_day
-from ledger.configuration import store_setting
-from ledger.events.booking import book_event
+from ledger.events.distribution import book_event
 from ledger.events.terms import Event
-from ledger.personal_accounts import open_account
+from ledger.master_data.clients import change_client, find_client
+from ledger.master_data.personal_accounts import open_account
+from ledger.master_data.securities import change_security, find_security
+from ledger.master_data.setting_changes import store_setting
+from ledger.posting import actions
+from ledger.posting.actions import book_requests
 from ledger.posting.request import Request
 from ledger.problems import refusal
-from ledger.reports import registers, today
-from ledger.securities import change_security, find_security
+from ledger.reports import lists, today
+from ledger.safekeeping.closing import close_day
 from ledger.transaction import OnProgress, Transaction, quietly
 from settlement.local import controls, state
 from settlement.local.estonia.orders import import_orders
@@ -136,9 +136,7 @@ def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
         _by_hand(transaction)
     exported = export_vpjud(book, OPENING, TODAY, folder / "VPJUD.DBF", overwrite=True)
     with book.read() as transaction:
-        sizes = [
-            len(list(report(transaction))) for report in (registers.clients, registers.securities, registers.statements)
-        ]
+        sizes = [len(list(report(transaction))) for report in (lists.clients, lists.securities, lists.statements)]
         waiting = "\n".join(
             f"  {row['count']:>3}  {row['what']}" for row in today.agenda(transaction, None) if row["count"]
         )

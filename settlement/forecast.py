@@ -8,18 +8,18 @@ from itertools import groupby
 from typing import NamedTuple
 
 from charts.rules import SUSPENDED
-from ledger.depository_view import Deal, available, open_deals
+from ledger.engine.view import Deal, available, open_deals
+from ledger.master_data.securities import all_securities
 from ledger.posting.batch import Batch
 from ledger.posting.records import AccountKey
+from ledger.queries.report import Report, Row, listing
+from ledger.queries.selection import Selection
 from ledger.reconciliation.holdings import book_holdings
 from ledger.reports.cash import cash
-from ledger.reports.report import Report, Row, listing
-from ledger.securities import all_securities
-from ledger.selection import Selection
 from ledger.transaction import Transaction
 from ledger.values import money
+from settlement.least_impact.choice import select
 from settlement.market import CASH, SECURITIES
-from settlement.selection import select
 from settlement.vilnius import penalties
 from settlement.vilnius.central import LAST_DAY
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 
+from settlement.least_impact.choice import Selection, select
 from settlement.market import CASH, SECURITIES, Effects, Market, Movement
-from settlement.selection import Selection, select
 
 
 def choose(

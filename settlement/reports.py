@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from charts.calendars import Calendar
-from ledger.reports.report import Row
+from ledger.queries.report import Row
 from ledger.values import money
 from settlement.market import Account, Market, Movement
 

@@ -45,3 +45,12 @@ def test_the_worked_prices_are_what_the_program_gives():
     for terms, rate, *figures in examples:
         printed = tierbook("auction", "price", *terms.split(), "--yield", rate, "--format", "csv").out
         assert printed.split()[1].split(",")[::2] == figures
+
+
+def test_every_module_that_the_architecture_names_exists():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    paths = re.findall(r"`((?:[a-z_]+/)+[a-z_]+\.(?:py|csv))`", page)
+    assert len(paths) > 20
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+    parts = [path.name for path in (ROOT / "ledger").iterdir() if not path.name.startswith("_")]
+    assert [name for name in parts if f"`{name}" not in page] == []

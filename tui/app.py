@@ -32,19 +32,19 @@ from tui.screens import (
 )
 from tui.screens.frame import SCREENS, DeskScreen
 from tui.screens.welcome import WelcomeScreen
-from tui.tasks import booking, controls, events, importing, reconciling, registers, settling
+from tui.tasks import by_hand, controls, events, importing, master_data, reconciling, settling
 
 _WAIT_SECONDS, _LOOK_SECONDS = 10, 2
 _TASKS: dict[str, Callable[[DeskBase], None]] = {
     "Book a stock event": events.choose_event,
-    "Book a manual correspondence": booking.manual,
+    "Book a manual correspondence": by_hand.manual,
     "Complete offsetting deals (§55)": reconciling.offset_deals,
     "Close the day": reconciling.close_day,
     "Reopen the last closed day": reconciling.reopen_day,
-    "Add a client": registers.edit_client,
-    "Add a security": registers.edit_security,
-    "Open a personal account": registers.open_account,
-    "Close a personal account": registers.close_account,
+    "Add a client": master_data.edit_client,
+    "Add a security": master_data.edit_security,
+    "Open a personal account": master_data.open_account,
+    "Close a personal account": master_data.close_account,
     "Link a Depository account": reconciling.link_account,
     "Add, change or remove a user": controls.change_user,
     "Submit an order to the Estonian register": lambda desk: settling.choose_estonian_order(desk, {}),
@@ -133,10 +133,10 @@ class Desk(DeskBase):
             self.pop_screen()
 
     def action_book(self) -> None:
-        booking.choose_operation(self, self._desk_screen.known() if self._desk_screen else {})
+        by_hand.choose_operation(self, self._desk_screen.known() if self._desk_screen else {})
 
     def action_book_another(self) -> None:
-        booking.book_another(self, self._desk_screen.row if self._desk_screen else None)
+        by_hand.book_another(self, self._desk_screen.row if self._desk_screen else None)
 
     def action_import_file(self) -> None:
         importing.choose_import(self)
@@ -188,6 +188,6 @@ class Desk(DeskBase):
             yield from (SystemCommand(name, "", partial(task, self)) for name, task in _TASKS.items())
             for rules in bookable(self.firm.settings.role):
                 yield SystemCommand(
-                    f"Book {rules.name}", rules.title, partial(booking.start_operation, self, rules.name, {}), False
+                    f"Book {rules.name}", rules.title, partial(by_hand.start_operation, self, rules.name, {}), False
                 )
         yield SystemCommand("Light or dark", "Switch the theme", self.action_toggle_dark)

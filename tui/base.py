@@ -15,7 +15,7 @@ from textual.signal import Signal
 
 from ledger.book import Book
 from ledger.problems import Refusal, refusal
-from ledger.reports import registers, today
+from ledger.reports import lists, today
 from ledger.settings import Settings
 from ledger.transaction import Transaction
 from ledger.values import folded
@@ -46,8 +46,8 @@ class Firm:
 
     @classmethod
     def read(cls, transaction: Transaction) -> "Firm":
-        clients = [Choice.of(row["client"], row["name"]) for row in registers.clients(transaction)]
-        securities = [Choice.of(row["isin"], row["name"]) for row in registers.securities(transaction)]
+        clients = [Choice.of(row["client"], row["name"]) for row in lists.clients(transaction)]
+        securities = [Choice.of(row["isin"], row["name"]) for row in lists.securities(transaction)]
         numbered = today.has_running_numbers(transaction)
         return cls(transaction.settings, clients, securities, numbered, today.version(transaction))
 

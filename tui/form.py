@@ -15,8 +15,8 @@ from textual.widgets import Input, ProgressBar, Static
 
 from ledger.outcome import DRY_RUN, Outcome
 from ledger.problems import Problem, Refusal, refusal
+from ledger.queries.report import Report
 from ledger.reports.effects import rehearsal
-from ledger.reports.report import Report
 from ledger.transaction import OnProgress, Transaction
 from tui.base import desk_of, in_background
 from tui.fields import Field, FieldRow

@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from rich.table import Table
 from rich.text import Text
 
-from ledger.reports.report import Column, Page, Report, Row
+from ledger.queries.report import Column, Page, Report, Row
 
 _TITLES = {
     "debit_client": "Client", "credit_client": "Client", "settlement_date": "Settles", "investor_group": "Group",

@@ -12,7 +12,7 @@ from textual.message import Message
 from textual.widgets import DataTable, Input, Static
 
 from ledger.problems import Refusal
-from ledger.reports.report import Page, Report, Row
+from ledger.queries.report import Page, Report, Row
 from ledger.transaction import Transaction
 from tui.base import reading
 from tui.layout import cell, fit, title_of

@@ -10,12 +10,12 @@ from auctions.orders import OPENS, Auction, Order, flaw, order_book
 from auctions.pricing import price_at, rounded
 from auctions.publications import order_book_code
 from auctions.terms import EUROBOND
-from ledger.clients import find_client
+from ledger.master_data.clients import find_client
 from ledger.problems import Problem, choose_from, refusal
+from ledger.queries.report import Report, Row, listing
+from ledger.queries.selection import Selection
 from ledger.reports.effects import free_balance
 from ledger.reports.operations import operations
-from ledger.reports.report import Report, Row, listing
-from ledger.selection import Selection
 from ledger.transaction import Transaction
 from ledger.values import money, value_in_cents
 

@@ -8,14 +8,14 @@ from auctions.book.records import kept
 from auctions.orders import CALENDAR
 from auctions.pricing import cash_flows, rounded
 from auctions.terms import Terms
-from ledger.actions import is_booked
-from ledger.events.booking import book_event
+from ledger.events.distribution import book_event
 from ledger.events.terms import Event
 from ledger.outcome import Outcome
+from ledger.posting.actions import is_booked
 from ledger.problems import refusal
+from ledger.queries.report import Report, Row, listing
+from ledger.queries.selection import Selection
 from ledger.reports.holdings import holders
-from ledger.reports.report import Report, Row, listing
-from ledger.selection import Selection
 from ledger.transaction import Transaction
 from ledger.values import PRICE_PLACES, money, value_in_cents
 

@@ -1,4 +1,4 @@
-"""The auctions, bids and securities' terms that a book knows. They are kept in its trail."""
+"""The auctions, bids and securities' terms that a book knows."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,9 +11,9 @@ from pydantic import TypeAdapter
 
 from auctions.orders import OPENS, Auction, Order, order_book
 from auctions.terms import BILL, EUROBOND, Terms
-from ledger import trail
+from ledger.master_data.auctions import AUCTION, BID, DEBT_TERMS, states, store
+from ledger.master_data.securities import Security, add_securities, all_securities
 from ledger.problems import refusal
-from ledger.securities import Security, add_securities, all_securities
 from ledger.transaction import Transaction
 from ledger.values import check_day, check_text
 
@@ -37,26 +37,19 @@ class Bid:
     transaction: str = ""
 
 
-_SUBJECTS: dict[type, str] = {Auction: "auction", Bid: "bid", Terms: "debt-terms"}
+_SUBJECTS: dict[type, str] = {Auction: AUCTION, Bid: BID, Terms: DEBT_TERMS}
 
 
 _adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
-def kept(transaction: Transaction, kind: type[T]) -> dict[str, T]:
-    return {
-        key: _adapter(kind).validate_python(state) for key, state in trail.latest(transaction, _SUBJECTS[kind]).items()
-    }
+def kept(transaction: Transaction, kind: type[T], *starting: str) -> dict[str, T]:
+    found = states(transaction, _SUBJECTS[kind], starting)
+    return {key: _adapter(kind).validate_python(state) for key, state in found.items()}
 
 
 def keep(transaction: Transaction, key: str, record: Auction | Bid | Terms) -> None:
-    subject = _SUBJECTS[type(record)]
-    before, after = (
-        trail.latest(transaction, subject, key).get(key),
-        _adapter(type(record)).dump_python(record, mode="json"),
-    )
-    if before != after:
-        trail.record(transaction, subject, key, "change" if before else "add", before, after)
+    store(transaction, _SUBJECTS[type(record)], key, _adapter(type(record)).dump_python(record, mode="json"))
 
 
 def find_auction(transaction: Transaction, code: str) -> Auction:
@@ -70,7 +63,7 @@ def find_auction(transaction: Transaction, code: str) -> Auction:
 
 def bids_of(transaction: Transaction, code: str) -> list[Bid]:
     """In the order in which they were taken."""
-    return [bid for key, bid in kept(transaction, Bid).items() if key.rpartition("/")[0] == code]
+    return list(kept(transaction, Bid, code).values())
 
 
 def has_results(bids: list[Bid]) -> bool:

@@ -12,8 +12,8 @@ from auctions.book.bids import bids_report, orders_of
 from auctions.book.records import Bid, bids_of, find_auction, has_results, keep, set_terms
 from auctions.orders import Auction, Order, order_book
 from auctions.pricing import price_at
-from ledger.actions import book_requests, is_booked
 from ledger.outcome import Outcome
+from ledger.posting.actions import book_requests, is_booked
 from ledger.posting.request import Request
 from ledger.problems import Origin, Problem, Refusal, listed, refusal, refuse_any
 from ledger.transaction import Transaction

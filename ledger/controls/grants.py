@@ -2,8 +2,8 @@
 
 from sqlalchemy import select
 
-from ledger import trail
 from ledger.controls.users import SUPERVISOR, require, roles
+from ledger.evidence import trail
 from ledger.problems import refusal
 from ledger.storage import tables
 from ledger.storage.postgres import grant

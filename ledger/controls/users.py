@@ -2,7 +2,7 @@
 
 from sqlalchemy import select
 
-from ledger import trail
+from ledger.evidence import trail
 from ledger.problems import choose_from, listed, refusal
 from ledger.storage.tables import book_user
 from ledger.transaction import Transaction

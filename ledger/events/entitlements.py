@@ -17,12 +17,12 @@ from sqlalchemy import select
 
 from charts.accounts import CURRENT, GENERAL, ISSUER, PERSONAL
 from ledger.events.terms import Event
+from ledger.master_data.securities import find_security
 from ledger.posting.directory import Directory
 from ledger.posting.records import AccountKey
 from ledger.problems import listed, refusal
-from ledger.reports.report import Report, Row, listing
-from ledger.reports.selection import balance_on
-from ledger.securities import find_security
+from ledger.queries.conditions import balance_on
+from ledger.queries.report import Report, Row, listing
 from ledger.statements.admission import Place
 from ledger.storage.tables import account
 from ledger.transaction import Transaction

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from charts.accounts import PERSONAL
+from ledger.evidence.sources import Source
 from ledger.outcome import Outcome
 from ledger.posting import shortages
 from ledger.posting.directory import Directory, assigned_code
@@ -17,7 +18,6 @@ from ledger.posting.reservations import Reservations
 from ledger.posting.sensitive import described, sensitivity
 from ledger.posting.writer import Writer
 from ledger.problems import Origin, Problem, refuse_any
-from ledger.sources import Source
 from ledger.transaction import Transaction
 
 

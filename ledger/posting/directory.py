@@ -2,26 +2,21 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 from sqlalchemy import bindparam, select
 
-from charts.accounts import current_account
-from ledger.clients import unknown_client
+from ledger.master_data.clients import unknown_client
+from ledger.master_data.owners import ACCOUNTS, Owner, owner_from
+from ledger.master_data.securities import Security, find_security
 from ledger.posting.progress import Progress
 from ledger.posting.records import StepRecord, Terms
-from ledger.problems import refusal
-from ledger.securities import Security, find_security
 from ledger.storage import tables
 from ledger.storage.direct import Prepared
 from ledger.transaction import Transaction
 
-_ACCOUNTS = select(
-    *tables.client.c["activity", "ownership"], *tables.personal_account.c["running_number", "opened", "closed"]
-).join(tables.personal_account)
-_OWNER = Prepared(_ACCOUNTS.where(tables.client.c.client == bindparam("code")), "code")
-_OWNERS, _ONE_BY_ONE = Prepared(_ACCOUNTS.add_columns(tables.client.c.client)), 200
+_OWNER = Prepared(ACCOUNTS.where(tables.client.c.client == bindparam("code")), "code")
+_OWNERS, _ONE_BY_ONE = Prepared(ACCOUNTS.add_columns(tables.client.c.client)), 200
 _BY_REFERENCE = Prepared(select(tables.operation).where(tables.operation.c.reference == bindparam("text")), "text")
 READ_AHEAD = 500
 _NAMES = [f"text{number}" for number in range(READ_AHEAD)]
@@ -47,28 +42,6 @@ def numbered_by(code: str) -> int | None:
     """The operation that a book-assigned code would belong to."""
     match = _ASSIGNED.fullmatch(code) if code.startswith("TB") else None
     return int(match[1]) if match and int(match[1]) < 2**31 else None
-
-
-class Owner(NamedTuple):
-    code: str
-    activity: str
-    current: str
-    # Opening and closing day by running number.
-    accounts: dict[int, tuple[date | None, date | None]]
-    # The first open one, which serves where none is named.
-    usual_number: int
-
-    def check_open(self, running_number: int, day: date, field: str = "running_number") -> None:
-        if running_number not in self.accounts:
-            remedy = "Open it first, with `tierbook accounts open`."
-            raise refusal(f"{self.code} has no personal account no. {running_number}.", remedy, field)
-        opened, closed = self.accounts[running_number]
-        if closed:
-            cause = f"Personal account no. {running_number} of {self.code} was closed on {closed}."
-            raise refusal(cause, "Use another of the client's accounts, or open a new one.", field)
-        if opened and day < opened:
-            cause = f"Personal account no. {running_number} of {self.code} was opened only on {opened}."
-            raise refusal(cause, "Check the date and the running number.", field)
 
 
 class Directory:
@@ -100,10 +73,7 @@ class Directory:
             rows = self._owner_rows(code)
             if not rows:
                 raise unknown_client(code, field)
-            accounts = {number: (opened, closed) for _, _, number, opened, closed in rows}
-            usual = min((number for number, (_, closed) in accounts.items() if not closed), default=max(accounts))
-            current = current_account(self._transaction.settings.role, rows[0][1])
-            owner = self._owners[code] = Owner(code, rows[0][0], current, accounts, usual)
+            owner = self._owners[code] = owner_from(code, rows, self._transaction.settings.role)
         return owner
 
     def _progress(self, terms: Terms) -> Progress:

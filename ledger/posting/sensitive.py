@@ -1,12 +1,10 @@
 """Which steps need a second pair of eyes, and which a supervisor."""
 
 from charts.correspondence import MANUAL
+from ledger.controls.reasons import LARGE, MANUAL_ENTRY, REVERSAL, SHORT_SALE
 from ledger.posting.records import StepRecord, Terms
 from ledger.settings import Settings
 from ledger.values import money
-
-REVERSAL, MANUAL_ENTRY, SHORT_SALE, LARGE = "reversal", "manual correspondence", "short sale", "large operation"
-FOR_SUPERVISORS = frozenset({MANUAL_ENTRY, SHORT_SALE})
 
 
 def sensitivity(settings: Settings, terms: Terms, step: StepRecord, brings_figures: bool) -> str:

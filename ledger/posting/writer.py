@@ -6,7 +6,7 @@ from functools import cache
 
 from sqlalchemy import Table, select
 
-from ledger import chain
+from ledger.evidence import chain
 from ledger.posting.positions import Positions
 from ledger.posting.records import Correspondence, StepRecord, Terms
 from ledger.storage import tables

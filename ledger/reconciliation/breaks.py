@@ -1,22 +1,20 @@
 """Breaks: differences from the Depository, each with its age, owner, notes and likely cause.
 
-A break is worked out afresh from the figures, so it closes itself when they agree. Remarks on it are in the trail.
+A break is worked out afresh from the figures, so it closes itself when they agree.
 """
 
-import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 
 from sqlalchemy import select
 
-from ledger import trail
-from ledger.general_accounts import GeneralAccounts
+from ledger.master_data.general_accounts import GeneralAccounts
 from ledger.posting.batch import Batch
 from ledger.problems import listed, refusal
 from ledger.reconciliation import checkpoint, holdings
 from ledger.reconciliation.movements import unconfirmed_steps, waiting_movements
-from ledger.reports.report import Report, listing
+from ledger.reconciliation.remarks import EXPLAIN, NOTE, add_remark, remarks_on
 from ledger.statements.admission import Movement, Place
 from ledger.statements.matching import Matcher
 from ledger.storage import tables
@@ -130,19 +128,18 @@ def _holding_breaks(matcher: Matcher, day: date, others: list[Break]) -> Iterato
 
 
 def open_breaks(transaction: Transaction, day: date) -> list[Break]:
-    matcher, rows = Matcher(Batch(transaction)), tables.trail
+    matcher = Matcher(Batch(transaction))
     found = list(_movement_breaks(matcher, day))
     found += list(_holding_breaks(matcher, day, found))
     for one in found:
-        said = select(rows).where(rows.c.subject == "break", rows.c.key == one.id).order_by(rows.c.id)
-        for row in transaction.execute(said):
-            remark = json.loads(row.after)
-            one.owner = remark["owner"] or one.owner
-            one.notes += f"{' | ' * bool(one.notes)}{row.recorded_at[:10]} {row.recorded_by}: {remark['note']}" * bool(
-                remark["note"]
-            )
+        remarks = remarks_on(transaction, one.id)
+        one.notes = " | ".join(
+            f"{said.recorded_at[:10]} {said.recorded_by}: {said.note}" for said in remarks if said.note
+        )
+        for said in remarks:
+            one.owner = said.owner or one.owner
             # An explanation holds only for the difference that it explained.
-            one.explained = remark["difference"] == one.difference if row.action == "explain" else one.explained
+            one.explained = said.difference == one.difference if said.kind == EXPLAIN else one.explained
     return sorted(found, key=lambda one: (one.since, one.id))
 
 
@@ -157,14 +154,4 @@ def annotate(
     check_text(note, "note", 2000)
     if not (note.strip() or (owner and not explains)):
         raise refusal("The note is missing.", "Say what was found, or what explains it.", "note")
-    remark = {"owner": owner, "note": note, "difference": found.difference}
-    trail.record(transaction, "break", found.id, "explain" if explains else "note", None, remark)
-
-
-def breaks_report(transaction: Transaction, day: date) -> Report:
-    rows = [
-        asdict(one) | {"age": (day - one.since).days, "status": "explained" if one.explained else "open"}
-        for one in open_breaks(transaction, day)
-    ]
-    names = "id kind isin difference# age% status cause owner notes (activity) (nature) (since@)"
-    return listing(f"Breaks at the end of {day}", names, rows, "There are no breaks.")
+    add_remark(transaction, found.id, EXPLAIN if explains else NOTE, owner, note, found.difference)

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from charts.accounts import DEPOSITORY, ISSUER
-from ledger.general_accounts import GeneralAccounts, Reported
-from ledger.reports.report import Report, listing
-from ledger.reports.selection import balance_on
+from charts.accounts import DEPOSITORY
+from ledger.master_data.general_accounts import GeneralAccounts, Reported
+from ledger.queries.conditions import balance_on
 from ledger.statements import model
 from ledger.statements.admission import Place
 from ledger.statements.archive import STANDING, of_part
@@ -17,7 +16,7 @@ from ledger.storage.tables import account, security, statement, statement_line
 from ledger.transaction import Transaction
 
 AGREES, BREAK, STALE, NO_STATEMENT = "agrees", "break", "moved since the statement", "no statement"
-_ISSUED = frozenset({"20"})
+ISSUED = frozenset({"20"})
 
 
 class Comparison(NamedTuple):
@@ -80,7 +79,7 @@ def _stated_in(transaction: Transaction, accounts: GeneralAccounts, part: Report
 def compare(transaction: Transaction, day: date) -> list[Comparison]:
     """Each holding at the end of the day against the latest statement up to it. One that a statement omits is zero."""
     book, accounts, rows = book_holdings(transaction, day), GeneralAccounts(transaction), []
-    issues = book_holdings(transaction, day, _ISSUED)
+    issues = book_holdings(transaction, day, ISSUED)
     for part in accounts.parts:
         ours, latest, place = _in_part(accounts, part, book), statements_up_to(transaction, part, day, 1), part.place
         if not latest:
@@ -94,20 +93,6 @@ def compare(transaction: Transaction, day: date) -> list[Comparison]:
             status = AGREES if held == theirs[isin] else STALE if then[isin, place] == theirs[isin] else BREAK
             rows.append(Comparison(isin, *place, held, theirs[isin], held - theirs[isin], stated, status))
     return sorted(rows, key=lambda row: row[:3])
-
-
-def reconciliation(transaction: Transaction, day: date) -> Report:
-    names = "isin activity nature book# depository# difference# statement_date@ status"
-    rows = [row._asdict() for row in compare(transaction, day)]
-    if transaction.settings.role == ISSUER:
-        names += " account_20# account_25#"
-        issues = book_holdings(transaction, day, _ISSUED)
-        for row in rows:
-            issued = issues[row["isin"], (row["activity"], row["nature"])]
-            row |= {"account_20": issued, "account_25": issued - row["book"]}
-    return listing(
-        f"Reconciliation at the end of {day}", names, rows, "Neither the book nor a statement holds anything."
-    )
 
 
 def compare_on_statement_days(transaction: Transaction, day: date) -> list[tuple[str, Place, int, date]]:

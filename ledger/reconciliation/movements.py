@@ -7,19 +7,19 @@ from typing import NamedTuple
 from sqlalchemy import exists, func, select, true
 
 from charts.correspondence import UNIDENTIFIED
-from ledger.general_accounts import GeneralAccounts
+from ledger.master_data.general_accounts import GeneralAccounts
 from ledger.outcome import Outcome
 from ledger.posting.batch import Batch
 from ledger.posting.progress import Progress
 from ledger.posting.reversal import reverse_steps
 from ledger.problems import listed, refusal
+from ledger.queries.paging import Condition
 from ledger.reconciliation import checkpoint
 from ledger.reconciliation.checkpoint import Checkpoint
-from ledger.reports.paging import Condition
 from ledger.statements import model
 from ledger.statements.admission import Movement, Place
 from ledger.statements.archive import STANDING, movement_of, of_part, reported_movements, step_stands
-from ledger.statements.booking import book_movement, chosen_by_reference
+from ledger.statements.importer import book_movement, chosen_by_reference
 from ledger.statements.matching import Matcher
 from ledger.storage.tables import FOREVER, entry, match, operation, span, statement, statement_line, step
 from ledger.transaction import Transaction

@@ -9,11 +9,11 @@ from sqlalchemy import BigInteger, Table, case, cast, func, select
 
 from charts.accounts import ACCOUNTS, CASH_ACCOUNTS, covered_by
 from ledger.problems import refusal
+from ledger.queries.conditions import accounts_in, as_of, balance_on, check_selection, securities_accounts
+from ledger.queries.paging import Condition
+from ledger.queries.report import Page, Report, Row, columns, listing
+from ledger.queries.selection import Selection
 from ledger.reports.journal import entry_rows, on_accounts
-from ledger.reports.paging import Condition
-from ledger.reports.report import Page, Report, Row, columns, listing
-from ledger.reports.selection import accounts_in, as_of, balance_on, check_selection, securities_accounts
-from ledger.selection import Selection
 from ledger.storage.tables import account, cash_entry, entry
 from ledger.transaction import Transaction
 from ledger.values import money

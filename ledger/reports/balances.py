@@ -5,11 +5,11 @@ from datetime import date
 
 from sqlalchemy import BigInteger, cast, func, or_, select
 
-from ledger.reports.paging import Condition, holding_words, paged
-from ledger.reports.report import Page, Report, Row, columns
-from ledger.reports.selection import as_of, balance_on, check_selection, securities_accounts
-from ledger.securities import all_securities
-from ledger.selection import Selection
+from ledger.master_data.securities import all_securities
+from ledger.queries.conditions import as_of, balance_on, check_selection, securities_accounts
+from ledger.queries.paging import Condition, holding_words, paged
+from ledger.queries.report import Page, Report, Row, columns
+from ledger.queries.selection import Selection
 from ledger.storage.tables import account, client, security_term
 from ledger.transaction import Transaction
 

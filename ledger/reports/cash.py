@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from sqlalchemy import BigInteger, case, cast, func, or_, select
 
 from charts.accounts import CASH_ACCOUNTS
+from ledger.queries.conditions import accounts_in, as_of, balance_on, check_selection
+from ledger.queries.paging import paged
+from ledger.queries.report import Page, Report, Row, columns, listing
+from ledger.queries.selection import Selection
 from ledger.reports.balances import CLIENT_NAME, searched
 from ledger.reports.journal import entry_rows, on_accounts
-from ledger.reports.paging import paged
-from ledger.reports.report import Page, Report, Row, columns, listing
-from ledger.reports.selection import accounts_in, as_of, balance_on, check_selection
-from ledger.selection import Selection
 from ledger.storage.tables import account, cash_entry
 from ledger.transaction import Transaction
 from ledger.values import money

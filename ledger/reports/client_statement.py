@@ -7,15 +7,15 @@ from datetime import date, timedelta
 from sqlalchemy import select
 
 from charts.accounts import PERSONAL
-from ledger.clients import find_client
+from ledger.master_data.clients import find_client
+from ledger.master_data.securities import all_securities
+from ledger.queries.conditions import balance_on, check_selection
+from ledger.queries.report import Report, Row, columns, listing
+from ledger.queries.selection import Selection
 from ledger.reports.cash import cash, cash_journal
 from ledger.reports.holdings import holdings
 from ledger.reports.journal import journal
 from ledger.reports.operations import operations
-from ledger.reports.report import Report, Row, columns, listing
-from ledger.reports.selection import balance_on, check_selection
-from ledger.securities import all_securities
-from ledger.selection import Selection
 from ledger.storage.tables import account
 from ledger.transaction import Transaction
 from ledger.values import money

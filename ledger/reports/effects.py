@@ -8,13 +8,13 @@ from typing import NamedTuple, TypeVar
 from sqlalchemy import select
 
 from ledger.book import Book
-from ledger.clients import find_client
+from ledger.master_data.clients import find_client
 from ledger.outcome import Outcome
+from ledger.queries.report import Page, Report, Row, listing
+from ledger.queries.selection import Selection
 from ledger.reports.cash import cash, cash_journal
 from ledger.reports.holdings import holdings
 from ledger.reports.journal import journal
-from ledger.reports.report import Page, Report, Row, listing
-from ledger.selection import Selection
 from ledger.storage.tables import operation, step
 from ledger.transaction import Transaction
 

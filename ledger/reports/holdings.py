@@ -6,14 +6,14 @@ from datetime import date
 from sqlalchemy import BigInteger, case, cast, func, select
 
 from charts.accounts import CURRENT, PERSONAL, PLEDGED
-from ledger.clients import group_on
+from ledger.master_data.clients import group_on
+from ledger.master_data.securities import all_securities, find_security
 from ledger.posting.cover import RESERVING
+from ledger.queries.conditions import as_of, balance_on, check_selection, securities_accounts
+from ledger.queries.paging import paged
+from ledger.queries.report import Page, Report, Row, columns
+from ledger.queries.selection import Selection
 from ledger.reports.balances import CLIENT_NAME, searched
-from ledger.reports.paging import paged
-from ledger.reports.report import Page, Report, Row, columns
-from ledger.reports.selection import as_of, balance_on, check_selection, securities_accounts
-from ledger.securities import all_securities, find_security
-from ledger.selection import Selection
 from ledger.storage.tables import FOREVER, account, client, operation, span
 from ledger.transaction import Transaction
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from sqlalchemy import FromClause, Table, and_, exists, func, or_, select, union_all
 
 from ledger.posting.directory import numbered_by
-from ledger.reports.paging import Condition, Matches, Query, are_few, paged
-from ledger.reports.report import Page, Report, Row, columns
-from ledger.reports.selection import accounts_in, check_selection, securities_accounts
-from ledger.selection import Selection
+from ledger.queries.conditions import accounts_in, check_selection, securities_accounts
+from ledger.queries.paging import Condition, Matches, Query, are_few, paged
+from ledger.queries.report import Page, Report, Row, columns
+from ledger.queries.selection import Selection
 from ledger.storage.tables import account, entry, operation, source, step
 from ledger.transaction import Transaction
 from ledger.values import FIRST_DAY, LAST_DAY

@@ -6,12 +6,12 @@ from decimal import Decimal
 
 from sqlalchemy import select
 
-from ledger.clients import group_on
+from ledger.master_data.clients import group_on
+from ledger.master_data.securities import all_securities
 from ledger.problems import choose_from, refusal
-from ledger.reports.report import Report, Row, listing
-from ledger.reports.selection import check_selection
-from ledger.securities import all_securities
-from ledger.selection import Selection
+from ledger.queries.conditions import check_selection
+from ledger.queries.report import Report, Row, listing
+from ledger.queries.selection import Selection
 from ledger.statements.archive import step_stands
 from ledger.storage.tables import operation, step
 from ledger.transaction import Transaction

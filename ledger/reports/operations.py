@@ -12,11 +12,11 @@ from charts.rules import SUSPENDED
 from ledger.posting.cover import SHORT_SALE
 from ledger.posting.records import ALLOW_SHORT
 from ledger.problems import choose_from, refusal
+from ledger.queries.conditions import as_of, balance_on, check_selection
+from ledger.queries.paging import Condition, holding_words, paged
+from ledger.queries.report import Page, Report, Row, columns, listing
+from ledger.queries.selection import Selection
 from ledger.reports.journal import named_by
-from ledger.reports.paging import Condition, holding_words, paged
-from ledger.reports.report import Page, Report, Row, columns, listing
-from ledger.reports.selection import as_of, balance_on, check_selection
-from ledger.selection import Selection
 from ledger.storage.tables import FOREVER, account, client, operation, security_term, source, span, step
 from ledger.transaction import Transaction
 from ledger.values import money

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from sqlalchemy import BigInteger, cast, func, select
 
-from ledger.controls.four_eyes import waiting
+from ledger.controls.proposals import waiting
+from ledger.queries.report import Report, listing
+from ledger.queries.selection import Selection
 from ledger.reconciliation.breaks import open_breaks
 from ledger.reports.operations import exceptions, operations
-from ledger.reports.report import Report, listing
-from ledger.selection import Selection
 from ledger.storage.tables import entry, operation, personal_account, span, step, trail
 from ledger.transaction import Transaction
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 from hashlib import sha256
 
 from charts.accounts import LARGEST_QUANTITY
-from ledger import sources
-from ledger.general_accounts import GeneralAccounts, Reported
+from ledger.evidence import sources
+from ledger.master_data.general_accounts import GeneralAccounts, Reported
+from ledger.master_data.securities import Security, find_security
 from ledger.problems import Origin, Problem, Refusal, refusal, refuse_any
-from ledger.securities import Security, find_security
 from ledger.statements import model
 from ledger.statements.model import Line, Message, StatementFile
 from ledger.statements.pages import page_problems, statements_in

@@ -5,11 +5,11 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, exists, select
 
-from ledger import chain, trail
-from ledger.general_accounts import Reported
+from ledger.evidence import chain, trail
+from ledger.evidence.sources import Source
+from ledger.master_data.general_accounts import Reported
 from ledger.problems import Origin
-from ledger.reports.paging import Condition, Query
-from ledger.sources import Source
+from ledger.queries.paging import Condition, Query
 from ledger.statements import model
 from ledger.statements.admission import Movement, Statement
 from ledger.storage.tables import match, source, statement, statement_line, step, withdrawal

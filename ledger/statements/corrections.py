@@ -6,8 +6,8 @@ from typing import Any
 from sqlalchemy import select
 
 from charts.correspondence import UNIDENTIFIED
-from ledger import trail
-from ledger.general_accounts import Reported
+from ledger.evidence import trail
+from ledger.master_data.general_accounts import Reported
 from ledger.posting.reversal import reverse_steps
 from ledger.problems import refusal
 from ledger.statements import model

@@ -1,7 +1,7 @@
 """What a statement file says, for showing. It needs no book."""
 
 from ledger.problems import Problem
-from ledger.reports.report import Row
+from ledger.queries.report import Row
 from ledger.statements import model
 from ledger.statements.model import Line, Message, StatementFile
 from ledger.statements.pages import page_problems, statements_in

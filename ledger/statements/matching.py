@@ -15,7 +15,7 @@ from ledger.posting.progress import Progress
 from ledger.posting.records import Correspondence, StepRecord
 from ledger.posting.request import Request
 from ledger.posting.routine import advance
-from ledger.reports.paging import Condition, Query
+from ledger.queries.paging import Condition, Query
 from ledger.statements.admission import Movement, Place
 from ledger.statements.archive import STANDING, step_stands
 from ledger.storage.direct import Prepared

@@ -8,12 +8,12 @@ from sqlalchemy import select
 
 from charts.correspondence import OPERATIONS, netted
 from charts.rules import SUSPENDED
+from ledger.master_data.securities import all_securities
 from ledger.outcome import Outcome
 from ledger.posting.batch import Batch
 from ledger.posting.request import Request
 from ledger.posting.routine import document_of, start
 from ledger.problems import listed
-from ledger.securities import all_securities
 from ledger.statements import model
 from ledger.statements.admission import Movement, Place
 from ledger.statements.archive import STANDING

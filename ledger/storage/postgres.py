@@ -100,6 +100,18 @@ class Postgres(Database):
         return refusal(f"The database {self} reported: {text}.", "Try again, then run `tierbook verify`.")
 
 
+def grant_like(connection: Connection, table: str, model: str) -> None:
+    """Give a new table the owner and the rights that an older one has."""
+    if connection.dialect.name != "postgresql":
+        return
+    quote, run = connection.dialect.identifier_preparer.quote, connection.exec_driver_sql
+    of_model = f"FROM pg_class, aclexplode(relacl) WHERE oid = '{model}'::regclass AND grantee NOT IN (0, relowner)"
+    for login, right in run(f"SELECT pg_get_userbyid(grantee), privilege_type {of_model}").all():
+        run(f"GRANT {right} ON {quote(table)} TO {quote(login)}")
+    owner = run(f"SELECT pg_get_userbyid(relowner) FROM pg_class WHERE oid = '{model}'::regclass").scalar_one()
+    run(f"ALTER TABLE {quote(table)} OWNER TO {quote(owner)}")
+
+
 def grant(connection: Connection, roles: Mapping[str, str], removed: Iterable[str]) -> None:
     """Give each login just the rights of its role. The tables' owner keeps all of its own."""
     quote, run = connection.dialect.identifier_preparer.quote, connection.exec_driver_sql

@@ -21,7 +21,7 @@ def _account_column() -> Column[int]:
     return Column(Integer, ForeignKey("account.id", deferrable=True, initially="DEFERRED"), nullable=False)
 
 
-# Reference data. Every change to it is in the trail.
+# Master data. Every change to it is in the trail.
 
 
 class Setting(SQLModel, table=True):
@@ -101,6 +101,70 @@ class BookUser(SQLModel, table=True):
     __tablename__ = "book_user"
     name: str = Field(primary_key=True)
     role: str
+
+
+class _Payments(SQLModel):
+    """What a debt security pays, and when. Decimals are exact text, and null where there is none."""
+
+    kind: str
+    settlement: date
+    maturity: date
+    nominal: str
+    coupon: str | None
+    frequency: int
+    issue: date | None
+    first_coupon: date | None
+    last_coupon: date | None
+
+
+_PAYS = "kind IN ('bill', 'bond', 'eurobond') AND maturity > settlement AND frequency IN (1, 2, 3, 4, 6, 12)"
+
+
+class DebtTerms(_Payments, table=True):
+    __tablename__ = "debt_terms"
+    __table_args__ = (CheckConstraint(_PAYS, name="debt_terms_are_sound"),)
+    id: int = Field(primary_key=True)
+    isin: str = Field(foreign_key="security.isin", unique=True)
+
+
+class Auction(_Payments, table=True):
+    """An announced auction, with the terms on which it offers its security."""
+
+    __table_args__ = (CheckConstraint(f"{_PAYS} AND redemption IN (0, 1)", name="auction_is_sound"),)
+    id: int = Field(primary_key=True)
+    code: str = Field(unique=True)
+    isin: str = Field(foreign_key="security.isin")
+    day: date | None
+    redemption: int
+    amount: str
+    non_competitive_amount: str | None
+    non_competitive_cap: str | None
+    threshold: str | None
+    announced_yield: str | None
+
+
+class Bid(SQLModel, table=True):
+    """A client's bid. Numbers follow the order in which bids were taken."""
+
+    __table_args__ = (
+        UniqueConstraint("auction", "order_number", name="bid_of_auction"),
+        CheckConstraint(
+            "client_type IN ('natural', 'legal') AND forward IN (0, 1) AND cancelled IN (0, 1)", name="bid_is_sound"
+        ),
+    )
+    id: int = Field(primary_key=True)
+    auction: str = Field(foreign_key="auction.code")
+    order_number: str
+    client: str = Field(foreign_key="client.client")
+    nominal: str
+    rate: str | None
+    client_type: str
+    forward: int
+    cancelled: int
+    executed: str | None
+    price: str | None
+    amount: str | None
+    transaction_number: str
 
 
 # Records.
@@ -266,6 +330,51 @@ class Match(SQLModel, table=True):
     step_id: int = Field(primary_key=True, foreign_key="step.id", index=True)
 
 
+class Approval(SQLModel, table=True):
+    """A booking that was held back for a second person. Its arguments are JSON, as each action has its own."""
+
+    id: int = Field(primary_key=True)
+    maker: str
+    made_at: str
+    action: str
+    arguments: str
+    reasons: str
+    summary: str
+
+
+class Decision(SQLModel, table=True):
+    """What became of an approval, and the steps that it booked."""
+
+    __table_args__ = (
+        CheckConstraint(
+            "(verdict = 'approve' AND reason = '') OR (verdict = 'reject' AND first_step = 0 AND steps = 0)",
+            name="decision_is_sound",
+        ),
+    )
+    approval_id: int = Field(primary_key=True, foreign_key="approval.id")
+    verdict: str
+    decided_by: str
+    decided_at: str
+    reason: str
+    first_step: int
+    steps: int
+
+
+class BreakRemark(SQLModel, table=True):
+    """A note on a break or its explanation, with the difference as it then was."""
+
+    __tablename__ = "break_remark"
+    __table_args__ = (CheckConstraint("kind IN ('note', 'explain')", name="remark_is_sound"),)
+    id: int = Field(primary_key=True)
+    break_id: str = Field(index=True)
+    kind: str
+    owner: str
+    note: str
+    difference: int = Field(sa_type=BigInteger)
+    recorded_by: str
+    recorded_at: str
+
+
 class EngineState(SQLModel, table=True):
     """A local Depository's own records. They are no part of the book."""
 
@@ -336,6 +445,8 @@ operation, step, entry, cash_entry = _table(Operation), _table(Step), _table(Ent
 general_account, statement, withdrawal = _table(GeneralAccount), _table(Statement), _table(Withdrawal)
 statement_line, match = _table(StatementLine), _table(Match)
 book_user, engine_state = _table(BookUser), _table(EngineState)
+debt_terms, auction, bid = _table(DebtTerms), _table(Auction), _table(Bid)
+approval, decision, break_remark = _table(Approval), _table(Decision), _table(BreakRemark)
 account, day_balance, span = _table(Account), _table(DayBalance), _table(Span)
 
 # Most steps have neither, so the migration makes these two hold only those that do.
@@ -348,5 +459,5 @@ Index("operation_by_client", operation.c.client)
 
 RECORDS = (
     trail, source, security_term, client_group, operation, step, entry, cash_entry,
-    statement, withdrawal, statement_line, match,
+    statement, withdrawal, statement_line, match, approval, decision, break_remark,
 )  # fmt: skip

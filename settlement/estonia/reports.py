@@ -5,7 +5,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
 from ledger.problems import choose_from, listed, refusal
-from ledger.reports.report import Report, Row, listing
+from ledger.queries.report import Report, Row, listing
 from ledger.values import money, value_in_cents
 from settlement import reports
 from settlement.estonia import freezes, notices, subscriptions

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
 
-from ledger import trail
+from ledger.evidence import trail
+from ledger.master_data.securities import find_security
 from ledger.posting.directory import assigned_code
 from ledger.problems import refusal
-from ledger.reports.report import Report, listing
-from ledger.securities import find_security
+from ledger.queries.report import Report, listing
 from ledger.transaction import Transaction
 from ledger.values import check_quantity, check_text
 from settlement.local import intake, state

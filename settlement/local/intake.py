@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 
-from ledger.depository_view import Deal, available, cited_totals, open_deals
+from ledger.engine.view import Deal, available, cited_totals, open_deals
 from ledger.posting.batch import Batch
 from ledger.posting.directory import assigned_code
 from ledger.settings import Settings

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from ledger import trail
 from ledger.book import Book
-from ledger.configuration import store_setting
-from ledger.files import placed_when_complete
+from ledger.evidence import trail
+from ledger.master_data.setting_changes import store_setting
 from ledger.outcome import Outcome
 from ledger.problems import Problem, Refusal, counted
 from ledger.statements.model import StatementFile
+from ledger.storage.files import placed_when_complete
 from ledger.transaction import OnProgress, Transaction, quietly
 from ledger.values import check_day
 from settlement.forecast import tariff_of

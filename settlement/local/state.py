@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from pydantic import TypeAdapter
 
-from ledger import depository_view
+from ledger.engine.state import load_state, save_state
+from ledger.engine.view import first_day
 from ledger.problems import refusal
 from ledger.transaction import Transaction
-from settlement.local.estonia.ties import Ties
+from settlement.local.estonian_ties import Ties
 from settlement.market import Market
 
 _NAME = "vilnius"
@@ -45,7 +46,7 @@ def load(transaction: Transaction) -> State:
         raise refusal(
             cause, "Use `tierbook settle forecast`, or practise in a book made with `init --depository local`."
         )
-    return from_text(depository_view.load_state(transaction, _NAME) or "")
+    return from_text(load_state(transaction, _NAME) or "")
 
 
 def from_text(text: str) -> State:
@@ -57,7 +58,7 @@ def as_text(state: State) -> str:
 
 
 def save(transaction: Transaction, state: State) -> None:
-    depository_view.save_state(transaction, _NAME, as_text(state))
+    save_state(transaction, _NAME, as_text(state))
 
 
 def next_day(transaction: Transaction, state: State) -> date:
@@ -65,5 +66,5 @@ def next_day(transaction: Transaction, state: State) -> date:
     settings = transaction.settings
     if done := max(filter(None, (state.market.day, settings.closed_through)), default=None):
         return settings.calendar.add(done, 1)
-    first = depository_view.first_day(transaction) or settings.today
+    first = first_day(transaction) or settings.today
     return first if settings.calendar.is_open(first) else settings.calendar.add(first, 1)

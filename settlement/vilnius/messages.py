@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from ledger.problems import choose_from, listed, refusal
-from ledger.reports.report import Report, Row, listing
+from ledger.queries.report import Report, Row, listing
 from ledger.values import money
 from settlement import reports
 from settlement.market import SETTLED, Account, Market, Movement, net

@@ -4,7 +4,7 @@ import csv
 import sqlite3
 from decimal import Decimal
 
-from ledger.reports.report import columns
+from ledger.queries.report import columns
 from tests.firm import OPENING, SHARE, S, T
 from tests.tui.clerk import at_the_desk
 from tui.layout import fit

@@ -8,9 +8,9 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
 from charts.accounts import ACCOUNTS
+from ledger.queries.report import Report, Row, listing
 from ledger.reports.accounts import chart_balances, trial_balance
 from ledger.reports.balances import balances
-from ledger.reports.report import Report, Row, listing
 from ledger.transaction import Transaction
 from tui.screens.evidence import ReportScreen
 from tui.screens.filtered import FilteredScreen

@@ -6,10 +6,11 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-import settlement.local.estonia.orders  # noqa: F401  It registers the booking that it can hold back.
 from ledger.controls import approvals
-from ledger.reports.report import Row
+from ledger.queries.report import Row
+from ledger.reports import lists
 from ledger.transaction import Transaction
+from settlement.approvable import APPROVABLE
 from tui.form import Done, Form, Run
 from tui.screens.evidence import EvidenceScreen
 from tui.table import PagedTable
@@ -20,11 +21,11 @@ class ApprovalsScreen(EvidenceScreen):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("a", "approve", "Approve"), Binding("x", "reject", "Reject")]
 
     def body(self) -> Iterable[Widget]:
-        yield PagedTable(approvals.approvals)
+        yield PagedTable(lists.approvals)
 
     def open(self, row: Row) -> None:
         def book(transaction: Transaction, run: Run) -> Done:
-            outcome = approvals.approve(transaction, row["id"])
+            outcome = approvals.approve(transaction, row["id"], APPROVABLE)
             return Done(outcome.summary("step", run.dry_run), outcome)
 
         ask_to_book(self.desk, Form(f"Approve {row['maker']}'s {row['why']}: {row['what']}", [], book))

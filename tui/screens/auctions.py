@@ -8,7 +8,7 @@ from textual.widget import Widget
 
 from auctions import publications
 from auctions.book import bids, payments, records
-from ledger.reports.report import Report, Row
+from ledger.queries.report import Report, Row
 from ledger.transaction import Transaction
 from tui.base import reading
 from tui.plots import Bars

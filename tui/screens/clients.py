@@ -7,24 +7,24 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 from textual.widgets import Static
 
-from ledger.reports import registers
+from ledger.queries.report import Row
+from ledger.queries.selection import Selection
+from ledger.reports import lists
 from ledger.reports.cash import cash
 from ledger.reports.client_statement import client_statement
 from ledger.reports.holdings import holdings
 from ledger.reports.operations import operations
-from ledger.reports.report import Row
-from ledger.selection import Selection
 from tui.screens.evidence import EvidenceScreen, ReportScreen
 from tui.table import PagedTable
 from tui.tasks import exporting
-from tui.tasks.registers import close_account, edit_client, open_account
+from tui.tasks.master_data import close_account, edit_client, open_account
 
 
 class ClientsScreen(EvidenceScreen):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("a", "add", "Add"), Binding("e", "edit", "Edit")]
 
     def body(self) -> Iterable[Widget]:
-        yield PagedTable(lambda transaction: registers.clients(transaction, self.desk.as_of))
+        yield PagedTable(lambda transaction: lists.clients(transaction, self.desk.as_of))
 
     def open(self, row: Row) -> None:
         self.app.push_screen(ClientScreen(row))
@@ -77,7 +77,7 @@ class ClientScreen(EvidenceScreen):
         )
 
     def action_accounts(self) -> None:
-        self.app.push_screen(ReportScreen(lambda transaction: registers.personal_accounts(transaction, self._code)))
+        self.app.push_screen(ReportScreen(lambda transaction: lists.personal_accounts(transaction, self._code)))
 
     def action_open_account(self) -> None:
         open_account(self.desk, self._code)

@@ -6,7 +6,7 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-from ledger.reports.report import Row
+from ledger.queries.report import Row
 from settlement.estonia import reports
 from settlement.local.estonia.orders import report
 from tui.dialogs import Picker

@@ -7,15 +7,15 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
 from charts.accounts import ISSUER
-from ledger.reports import accounts, cash, journal, operations, registers
-from ledger.reports.report import Column, Report, Row, listing
-from ledger.selection import Selection
+from ledger.queries.report import Column, Report, Row, listing
+from ledger.queries.selection import Selection
+from ledger.reports import accounts, cash, journal, lists, operations
 from ledger.transaction import Transaction
 from ledger.values import money
 from tui.base import DeskBase, reading
 from tui.screens.frame import DeskScreen
 from tui.table import PagedTable, Source
-from tui.tasks import booking
+from tui.tasks import by_hand
 
 _ENTRY_FIELDS = (
     "date isin quantity currency amount debit debit_client debit_pledgee debit_activity debit_nature "
@@ -113,15 +113,15 @@ class OperationScreen(EvidenceScreen):
         super().open(row) if "entry" in row else self.action_view_row()
 
     def action_next_step(self, choose: bool = False) -> None:
-        booking.next_step(self.desk, self._summary.rows, choose)
+        by_hand.next_step(self.desk, self._summary.rows, choose)
 
     def action_reverse(self) -> None:
         for row in self._summary.rows:
-            booking.reverse(self.desk, row)
+            by_hand.reverse(self.desk, row)
 
     def action_allow_short(self) -> None:
         for row in self._summary.rows:
-            booking.allow_short(self.desk, row)
+            by_hand.allow_short(self.desk, row)
 
 
 def _register(desk: DeskBase, row: Row, account: str) -> ReportScreen:
@@ -142,7 +142,7 @@ def behind(desk: DeskBase, row: Row) -> DeskScreen | None:
     if row.get("operation_id"):
         return OperationScreen(row["operation_id"])
     if "fingerprint" in row:
-        return ReportScreen(lambda transaction: registers.statement_lines(transaction, row["id"]), keep=("date",))
+        return ReportScreen(lambda transaction: lists.statement_lines(transaction, row["id"]), keep=("date",))
     if row.get("account") and (row.get("isin") or row.get("currency")):
         return _register(desk, row, row["account"])
     if "reserved" in row or "in_flight" in row:

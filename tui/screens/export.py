@@ -9,12 +9,12 @@ from typing import Any
 from textual.widget import Widget
 
 from imports import vpjud_browse
-from ledger.reconciliation.holdings import reconciliation
-from ledger.reconciliation.personal import personal_against_general
-from ledger.reports import accounts, balances, cash, holdings, notices, operations, reference, registers
+from ledger.queries.report import Page, Report, Row, listing
+from ledger.queries.selection import Selection
+from ledger.reports import accounts, balances, cash, holdings, lists, notices, operations, rule_tables
 from ledger.reports.client_statement import client_statement
-from ledger.reports.report import Page, Report, Row, listing
-from ledger.selection import Selection
+from ledger.reports.in_flight import personal_against_general
+from ledger.reports.reconciliation import reconciliation
 from ledger.transaction import Transaction
 from tui.base import DeskBase
 from tui.fields import Field
@@ -77,7 +77,7 @@ TASKS: dict[str, tuple[str, Callable[[DeskBase], Any]]] = {
     "Verify the book": ("The hash chain and every invariant, from scratch", reconciling.verify_book),
     "Audit pack": ("All that an auditor needs for a period, in one file", controls.audit_pack),
     "Back up the book": ("A verified copy, while others work", controls.backup),
-    "Users": ("And their roles", _report(lambda transaction, _: registers.users(transaction))),
+    "Users": ("And their roles", _report(lambda transaction, _: lists.users(transaction))),
     "Balances": ("Every account that has one", _report(balances.balances)),
     "Trial balance": ("With the turnovers of a period", _report(accounts.trial_balance, "first last isin")),
     "Client's statement": ("Holdings and movements of a period", _report(client_statement, "client first last")),
@@ -91,14 +91,14 @@ TASKS: dict[str, tuple[str, Callable[[DeskBase], Any]]] = {
     "Exceptions": ("Short sales, shortfalls, reversals, manual entries", _report(operations.exceptions)),
     "Savings notes distributed": ("The notice of §63.2", _report(_notice("distribution"), "first last")),
     "Savings notes to redeem": ("The notice of §65.2", _report(_notice("redemption"), "first last")),
-    "Audit trail": ("Changes outside the entries", _report(lambda transaction, _: registers.audit_trail(transaction))),
+    "Audit trail": ("Changes outside the entries", _report(lambda transaction, _: lists.audit_trail(transaction))),
     "Rules": (
         "Each step's debit and credit",
-        _report(lambda transaction, _: reference.rules(role=transaction.settings.role)),
+        _report(lambda transaction, _: rule_tables.rules(role=transaction.settings.role)),
     ),
     "Code lists": (
         "And which are placeholders",
-        _report(lambda transaction, _: reference.code_lists(transaction.settings.codes)),
+        _report(lambda transaction, _: rule_tables.code_lists(transaction.settings.codes)),
     ),
 }
 

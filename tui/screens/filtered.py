@@ -6,8 +6,8 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 
 from charts.correspondence import OPERATIONS
-from ledger.reports.selection import check_selection
-from ledger.selection import Selection
+from ledger.queries.conditions import check_selection
+from ledger.queries.selection import Selection
 from tui.fields import Field
 from tui.form import Done, Form, Run
 from tui.screens.evidence import EvidenceScreen

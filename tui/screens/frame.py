@@ -10,7 +10,7 @@ from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Static
 
-from ledger.reports.report import Row
+from ledger.queries.report import Row
 from tui.base import DeskBase, desk_of
 from tui.dialogs import Notice, pairs_table
 from tui.footer import FittingFooter

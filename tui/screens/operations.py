@@ -6,13 +6,13 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
+from ledger.queries.report import Report
+from ledger.queries.selection import Selection
 from ledger.reports.operations import VIEWS, operations
-from ledger.reports.report import Report
-from ledger.selection import Selection
 from ledger.transaction import Transaction
 from tui.screens.evidence import OPERATION_KEYS, EvidenceScreen
 from tui.table import PagedTable
-from tui.tasks import booking
+from tui.tasks import by_hand
 
 
 class OperationsScreen(EvidenceScreen):
@@ -43,12 +43,12 @@ class OperationsScreen(EvidenceScreen):
         self.table.mark(everything)
 
     def action_next_step(self, choose: bool = False) -> None:
-        booking.next_step(self.desk, self.table.chosen, choose)
+        by_hand.next_step(self.desk, self.table.chosen, choose)
 
     def action_reverse(self) -> None:
         if self.row:
-            booking.reverse(self.desk, self.row)
+            by_hand.reverse(self.desk, self.row)
 
     def action_allow_short(self) -> None:
         if self.row:
-            booking.allow_short(self.desk, self.row)
+            by_hand.allow_short(self.desk, self.row)

@@ -6,14 +6,14 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-from ledger.reports import registers
+from ledger.queries.report import Row
+from ledger.queries.selection import Selection
+from ledger.reports import lists
 from ledger.reports.holdings import holders
-from ledger.reports.report import Row
-from ledger.selection import Selection
 from tui.screens.evidence import EvidenceScreen, ReportScreen
 from tui.table import PagedTable
 from tui.tasks.events import choose_event
-from tui.tasks.registers import edit_security
+from tui.tasks.master_data import edit_security
 
 
 class SecuritiesScreen(EvidenceScreen):
@@ -24,7 +24,7 @@ class SecuritiesScreen(EvidenceScreen):
     ]
 
     def body(self) -> Iterable[Widget]:
-        yield PagedTable(lambda transaction: registers.securities(transaction, self.desk.as_of))
+        yield PagedTable(lambda transaction: lists.securities(transaction, self.desk.as_of))
 
     def open(self, row: Row) -> None:
         desk = self.desk

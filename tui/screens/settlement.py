@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-from ledger.reports.report import Report
+from ledger.queries.report import Report
 from ledger.transaction import Transaction
 from settlement import forecast
 from settlement.local import controls

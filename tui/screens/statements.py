@@ -7,13 +7,12 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-from ledger.reconciliation.breaks import breaks_report
-from ledger.reconciliation.holdings import reconciliation
-from ledger.reports import registers
-from ledger.reports.report import Row
+from ledger.queries.report import Row
+from ledger.reports import lists
+from ledger.reports.reconciliation import breaks_report, reconciliation
 from tui.screens.evidence import EvidenceScreen, ReportScreen, with_operation
 from tui.table import PagedTable
-from tui.tasks import booking, importing, reconciling
+from tui.tasks import by_hand, importing, reconciling
 
 
 class BreaksScreen(EvidenceScreen):
@@ -50,7 +49,7 @@ class BreaksScreen(EvidenceScreen):
 
     def action_assign(self) -> None:
         if (row := self._chosen()) and row["kind"] == "in 243":
-            with_operation(self.desk, row["operation_id"], lambda rows: booking.next_step(self.desk, rows))
+            with_operation(self.desk, row["operation_id"], lambda rows: by_hand.next_step(self.desk, rows))
         elif row:
             self.desk.tell("Only a receipt in 243 can be assigned.", warning=True)
 
@@ -67,7 +66,7 @@ class StatementsScreen(BreaksScreen):
 
     def body(self) -> Iterable[Widget]:
         yield self._breaks
-        yield PagedTable(lambda transaction: registers.statements(transaction, self.desk.as_of), True, ("date", "kind"))
+        yield PagedTable(lambda transaction: lists.statements(transaction, self.desk.as_of), True, ("date", "kind"))
 
     def action_import_statement(self) -> None:
         importing.import_file(self.desk, "statement")

@@ -9,10 +9,10 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from auctions.book.payments import due_count
+from ledger.queries.report import Report, Row
+from ledger.queries.selection import Selection
 from ledger.reports import today
 from ledger.reports.operations import exceptions
-from ledger.reports.report import Report, Row
-from ledger.selection import Selection
 from ledger.transaction import Transaction
 from tui.base import reading
 from tui.plots import Bars

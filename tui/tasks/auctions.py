@@ -13,7 +13,7 @@ from imports.auctions import rate_of, read_notice, read_orders
 from imports.tables.sheet import ReadOptions
 from ledger.outcome import Outcome
 from ledger.problems import refusal
-from ledger.reports.report import Row
+from ledger.queries.report import Row
 from ledger.transaction import Transaction
 from tui.base import DeskBase
 from tui.fields import Field, yes_or_no

@@ -2,8 +2,8 @@
 
 from exports.audit_pack import export_audit_pack
 from ledger.controls.users import ROLES, set_role
-from ledger.copying import back_up
 from ledger.outcome import Outcome
+from ledger.safekeeping.copying import back_up
 from ledger.transaction import Transaction
 from tui.base import DeskBase
 from tui.fields import Field, yes_or_no

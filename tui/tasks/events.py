@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ledger.events.booking import book_event
+from ledger.events.distribution import book_event
 from ledger.events.terms import KINDS, Event
 from ledger.transaction import Transaction
 from tui.base import DeskBase

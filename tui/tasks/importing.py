@@ -6,8 +6,8 @@ from imports.catalogue import IMPORTERS
 from imports.statements.reader import read_statements
 from imports.tables.sheet import ReadOptions
 from ledger.problems import refusal
-from ledger.statements.booking import Choices, book_statements
 from ledger.statements.corrections import REPLACE, SUPPLEMENT
+from ledger.statements.importer import Choices, book_statements
 from ledger.transaction import Transaction
 from settlement.local.estonia.orders import import_orders
 from tui.base import DeskBase

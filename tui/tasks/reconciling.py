@@ -1,18 +1,19 @@
 """Working on breaks, and finishing the day."""
 
-from ledger import closing, configuration
-from ledger.general_accounts import link_general_account
+from ledger.master_data import setting_changes
+from ledger.master_data.general_accounts import link_general_account
 from ledger.outcome import Outcome
 from ledger.problems import counted
+from ledger.queries.report import Row, listing
+from ledger.queries.selection import Selection
 from ledger.reconciliation.breaks import annotate
 from ledger.reconciliation.movements import match_by_hand
 from ledger.reports.operations import operations
-from ledger.reports.report import Row, listing
-from ledger.selection import Selection
+from ledger.safekeeping import closing
+from ledger.safekeeping.verification.verify import verify
 from ledger.settings import OPTIONS
 from ledger.statements.netting import offset
 from ledger.transaction import Transaction
-from ledger.verification.verify import verify
 from tui.base import Choice, DeskBase, reading
 from tui.dialogs import Picker
 from tui.fields import Field
@@ -129,7 +130,7 @@ def link_account(desk: DeskBase) -> None:
 def change_setting(desk: DeskBase) -> None:
     def ask(name: str) -> None:
         def book(transaction: Transaction, run: Run) -> Done:
-            configuration.change_setting(transaction, name, run.values["value"])
+            setting_changes.change_setting(transaction, name, run.values["value"])
             return Done(f"{name} is now '{run.values['value']}'.")
 
         fields = [Field("value", default=desk.firm.settings.values[name])]

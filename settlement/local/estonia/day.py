@@ -2,7 +2,7 @@
 
 from datetime import date, datetime, time, timedelta
 
-from ledger.depository_view import Deal, available
+from ledger.engine.view import Deal, available
 from ledger.posting.batch import Batch
 from ledger.transaction import Transaction
 from settlement.estonia import cycle, schedule
@@ -12,8 +12,8 @@ from settlement.estonia.schedule import at
 from settlement.forecast import uncovered
 from settlement.local.delivery import Delivery
 from settlement.local.estonia import intake, others
-from settlement.local.estonia.booking import Follower
-from settlement.local.estonia.ties import Ties
+from settlement.local.estonia.follower import Follower
+from settlement.local.estonian_ties import Ties
 from settlement.local.state import State
 
 

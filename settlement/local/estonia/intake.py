@@ -5,8 +5,8 @@ from datetime import date
 from itertools import chain, count
 
 from charts.accounts import PERSONAL, PLEDGED, RESTRICTED
-from ledger.clients import find_client
-from ledger.depository_view import Deal, holdings_on, open_deals
+from ledger.engine.view import Deal, holdings_on, open_deals
+from ledger.master_data.clients import find_client
 from ledger.posting.batch import Batch
 from ledger.posting.progress import Progress
 from ledger.posting.records import AccountKey
@@ -16,7 +16,7 @@ from settlement.estonia.cycle import business_day
 from settlement.estonia.freezes import in_transfer
 from settlement.estonia.participants import folio_for, place
 from settlement.estonia.register import BLOCK, EXCHANGE_TRADE, FREE, PAYMENT, PLEDGE, Allocation, Folio, Freeze
-from settlement.local.estonia.ties import Tie, Ties
+from settlement.local.estonian_ties import Tie, Ties
 from settlement.market import Movement, Side
 
 

@@ -5,13 +5,13 @@ from datetime import date, time
 from pathlib import Path
 
 from imports.tables.sheet import ReadOptions
-from ledger import trail
-from ledger.clients import find_client
 from ledger.controls.four_eyes import controlled
+from ledger.evidence import trail
+from ledger.master_data.clients import find_client
+from ledger.master_data.securities import find_security
 from ledger.outcome import Outcome
 from ledger.problems import Problem, Refusal, refusal, refuse_any
-from ledger.reports.report import Report
-from ledger.securities import find_security
+from ledger.queries.report import Report
 from ledger.transaction import Transaction
 from settlement.estonia import cycle, reports, schedule
 from settlement.estonia.forms import FORMS
@@ -23,7 +23,7 @@ from settlement.local import state as saved
 from settlement.local.delivery import Delivery
 from settlement.local.estonia import day as days
 from settlement.local.estonia import intake, others
-from settlement.local.estonia.booking import Follower
+from settlement.local.estonia.follower import Follower
 from settlement.local.state import State
 
 

@@ -10,7 +10,7 @@ from settlement.estonia.orders import UNMATCHED, WAITING, Order
 from settlement.estonia.participants import folio_for, instruct
 from settlement.estonia.register import EXCHANGE_TRADE, LINKS, PAYMENT, Register
 from settlement.estonia.transfers import ACCEPT
-from settlement.local.estonia.ties import Ties
+from settlement.local.estonian_ties import Ties
 from settlement.market import Account, net
 
 _NOT_OPERATORS = ("", REGISTRAR, EXCHANGE, *(link.name for link in LINKS))

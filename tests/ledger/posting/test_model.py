@@ -7,12 +7,12 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
-from ledger.actions import book_requests
+from ledger.posting.actions import book_requests
 from ledger.posting.request import Request
 from ledger.problems import Refusal
+from ledger.queries.selection import Selection
 from ledger.reports.balances import balances
-from ledger.selection import Selection
-from ledger.verification.verify import verify
+from ledger.safekeeping.verification.verify import verify
 from tests.firm import SHARE
 
 DAYS = [date(2025, 3, 3) + timedelta(offset) for offset in range(5)]

@@ -1,0 +1,206 @@
+"""Booking by hand: one step, a reversal, a manual correspondence, a short sale, a stock event."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated
+
+import typer
+
+from cli.options import (
+    Activity,
+    Client,
+    Day,
+    Document,
+    DryRun,
+    Isin,
+    IsinArgument,
+    Nature,
+    Reason,
+    day_option,
+    decimal_option,
+    text_option,
+    writing,
+)
+from cli.output import Destination, with_destination
+from cli.terminal import say, warn
+from ledger.events.terms import KINDS, Event
+from ledger.outcome import Outcome
+from ledger.posting.request import Request
+
+commands = typer.Typer()
+
+Reference = Annotated[str, text_option("The Exchange's, the Depository's or your own reference.", "--reference")]
+Named = Annotated[str, typer.Argument(metavar="REFERENCE", help="The operation's reference or entry code.")]
+Kind = Annotated[str, text_option("The kind of operation, if the reference names several.", "--operation")]
+Quantity = Annotated[int | None, text_option("A whole number of securities.", "--quantity")]
+Price = Annotated[Decimal | None, decimal_option("--price", "Money for one security.")]
+Counterparty = Annotated[str, text_option("The other client, or a pledge's pledgee.", "--counterparty")]
+Pledgee = Annotated[str, text_option("The client to whom the holding is pledged.", "--pledgee")]
+RunningNumber = Annotated[
+    int | None, text_option("The client's personal account, if they have several.", "--running-number")
+]
+OtherNumber = Annotated[int | None, text_option("The same for the counterparty.", "--counterparty-running-number")]
+Note = Annotated[str, text_option("A remark that is kept with the step.", "--note")]
+
+
+def _tell(outcome: Outcome, noun: str, dry_run: bool, references: str = "") -> None:
+    warn(outcome.warnings)
+    say(
+        outcome.summary(noun, dry_run)
+        + (f" Reference: {references}." if references and outcome.steps and not dry_run else "")
+    )
+
+
+@commands.command()
+def post(
+    context: typer.Context,
+    operation: Annotated[str, typer.Argument(help="`tierbook rules` lists them.")],
+    step: Annotated[str, typer.Argument(help="Default: its first.", show_default=False)] = "",
+    day: Day = None,
+    reference: Reference = "",
+    isin: Isin = "",
+    client: Client = "",
+    counterparty: Counterparty = "",
+    quantity: Quantity = None,
+    price: Price = None,
+    amount: Annotated[Decimal | None, decimal_option("--amount", "The whole sum of money.")] = None,
+    currency: Annotated[str, text_option("Default: the security's, or EUR.")] = "",
+    settlement_date: Annotated[
+        date | None, day_option("--settlement-date", "Default: by the settlement cycle.")
+    ] = None,
+    activity: Activity = "",
+    nature: Nature = "",
+    document: Document = "",
+    note: Note = "",
+    running_number: RunningNumber = None,
+    counterparty_running_number: OtherNumber = None,
+    pledgee: Pledgee = "",
+    account: Annotated[str, text_option("A special personal account: 121, 122 or 13.")] = "",
+    short_reason: Annotated[str, text_option("A supervisor's reason for a sale beyond the free balance.")] = "",
+    dry_run: DryRun = False,
+) -> None:
+    """Book one step of any operation, and print its entries. The options are an operations file's columns."""
+    from ledger.posting.actions import book_requests
+    from ledger.reports.effects import effects
+
+    with writing(context, dry_run) as transaction:
+        request = Request(
+            day or transaction.settings.accounting_day, operation, step, reference, isin, client, counterparty,
+            quantity, price, settlement_date, activity, nature, document, note, running_number,
+            counterparty_running_number, pledgee, account, amount, currency.upper(), short_reason,
+        )  # fmt: skip
+        outcome = book_requests(transaction, [request])
+        done = effects(transaction, outcome)
+    if outcome.steps:
+        Destination().show(done.entries)
+    _tell(outcome, "step", dry_run, done.reference)
+
+
+@commands.command()
+def reverse(
+    context: typer.Context,
+    reference: Named,
+    reason: Reason,
+    operation: Kind = "",
+    client: Client = "",
+    day: Annotated[
+        date | None, day_option("--date", "Default: the step's own day, or today if that is closed.")
+    ] = None,
+    whole: Annotated[bool, typer.Option("--whole", help="Reverse every step, latest first.")] = False,
+    dry_run: DryRun = False,
+) -> None:
+    """Reverse an operation's latest step with opposite entries. A stock event or a netting is reversed whole."""
+    from ledger.posting import actions
+
+    with writing(context, dry_run) as transaction:
+        number = actions.operation_number(transaction, reference, operation, client)
+        outcome = actions.reverse(transaction, number, reason, day, whole)
+    _tell(outcome, "reversal", dry_run)
+
+
+@commands.command()
+def manual(
+    context: typer.Context,
+    debit: Annotated[str, text_option("The account to debit.")],
+    credit: Annotated[str, text_option("The account to credit.")],
+    isin: Isin,
+    quantity: Quantity,
+    reason: Reason,
+    day: Day = None,
+    reference: Reference = "",
+    client: Client = "",
+    counterparty: Annotated[str, text_option("The owner of the credited account, if another client.")] = "",
+    activity: Activity = "",
+    nature: Nature = "",
+    document: Document = "",
+    running_number: RunningNumber = None,
+    counterparty_running_number: OtherNumber = None,
+    pledgee: Pledgee = "",
+    dry_run: DryRun = False,
+) -> None:
+    """Book a correspondence that no rule covers. It obeys every invariant, and is listed among the exceptions."""
+    from ledger.posting.actions import book_manual
+    from ledger.reports.effects import effects
+
+    with writing(context, dry_run) as transaction:
+        request = Request(
+            day or transaction.settings.accounting_day, "manual", "", reference, isin, client, counterparty, quantity,
+            activity=activity, nature=nature, document=document, running_number=running_number,
+            counterparty_running_number=counterparty_running_number, pledgee=pledgee,
+        )  # fmt: skip
+        outcome = book_manual(transaction, request, debit, credit, reason)
+        done = effects(transaction, outcome)
+    if outcome.steps:
+        Destination().show(done.entries)
+    _tell(outcome, "step", dry_run, done.reference)
+
+
+@commands.command("allow-short")
+def allow_short(
+    context: typer.Context, reference: Named, reason: Reason, operation: Kind = "", client: Client = "", day: Day = None
+) -> None:
+    """Let a booked sale stand as a short one, so that the purchase that covered it can be cancelled."""
+    from ledger.posting import actions
+
+    with writing(context) as transaction:
+        outcome = actions.allow_short(
+            transaction, actions.operation_number(transaction, reference, operation, client), reason, day
+        )
+    _tell(outcome, "step", dry_run=False)
+
+
+@commands.command(epilog="\b\nKinds:\n" + "\n".join(f"  {name:<16} {kind.title}" for name, kind in KINDS.items()))
+@with_destination
+def event(
+    context: typer.Context,
+    destination: Destination,
+    kind: Annotated[str, typer.Argument(help="One of the kinds below.")],
+    isin: IsinArgument,
+    record_date: Annotated[date, day_option("--record-date", "Holders at the end of this day take part.")],
+    day: Day = None,
+    ratio: Annotated[str, typer.Option(help="In whole numbers.", metavar="NEW:OLD", show_default=False)] = "",
+    into: Annotated[str, text_option("The ISIN that holders receive, if it is another.")] = "",
+    price: Price = None,
+    nominal: Annotated[Decimal | None, decimal_option("--nominal", "The new nominal value (§84).")] = None,
+    total: Annotated[
+        list[str] | None, text_option("What the statement moves: N, or 02-01=N for each general account.")
+    ] = None,
+    paid: Annotated[Decimal | None, decimal_option("--paid", "The money received for all holders.")] = None,
+    document: Document = "",
+    reference: Reference = "",
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", "--preview", help="Show each holder's share, and keep nothing.")
+    ] = False,
+) -> None:
+    """Book a stock event for all holders on a record date, and print each one's share."""
+    from ledger.events.distribution import book_event
+
+    with destination.spool() as deliver, writing(context, dry_run) as transaction:
+        terms = Event(
+            kind, isin, record_date, day or transaction.settings.accounting_day, document, reference, ratio,
+            into.upper(), price, nominal, tuple(total or ()), paid,
+        )  # fmt: skip
+        outcome, shares = book_event(transaction, terms)
+        if not outcome.already:
+            deliver(shares)
+    _tell(outcome, "event", dry_run, terms.code)

@@ -1,0 +1,157 @@
+"""`tierbook clients` and `tierbook securities`."""
+
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cli.options import (
+    Activity,
+    AsOf,
+    ClientArgument,
+    Document,
+    First,
+    IsinArgument,
+    Until,
+    day_option,
+    decimal_option,
+    group,
+    text_option,
+    writing,
+)
+from cli.output import reporting
+from cli.terminal import say, warn
+from ledger.queries.report import Report
+from ledger.queries.selection import Selection
+
+if TYPE_CHECKING:
+    from ledger.transaction import Transaction
+
+clients = group("List, add and change clients, and print their statements.")
+securities = group("List, add and change securities.")
+
+Name = Annotated[str, text_option("The name.", "--name")]
+Since = Annotated[date | None, day_option("--date", "The day from which it holds. Default: today.")]
+Group = Annotated[int | None, text_option("The investor group.", "--investor-group")]
+Ownership = Annotated[str, text_option("sole, joint-mandate or joint.", "--ownership")]
+PersonalCode = Annotated[str, text_option("The personal or company code.", "--personal-code")]
+SecurityKind = Annotated[str, text_option("share, bond, bill, savings-note, fund-unit or voucher.", "--kind")]
+Nominal = Annotated[Decimal | None, decimal_option("--nominal", "The nominal value of one security.")]
+Currency = Annotated[str, text_option("The currency of its prices.", "--currency")]
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value not in (None, "")}
+
+
+@clients.command("list")
+@reporting
+def list_clients(transaction: "Transaction", as_of: AsOf = None) -> Report:
+    """The clients, each with the investor group of the day."""
+    from ledger.reports import lists
+
+    return lists.clients(transaction, as_of)
+
+
+@clients.command("add")
+def add_client(
+    context: typer.Context,
+    client: ClientArgument,
+    name: Name,
+    investor_group: Group,
+    activity: Activity = "",
+    ownership: Ownership = "sole",
+    personal_code: PersonalCode = "",
+) -> None:
+    """Add a client, with personal account no. 1."""
+    from ledger.master_data.clients import Client, add_clients
+
+    with writing(context) as transaction:
+        outcome = add_clients(
+            transaction, [(Client(client, name, investor_group or 0, activity, ownership, personal_code), None)]
+        )
+    warn(outcome.warnings)
+    say(outcome.summary("client"))
+
+
+@clients.command("change")
+def change_client(
+    context: typer.Context,
+    client: ClientArgument,
+    name: Name = "",
+    investor_group: Group = None,
+    activity: Activity = "",
+    ownership: Ownership = "",
+    personal_code: PersonalCode = "",
+    since: Since = None,
+) -> None:
+    """Change a client. Days before the date keep the old investor group."""
+    from ledger.master_data.clients import change_client, find_client
+
+    changes = _given(
+        name=name, investor_group=investor_group, activity=activity, ownership=ownership, personal_code=personal_code
+    )
+    with writing(context) as transaction:
+        since = since or transaction.settings.accounting_day
+        warnings = change_client(transaction, replace(find_client(transaction, client, since), **changes), since)
+    warn(warnings)
+    say(f"Changed {client}.")
+
+
+@clients.command()
+@reporting
+def statement(transaction: "Transaction", client: ClientArgument, first: First = None, last: Until = None) -> Report:
+    """A client's statement of account. `--output FILE.html` gives a page to print."""
+    from ledger.reports.client_statement import client_statement
+
+    return client_statement(transaction, Selection(first, last, client=client))
+
+
+@securities.command("list")
+@reporting
+def list_securities(transaction: "Transaction", as_of: AsOf = None) -> Report:
+    """The securities, each with the name and the nominal value of the day."""
+    from ledger.reports import lists
+
+    return lists.securities(transaction, as_of)
+
+
+@securities.command("add")
+def add_security(
+    context: typer.Context,
+    isin: IsinArgument,
+    name: Name,
+    kind: SecurityKind = "share",
+    nominal: Nominal = None,
+    currency: Currency = "EUR",
+) -> None:
+    """Add a security."""
+    from ledger.master_data.securities import Security, add_securities
+
+    with writing(context) as transaction:
+        outcome = add_securities(transaction, [(Security(isin, name, kind, nominal, currency.upper()), None)])
+    warn(outcome.warnings)
+    say(outcome.summary("issue"))
+
+
+@securities.command("change")
+def change_security(
+    context: typer.Context,
+    isin: IsinArgument,
+    name: Name = "",
+    nominal: Nominal = None,
+    kind: SecurityKind = "",
+    currency: Currency = "",
+    since: Since = None,
+    document: Document = "",
+) -> None:
+    """Record a new name or nominal value from a day on (§84)."""
+    from ledger.master_data.securities import change_security, find_security
+
+    changes = _given(name=name, nominal=nominal, kind=kind, currency=currency.upper())
+    with writing(context) as transaction:
+        since = since or transaction.settings.accounting_day
+        change_security(transaction, replace(find_security(transaction, isin, since), **changes), since, document)
+    say(f"Changed {isin} from {since}.")

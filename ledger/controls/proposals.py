@@ -1,0 +1,70 @@
+"""The bookings that wait for a second person, and what that person decided."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import select
+
+from ledger.evidence import trail
+from ledger.storage.tables import approval, decision
+from ledger.transaction import Transaction
+
+SUBJECT = "approval"
+APPROVE, REJECT = "approve", "reject"
+
+
+class Proposal(NamedTuple):
+    id: int
+    maker: str
+    made_at: str
+    action: str
+    arguments: dict[str, Any]
+    reasons: list[str]
+    summary: str
+
+    @property
+    def state(self) -> trail.State:
+        return {"action": self.action, "arguments": self.arguments, "reasons": self.reasons, "summary": self.summary}
+
+
+def _proposal(row: Any) -> Proposal:
+    reasons = row.reasons.split(", ")
+    return Proposal(row.id, row.maker, row.made_at, row.action, json.loads(row.arguments), reasons, row.summary)
+
+
+def waiting(transaction: Transaction) -> list[Proposal]:
+    undecided = select(approval).where(approval.c.id.not_in(select(decision.c.approval_id)))
+    return list(map(_proposal, transaction.execute(undecided.order_by(approval.c.id))))
+
+
+def propose(
+    transaction: Transaction, action: str, arguments: Mapping[str, Any], reasons: Sequence[str], summary: str
+) -> int:
+    number = transaction.add(
+        approval, maker=transaction.user, made_at=transaction.now, action=action, arguments=trail.as_text(arguments),
+        reasons=", ".join(reasons), summary=summary,
+    )  # fmt: skip
+    stored = _proposal(transaction.execute(select(approval).where(approval.c.id == number)).one())
+    trail.record(transaction, SUBJECT, str(number), "request", None, stored.state)
+    return number
+
+
+def _decided(verdict: str, reason: str, first_step: int, steps: int) -> trail.State:
+    return {"steps": [first_step, steps]} if verdict == APPROVE else {"reason": reason}
+
+
+def decide(transaction: Transaction, number: int, verdict: str, reason: str = "", steps: range = range(0)) -> None:
+    who = {"decided_by": transaction.user, "decided_at": transaction.now}
+    what = {"verdict": verdict, "reason": reason, "first_step": steps.start, "steps": len(steps)}
+    transaction.execute(decision.insert().values(approval_id=number, **who, **what))
+    trail.record(transaction, SUBJECT, str(number), verdict, None, _decided(verdict, reason, steps.start, len(steps)))
+
+
+def history(transaction: Transaction) -> Iterator[trail.Line]:
+    """The tables as the trail records them."""
+    for one in map(_proposal, transaction.execute(select(approval))):
+        yield trail.Line(str(one.id), "request", one.maker, one.made_at, trail.as_text(one.state))
+    for row in transaction.execute(select(decision)):
+        state = _decided(row.verdict, row.reason, row.first_step, row.steps)
+        yield trail.Line(str(row.approval_id), row.verdict, row.decided_by, row.decided_at, trail.as_text(state))

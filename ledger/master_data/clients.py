@@ -1,0 +1,165 @@
+"""The owners that a book knows, and their investor groups over time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+from sqlalchemy import ColumnElement, Select, select
+
+from charts.accounts import OWNERSHIPS
+from ledger.evidence import trail
+from ledger.outcome import Outcome
+from ledger.problems import Origin, Problem, Refusal, choose_from, refusal, refuse_any
+from ledger.settings import Settings
+from ledger.storage.tables import account, client, client_group, operation, personal_account
+from ledger.transaction import Transaction
+from ledger.values import check_text, folded
+
+
+@dataclass(frozen=True, slots=True)
+class Client:
+    client: str
+    name: str
+    investor_group: int
+    # Empty means the book's usual one.
+    activity: str = ""
+    ownership: str = "sole"
+    personal_code: str = ""
+
+
+def group_on(code: ColumnElement[Any], day: date | ColumnElement[Any]) -> ColumnElement[Any]:
+    groups = client_group.alias()
+    latest = select(groups.c.investor_group).where(groups.c.client == code, groups.c.since <= day)
+    return (
+        latest.order_by(groups.c.since.desc(), groups.c.id.desc()).limit(1).correlate_except(groups).scalar_subquery()
+    )
+
+
+def clients_on(day: date) -> Select[*tuple[Any, ...]]:
+    group = group_on(client.c.client, day).label("investor_group")
+    return select(client.c.client, client.c.name, group, *client.c["activity", "ownership", "personal_code"])
+
+
+def unknown_client(code: str, field: str = "client") -> Refusal:
+    if not code:
+        return refusal(f"The {field} is missing.", "Give a client's code.", field)
+    return refusal(f"The book has no client '{code}'.", "Check the code, or add the client first.", field)
+
+
+def find_client(transaction: Transaction, code: str, day: date = date.max) -> Client:
+    row = transaction.execute(clients_on(day).where(client.c.client == code)).first()
+    if row is None:
+        raise unknown_client(code)
+    return Client(*row)
+
+
+def _check(new: Client, settings: Settings) -> None:
+    for field, text, longest in (("client", new.client, 35), ("name", new.name, 200)):
+        if not text.strip():
+            raise refusal(f"The {field} is missing.", "Every client needs a code and a name.", field)
+        check_text(text, field, longest)
+    check_text(new.personal_code, "personal_code", 35)
+    if new.investor_group not in settings.codes.investor_groups:
+        remedy = "Give a number from 1 to 99 that is on the book's list; `tierbook codes` shows it."
+        raise refusal(f"{new.investor_group} is not an investor group.", remedy, "investor_group")
+    settings.check_general_account(new.activity, settings.usual_nature)
+    if new.ownership not in OWNERSHIPS:
+        raise refusal(f"'{new.ownership}' is not an ownership.", choose_from(new.ownership, OWNERSHIPS), "ownership")
+
+
+def _doubts(new: Client, origin: Origin | None) -> list[Problem]:
+    """Eleven digits are a Lithuanian or an Estonian personal code, unless Latvian. The first two share one check."""
+    if len(new.personal_code) != 11 or not new.personal_code.isdecimal():
+        return []
+    from stdnum.ee import ik
+    from stdnum.lt import asmens
+    from stdnum.lv import pvn
+
+    if any(kind.is_valid(new.personal_code) for kind in (asmens, ik, pvn)):
+        return []
+    cause = f"The personal code of {new.client} fails its check digit or birth date."
+    return [Problem(cause, "Check it against the client's papers.", "personal_code", origin)]
+
+
+def states(transaction: Transaction, code: str | None = None) -> dict[str, dict[str, Any]]:
+    """Clients as the trail records them."""
+
+    def rows(table: Any, *order: Any) -> Any:
+        query = select(table).order_by(*order)
+        return transaction.execute(query.where(table.c.client == code) if code else query)
+
+    fields = ("name", "activity", "ownership", "personal_code")
+    found: dict[str, dict[str, Any]] = {
+        row.client: {name: getattr(row, name) for name in fields} | {"groups": [], "accounts": []}
+        for row in rows(client)
+    }
+    for row in rows(client_group, client_group.c.id):
+        found[row.client]["groups"].append([None if row.since == date.min else row.since, row.investor_group])
+    for row in rows(personal_account, personal_account.c.running_number):
+        found[row.client]["accounts"].append(list(row[1:]))
+    return found
+
+
+def _row(new: Client) -> tuple[str, ...]:
+    return new.client, new.name, folded(f"{new.client} {new.name}"), new.activity, new.ownership, new.personal_code
+
+
+def add_clients(transaction: Transaction, rows: Iterable[tuple[Client, Origin | None]]) -> Outcome:
+    """Add those who are new, each with personal account 1. One whom the book has is kept as they are."""
+    settings, outcome = transaction.settings, Outcome()
+    known = {row.client: Client(*row) for row in transaction.execute(clients_on(date.max))}
+    added: dict[str, Client] = {}
+    problems: list[Problem] = []
+    for given, origin in rows:
+        new = replace(given, activity=given.activity or settings.usual_activity)
+        try:
+            _check(new, settings)
+            if added.get(new.client, new) != new:
+                raise refusal(f"{new.client} is given twice, with different details.", "Keep one row.", "client")
+        except Refusal as refused:
+            problems += (problem.at(origin) for problem in refused.problems)
+            continue
+        if new.client not in known and new.client not in added:
+            added[new.client] = new
+            outcome.warnings += _doubts(new, origin)
+            continue
+        outcome.already += 1
+        if known.get(new.client, new) != new:
+            cause = f"{new.client} differs from the book's {known[new.client].name}, who was kept unchanged."
+            outcome.warnings.append(Problem(cause, "Use `tierbook clients change` to change them.", origin=origin))
+    refuse_any(problems)
+    numbered = enumerate(added.values(), transaction.next_id(client_group))
+    transaction.direct.insert(client, list(map(_row, added.values())))
+    transaction.direct.insert(client_group, [(at, new.client, date.min, new.investor_group) for at, new in numbered])
+    transaction.direct.insert(personal_account, [(code, 1, None, None, "") for code in added])
+    after = states(transaction)
+    trail.record_all(transaction, (trail.Change("client", code, "add", None, after[code]) for code in added))
+    outcome.added = len(added)
+    return outcome
+
+
+def change_client(transaction: Transaction, new: Client, since: date) -> list[Problem]:
+    """A new investor group holds from its day, and earlier days keep the old one. Returns warnings."""
+    old = find_client(transaction, new.client, since)
+    _check(new, transaction.settings)
+    if new == old:
+        raise refusal(f"That is what the book already has for {new.client}.", "Give what should change.", "name")
+    if (new.activity, new.ownership) != (old.activity, old.ownership) and _has_history(transaction, new.client):
+        cause = f"{new.client} already has operations, whose accounts follow from the activity and the ownership."
+        field = "activity" if new.activity != old.activity else "ownership"
+        raise refusal(cause, "Add a client with the new details, and transfer the securities.", field)
+    before = states(transaction, new.client)[new.client]
+    values = dict(zip(client.columns.keys()[1:], _row(new)[1:], strict=True))
+    transaction.execute(client.update().where(client.c.client == new.client).values(values))
+    if new.investor_group != old.investor_group:
+        transaction.settings.check_open(since)
+        transaction.add(client_group, client=new.client, since=since, investor_group=new.investor_group)
+    trail.record(transaction, "client", new.client, "change", before, states(transaction, new.client)[new.client])
+    return _doubts(new, None) if new.personal_code != old.personal_code else []
+
+
+def _has_history(transaction: Transaction, code: str) -> bool:
+    return any(
+        transaction.scalar(select(table.c.id).where(table.c.client == code).limit(1)) for table in (account, operation)
+    )

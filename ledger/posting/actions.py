@@ -1,0 +1,95 @@
+"""What a person does to single operations, each as one whole booking. The command line and the desk share these."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import date
+
+from ledger.controls.four_eyes import controlled
+from ledger.evidence import sources
+from ledger.outcome import Outcome
+from ledger.posting import supervised
+from ledger.posting.batch import Batch
+from ledger.posting.directory import Directory
+from ledger.posting.finding import find_operation
+from ledger.posting.progress import Progress
+from ledger.posting.request import Request
+from ledger.posting.reversal import reverse_last
+from ledger.posting.routine import advance, next_rule, post_all
+from ledger.problems import Problem, Refusal, refusal
+from ledger.transaction import Transaction
+
+
+def operation_number(transaction: Transaction, reference: str, name: str = "", client: str = "") -> int:
+    return find_operation(Batch(transaction), reference, name, client).terms.id
+
+
+def is_booked(transaction: Transaction, reference: str) -> bool:
+    return any(not progress.void for progress in Directory(transaction).named(reference))
+
+
+def progress_of(batch: Batch, number: int) -> Progress:
+    progress = batch.directory.operation(number)
+    if progress is None:
+        raise refusal(f"There is no operation number {number}.", "`tierbook operations --all` lists them.")
+    return progress
+
+
+@controlled("post")
+def book_requests(transaction: Transaction, requests: Iterable[Request], source_id: int | None = None) -> Outcome:
+    """Book in order, all or none. `source_id` is the file that the requests come from."""
+    batch = Batch(transaction)
+    batch.source = sources.find(transaction, source_id) if source_id else None
+    return batch.finish(post_all(batch, requests))
+
+
+@controlled("steps")
+def take_steps(transaction: Transaction, numbers: Sequence[int], request: Request) -> Outcome:
+    """The same next step for several operations, all or none."""
+    batch, problems = Batch(transaction), list[Problem]()
+    for number in numbers:
+        progress = progress_of(batch, number)
+        try:
+            advance(batch, progress, next_rule(progress, request.step), replace(request, operation=progress.terms.name))
+            batch.outcome.added += 1
+        except Refusal as refused:
+            problems += refused.problems
+    return batch.finish(problems)
+
+
+def reverse(
+    transaction: Transaction, number: int, reason: str, day: date | None = None, whole: bool = False
+) -> Outcome:
+    """Reverse the operation's latest step, or with `whole` every step, latest first."""
+    progress = progress_of(Batch(transaction), number)
+    return reverse_seen(transaction, number, progress.standing[-1].id if progress.standing else 0, reason, day, whole)
+
+
+@controlled("reverse")
+def reverse_seen(
+    transaction: Transaction, number: int, step_id: int, reason: str, day: date | None, whole: bool
+) -> Outcome:
+    """It names the step that its maker saw, so that an approval can never undo a later one."""
+    batch = Batch(transaction)
+    progress = progress_of(batch, number)
+    if progress.standing and progress.standing[-1].id != step_id:
+        raise refusal(f"{progress} has changed since this reversal was asked for.", "Reject it, and look again.")
+    reverse_last(batch, progress, reason, day)
+    while whole and progress.standing:
+        reverse_last(batch, progress, reason, day)
+    outcome = batch.finish()
+    outcome.added = len(outcome.steps)
+    return outcome
+
+
+@controlled("manual")
+def book_manual(transaction: Transaction, request: Request, debit: str, credit: str, reason: str) -> Outcome:
+    batch = Batch(transaction)
+    supervised.post_manual(batch, request, debit, credit, reason)
+    return batch.finish()
+
+
+@controlled("allow-short")
+def allow_short(transaction: Transaction, number: int, reason: str, day: date | None = None) -> Outcome:
+    batch = Batch(transaction)
+    supervised.allow_short(batch, progress_of(batch, number), reason, day)
+    return batch.finish()

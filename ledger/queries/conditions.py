@@ -1,0 +1,70 @@
+"""A selection in SQL: the accounts that it picks, and their balances on a day."""
+
+from datetime import date
+from typing import Any
+
+from sqlalchemy import ColumnElement, FromClause, case, func, select
+
+from charts.accounts import ACCOUNTS, CASH_ACCOUNTS, covered_by
+from charts.correspondence import OPERATIONS
+from ledger.master_data.clients import find_client
+from ledger.master_data.securities import find_security
+from ledger.problems import choose_from, refusal
+from ledger.queries.paging import Condition
+from ledger.queries.selection import Selection
+from ledger.storage.tables import account, day_balance, security
+from ledger.transaction import Transaction
+
+
+def check_selection(transaction: Transaction, selection: Selection) -> None:
+    """A mistyped filter must not pass for an empty result."""
+    if selection.first and selection.last and selection.first > selection.last:
+        raise refusal(
+            f"The period starts on {selection.first}, after it ends on {selection.last}.", "Swap them.", "first"
+        )
+    if selection.isin:
+        find_security(transaction, selection.isin)
+    if selection.client:
+        find_client(transaction, selection.client)
+    if selection.account and selection.account not in ACCOUNTS and selection.account not in CASH_ACCOUNTS:
+        raise refusal(f"There is no account {selection.account}.", "`tierbook chart` lists them.", "account")
+    if selection.operation and selection.operation not in OPERATIONS:
+        remedy = choose_from(selection.operation, OPERATIONS)
+        raise refusal(f"There is no operation '{selection.operation}'.", remedy, "operation")
+    settings = transaction.settings
+    settings.check_general_account(
+        selection.activity or settings.usual_activity, selection.nature or settings.usual_nature
+    )
+
+
+def accounts_in(selection: Selection, table: FromClause) -> list[Condition]:
+    """Conditions on an account's parameters, apart from its asset."""
+    given = ("client", "activity", "nature", "running_number", "pledgee")
+    conditions = [table.c[name] == getattr(selection, name) for name in given if getattr(selection, name)]
+    if selection.account:
+        conditions.append(table.c.number.in_(covered_by(selection.account) or [selection.account]))
+    return conditions
+
+
+def securities_accounts(selection: Selection) -> list[Condition]:
+    """Conditions that pick accounts of the securities book, in a form that its indexes serve."""
+    conditions = [account.c.nature != "", *accounts_in(selection, account)]
+    if selection.isin:
+        conditions.append(account.c.asset == selection.isin)
+    elif selection.account and not selection.client:
+        conditions.append(account.c.asset.in_(select(security.c.isin)))
+    return conditions
+
+
+def balance_on(day: date | None, table: FromClause = account) -> ColumnElement[Any]:
+    """An account's balance at the end of a day: one index look-up, however long its history."""
+    if day is None:
+        return table.c.balance
+    days = day_balance.alias()
+    earlier = select(days.c.balance).where(days.c.account_id == table.c.id, days.c.day <= day)
+    latest = earlier.order_by(days.c.day.desc()).limit(1).correlate_except(days).scalar_subquery()
+    return case((table.c.last_day <= day, table.c.balance), else_=func.coalesce(latest, 0))
+
+
+def as_of(title: str, day: date | None) -> str:
+    return f"{title} at the end of {day}" if day else title

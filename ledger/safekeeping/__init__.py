@@ -1,0 +1,3 @@
+"""Keeping a book whole: verifying it, closing its days, and copying it."""
+
+__all__: list[str] = []

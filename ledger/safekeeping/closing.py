@@ -1,0 +1,91 @@
+"""Closing an accounting day, after which it takes no entries, and reopening the last one."""
+
+import json
+from datetime import date
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from ledger.controls.proposals import waiting
+from ledger.controls.users import SUPERVISOR, require
+from ledger.evidence import trail
+from ledger.master_data.setting_changes import store_setting
+from ledger.posting.writer import head
+from ledger.problems import Problem, counted, refusal, refuse_any
+from ledger.queries.report import Page, Row
+from ledger.queries.selection import Selection
+from ledger.reconciliation import holdings
+from ledger.reconciliation.breaks import open_breaks
+from ledger.reconciliation.movements import checkpoint_now
+from ledger.reports.operations import operations
+from ledger.safekeeping.verification.verify import verify
+from ledger.storage import tables
+from ledger.transaction import OnProgress, Transaction, quietly
+from ledger.values import check_day, check_reason
+
+
+class Closed(NamedTuple):
+    # The hash that stands for the whole book as it was closed.
+    seal: str
+    open_items: list[Row]
+    warnings: list[Problem]
+    already: bool = False
+
+
+def _seals(transaction: Transaction) -> list[tuple[str, str]]:
+    """Day and seal of each closing that has not been undone, oldest first."""
+    rows, standing = tables.trail, list[tuple[str, str]]()
+    for row in transaction.execute(select(rows).where(rows.c.subject == "day").order_by(rows.c.id)):
+        standing = (
+            standing[:-1]
+            if row.action == "reopen"
+            else [*standing, (json.loads(row.after)["closed_through"], row.hash)]
+        )
+    return standing
+
+
+def _mark(transaction: Transaction, day: date, action: str, closed_through: str, reason: str = "") -> str:
+    store_setting(transaction, "closed-through", closed_through)
+    number, newest = head(transaction)
+    state = {"closed_through": closed_through, "step": number, "hash": newest, "reason": reason}
+    found = {"checkpoint": checkpoint_now(transaction)._asdict()} if action == "close" else {}
+    return trail.record(transaction, "day", str(day), action, None, state | found)
+
+
+def close_day(transaction: Transaction, day: date, on_progress: OnProgress = quietly) -> Closed:
+    """Close the day and all before it."""
+    check_day(day)
+    settings = transaction.settings
+    if settings.closed_through and day <= settings.closed_through:
+        return Closed(next(seal for closed, seal in _seals(transaction) if closed >= str(day)), [], [], already=True)
+    if day > settings.today:
+        raise refusal(f"{day} has not come yet.", "Close a day when its work is done.", "date")
+    refuse_any(verify(transaction, on_progress).problems)
+    # The breaks are then looked for from this closing's own checkpoint. A refusal takes it back.
+    seal = _mark(transaction, day, "close", str(day))
+    refuse_any(
+        Problem(
+            f"Break {one.id}: {one.isin} differs by {one.difference:+,} ({one.cause}).",
+            "Put it right, or explain it: `tierbook breaks explain`, or e on the desk's Statements.",
+        )
+        for one in open_breaks(transaction, day)
+        if one.blocks_closing
+    )
+    uncompared = [row for row in holdings.compare(transaction, day) if row.statement_date != day]
+    cause = f"There is no statement of holdings for {day} to compare {counted(len(uncompared), 'holding')} with."
+    items = list(operations(transaction, Selection(last=day)).rows(Page()))
+    warnings = [Problem(cause)] if uncompared else []
+    warnings += (Problem(f"Number {one.id} still waits for approval: {one.summary}.") for one in waiting(transaction))
+    return Closed(seal, items, warnings)
+
+
+def reopen_day(transaction: Transaction, reason: str) -> date:
+    """Undo the latest closing, and return the day that it closed."""
+    require(transaction, SUPERVISOR, "reopening a day")
+    check_reason(reason)
+    day = transaction.settings.closed_through
+    if day is None:
+        raise refusal("No day is closed.", "There is nothing to reopen.")
+    earlier = _seals(transaction)[:-1]
+    _mark(transaction, day, "reopen", earlier[-1][0] if earlier else "", reason)
+    return day

@@ -1,0 +1,108 @@
+"""Recomputing the trail's chain, and holding the master data, the other records and the closed days against it."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from sqlalchemy import func, select
+
+from ledger.controls import proposals
+from ledger.controls.users import roles
+from ledger.evidence import chain
+from ledger.evidence.trail import Line, State, as_text
+from ledger.master_data import auctions, clients, securities
+from ledger.master_data.code_lists import list_state
+from ledger.problems import Problem
+from ledger.reconciliation import remarks
+from ledger.safekeeping.verification.hashes import RESTORE
+from ledger.statements.archive import lines_state
+from ledger.storage import tables
+from ledger.transaction import Transaction
+
+
+def _present_states(transaction: Transaction) -> dict[str, Mapping[str, State]]:
+    codes = transaction.settings.codes
+    statements = transaction.execute(select(tables.statement.c.id)).scalars().all()
+    return {
+        "client": clients.states(transaction),
+        "security": securities.states(transaction),
+        "setting": {row.name: {"value": row.value} for row in transaction.execute(select(tables.setting))},
+        "codes": {name: list_state(codes.codes, name) for name in codes.loaded},
+        "user": {name: {"role": role} for name, role in roles(transaction).items()},
+        "statement": {str(number): lines_state(transaction, number) for number in statements},
+        "withdrawal": {str(old): {"withdrawn_by": new} for old, new in transaction.execute(select(tables.withdrawal))},
+        **{subject: auctions.states(transaction, subject) for subject in auctions.SUBJECTS},
+        "general-account": {
+            row.identifier: row._asdict() for row in transaction.execute(select(tables.general_account))
+        },
+    }
+
+
+def trail_problems(transaction: Transaction) -> Iterator[Problem]:
+    present = _present_states(transaction)
+    recorded: dict[tuple[str, str], str] = {}
+    previous = chain.GENESIS
+    for row in transaction.execute(select(tables.trail).order_by(tables.trail.c.id).execution_options(yield_per=2000)):
+        if chain.link(previous, chain.joined(row[:-1])) != row.hash:
+            yield Problem(f"Line {row.id} of the audit trail does not match its hash.", RESTORE)
+        previous = row.hash
+        if row.subject in present:
+            recorded[row.subject, row.key] = row.after
+    for subject, states in present.items():
+        for key, state in states.items():
+            if recorded.pop((subject, key), "") != as_text(state):
+                yield Problem(f"The {subject} '{key}' differs from its last change in the audit trail.", RESTORE)
+    for (subject, key), after in recorded.items():
+        if after:
+            yield Problem(f"The {subject} '{key}' is in the audit trail but not in the book.", RESTORE)
+
+
+def history_problems(transaction: Transaction) -> Iterator[Problem]:
+    """Approvals and remarks have a line of the trail for each row, and bids were taken in the trail's order."""
+    rows = tables.trail
+
+    def lines(subject: str) -> list[Line]:
+        query = select(*rows.c[Line._fields]).where(rows.c.subject == subject).order_by(rows.c.id)
+        return list(map(Line._make, transaction.execute(query)))
+
+    for subject, history in ((proposals.SUBJECT, proposals.history), (remarks.SUBJECT, remarks.history)):
+        kept, recorded = _by_key(history(transaction)), _by_key(lines(subject))
+        for key in sorted(kept.keys() | recorded.keys()):
+            if kept.get(key) != recorded.get(key):
+                yield Problem(f"The {subject} '{key}' differs from its lines in the audit trail.", RESTORE)
+    for subject in auctions.SUBJECTS:
+        present, first_seen = list(auctions.states(transaction, subject)), list(_by_key(lines(subject)))
+        if present != first_seen and set(present) == set(first_seen):
+            yield Problem(f"The order of the {subject} records differs from the audit trail.", RESTORE)
+
+
+def _by_key(lines: Iterable[Line]) -> dict[str, list[Line]]:
+    found: dict[str, list[Line]] = {}
+    for line in lines:
+        found.setdefault(line.key, []).append(line)
+    return found
+
+
+def closed_day_problems(transaction: Transaction) -> Iterator[Problem]:
+    """Each seal still stands on the step that it named, and no step entered a day while it was closed."""
+    trail, step = tables.trail, tables.step
+    rows = transaction.execute(select(trail.c.key, trail.c.after).where(trail.c.subject == "day").order_by(trail.c.id))
+    seals = [(key, json.loads(after)) for key, after in rows]
+    for (day, seal), following in zip(seals, [*seals[1:], None], strict=False):
+        if seal["step"] and transaction.scalar(select(step.c.hash).where(step.c.id == seal["step"])) != seal["hash"]:
+            yield Problem(f"The steps sealed with {day} have been rewritten or cut off.", RESTORE)
+        later = select(func.min(step.c.day)).where(step.c.id > seal["step"])
+        earliest = transaction.scalar(later.where(step.c.id <= following[1]["step"]) if following else later)
+        if earliest and str(earliest) <= seal["closed_through"]:
+            yield Problem(f"A step was booked on {earliest} after that day was closed.", RESTORE)
+
+
+def seal_problems(transaction: Transaction, seals: Sequence[str]) -> Iterator[Problem]:
+    """A seal is the hash of a closing in the trail, which covers the trail before it and the newest step's hash."""
+    known = set(transaction.execute(select(tables.trail.c.hash).where(tables.trail.c.subject == "day")).scalars())
+    for seal in seals:
+        if seal.strip().lower() not in known:
+            cause = (
+                f"The book does not have the seal {seal}: "
+                f"its history was rewritten or cut off since that day was closed."
+            )
+            yield Problem(cause, "Check that the seal is whole and is this book's, then compare with a backup.")

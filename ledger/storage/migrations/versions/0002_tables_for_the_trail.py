@@ -1,0 +1,149 @@
+"""Tables for approvals, remarks on breaks, auctions, bids and debt terms, filled from the trail that held them.
+
+Nothing that a hash covers is touched.
+"""
+
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+from typing import Any
+
+import sqlalchemy as sa
+from alembic import op
+
+from ledger.storage.guards import guard, guard_against_replace
+from ledger.storage.postgres import grant_like
+
+revision = "0002"
+down_revision = "0001"
+
+# fmt: off
+_PAYS = "kind IN ('bill', 'bond', 'eurobond') AND maturity > settlement AND frequency IN (1, 2, 3, 4, 6, 12)"
+
+
+def _columns(kind: Any, names: str) -> list[sa.Column[Any]]:
+    """A question mark allows null."""
+    return [sa.Column(name.rstrip("?"), kind, nullable=name.endswith("?")) for name in names.split()]
+
+
+def _payments() -> list[sa.Column[Any]]:
+    return [
+        *_columns(sa.String, "kind"), *_columns(sa.Date, "settlement maturity"),
+        *_columns(sa.String, "nominal coupon?"), *_columns(sa.Integer, "frequency"),
+        *_columns(sa.Date, "issue? first_coupon? last_coupon?"),
+    ]
+
+
+def upgrade() -> None:
+    connection = op.get_bind()
+    _fill_master_data(*_create_master_data())
+    _fill_records(*_create_records())
+    for table in ("debt_terms", "auction", "bid"):
+        grant_like(connection, table, "client")
+    for table in ("approval", "decision", "break_remark"):
+        guard(connection, table)
+        grant_like(connection, table, "trail")
+    for table in ("approval", "break_remark"):
+        guard_against_replace(connection, table)
+
+
+def _create_master_data() -> tuple[sa.Table, sa.Table, sa.Table]:
+    debt_terms = op.create_table("debt_terms",
+        *_payments(), *_columns(sa.Integer, "id"), *_columns(sa.String, "isin"),
+        sa.CheckConstraint(_PAYS, name="debt_terms_are_sound"),
+        sa.ForeignKeyConstraint(["isin"], ["security.isin"]),
+        sa.PrimaryKeyConstraint("id"), sa.UniqueConstraint("isin"),
+    )
+    auction = op.create_table("auction",
+        *_payments(), *_columns(sa.Integer, "id"), *_columns(sa.String, "code isin"), *_columns(sa.Date, "day?"),
+        *_columns(sa.Integer, "redemption"),
+        *_columns(sa.String, "amount non_competitive_amount? non_competitive_cap? threshold? announced_yield?"),
+        sa.CheckConstraint(f"{_PAYS} AND redemption IN (0, 1)", name="auction_is_sound"),
+        sa.ForeignKeyConstraint(["isin"], ["security.isin"]),
+        sa.PrimaryKeyConstraint("id"), sa.UniqueConstraint("code"),
+    )
+    bid = op.create_table("bid",
+        *_columns(sa.Integer, "id"), *_columns(sa.String, "auction order_number client nominal rate? client_type"),
+        *_columns(sa.Integer, "forward cancelled"), *_columns(sa.String, "executed? price? amount? transaction_number"),
+        sa.CheckConstraint("client_type IN ('natural', 'legal') AND forward IN (0, 1) AND cancelled IN (0, 1)",
+            name="bid_is_sound"),
+        sa.ForeignKeyConstraint(["auction"], ["auction.code"]),
+        sa.ForeignKeyConstraint(["client"], ["client.client"]),
+        sa.PrimaryKeyConstraint("id"), sa.UniqueConstraint("auction", "order_number", name="bid_of_auction"),
+    )
+    return debt_terms, auction, bid
+
+
+def _create_records() -> tuple[sa.Table, sa.Table, sa.Table]:
+    approval = op.create_table("approval",
+        *_columns(sa.Integer, "id"), *_columns(sa.String, "maker made_at action arguments reasons summary"),
+        sa.PrimaryKeyConstraint("id"),
+    )
+    decision = op.create_table("decision",
+        *_columns(sa.Integer, "approval_id"), *_columns(sa.String, "verdict decided_by decided_at reason"),
+        *_columns(sa.Integer, "first_step steps"),
+        sa.CheckConstraint(
+            "(verdict = 'approve' AND reason = '') OR (verdict = 'reject' AND first_step = 0 AND steps = 0)",
+            name="decision_is_sound"),
+        sa.ForeignKeyConstraint(["approval_id"], ["approval.id"]),
+        sa.PrimaryKeyConstraint("approval_id"),
+    )
+    remark = op.create_table("break_remark",
+        *_columns(sa.Integer, "id"), *_columns(sa.String, "break_id kind owner note"),
+        *_columns(sa.BigInteger, "difference"), *_columns(sa.String, "recorded_by recorded_at"),
+        sa.CheckConstraint("kind IN ('note', 'explain')", name="remark_is_sound"),
+        sa.PrimaryKeyConstraint("id"),
+    )
+    op.create_index("ix_break_remark_break_id", "break_remark", ["break_id"])
+    return approval, decision, remark
+# fmt: on
+
+
+def _lines(subject: str) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """A line that was damaged outside Tierbook is passed over, so that the book opens and `verify` can name it."""
+    query = sa.text("SELECT * FROM trail WHERE subject = :subject ORDER BY id")
+    for line in op.get_bind().execute(query, {"subject": subject}).all():
+        with suppress(ValueError):
+            if isinstance(state := json.loads(line.after), dict):
+                yield line, state
+
+
+def _insert(table: sa.Table, values: dict[str, Any]) -> None:
+    connection = op.get_bind()
+    with suppress(sa.exc.IntegrityError, LookupError, ValueError, TypeError), connection.begin_nested():
+        row = {column.name: values[column.name] for column in table.columns}
+        row |= {name: int(value) for name, value in row.items() if isinstance(value, bool)}
+        days = (column.name for column in table.columns if isinstance(column.type, sa.Date))
+        connection.execute(table.insert(), row | {name: row[name] and date.fromisoformat(row[name]) for name in days})
+
+
+def _latest(subject: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each record's present state, numbered in the order of their first lines."""
+    states = {line.key: state for line, state in _lines(subject)}
+    return ((key, state | {"id": number}) for number, (key, state) in enumerate(states.items(), 1))
+
+
+def _fill_master_data(debt_terms: sa.Table, auction: sa.Table, bid: sa.Table) -> None:
+    for key, state in _latest("debt-terms"):
+        _insert(debt_terms, state | {"isin": key})
+    for key, state in _latest("auction"):
+        _insert(auction, state | state.get("terms", {}) | {"code": key})
+    for key, state in _latest("bid"):
+        code, _, order = key.rpartition("/")
+        _insert(bid, state | {"auction": code, "order_number": order, "transaction_number": state.get("transaction")})
+
+
+def _fill_records(approval: sa.Table, decision: sa.Table, remark: sa.Table) -> None:
+    for line, state in _lines("approval"):
+        number = int(line.key) if line.key.isdecimal() else None
+        if line.action == "request":
+            arguments = json.dumps(state.get("arguments"), ensure_ascii=False, sort_keys=True)
+            made = {"id": number, "maker": line.recorded_by, "made_at": line.recorded_at, "arguments": arguments}
+            _insert(approval, state | made | {"reasons": ", ".join(state.get("reasons", ()))})
+            continue
+        who = {"approval_id": number, "decided_by": line.recorded_by, "decided_at": line.recorded_at}
+        steps = dict(zip(("first_step", "steps"), state.get("steps", (0, 0)), strict=False))
+        _insert(decision, who | steps | {"verdict": line.action, "reason": state.get("reason", "")})
+    for number, (line, state) in enumerate(_lines("break"), 1):
+        _insert(remark, line._asdict() | state | {"id": number, "break_id": line.key, "kind": line.action})

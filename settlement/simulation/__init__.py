@@ -1,0 +1,3 @@
+"""A whole market, run from a folder of tables and with no book."""
+
+__all__: list[str] = []

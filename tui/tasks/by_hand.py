@@ -1,0 +1,148 @@
+"""Booking: a new operation, the next step, a reversal, a manual correspondence, a short sale."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from charts.correspondence import MANUAL, OPERATIONS, bookable
+from charts.rules import Operation, Step
+from ledger.posting import actions
+from ledger.posting.actions import book_requests
+from ledger.posting.questions import asked
+from ledger.posting.request import Request
+from ledger.problems import counted
+from ledger.queries.report import Row
+from ledger.reports.effects import effects
+from ledger.transaction import Transaction
+from tui.base import Choice, DeskBase
+from tui.dialogs import Picker
+from tui.fields import Field, yes_or_no
+from tui.form import Done, Form, Run
+from tui.tasks.asking import ask_to_book, field
+
+_CARRIED_OVER = ("client", "counterparty", "pledgee", "isin", "quantity", "price", "amount")
+
+
+def _fields(desk: DeskBase, rules: Operation, step: Step, known: Mapping[str, Any]) -> list[Field]:
+    return [
+        field(desk, name, routine, known.get(name))
+        for name, routine in asked(rules, step).items()
+        if desk.firm.has_running_numbers or not name.endswith("running_number")
+    ]
+
+
+def choose_operation(desk: DeskBase, known: Mapping[str, Any]) -> None:
+    # Opening balances are booked once; trades come first.
+    kinds = sorted(bookable(desk.firm.settings.role), key=lambda rules: rules.name == "opening")
+    picker = Picker("Book an operation", [Choice.of(rules.name, rules.title) for rules in kinds])
+    desk.push_screen(picker, lambda name: start_operation(desk, name, known) if name else None)
+
+
+def start_operation(desk: DeskBase, name: str, known: Mapping[str, Any]) -> None:
+    rules = OPERATIONS[name]
+
+    def book(transaction: Transaction, run: Run) -> Done:
+        outcome = book_requests(transaction, [Request(operation=name, **run.values)])
+        if not outcome.added or run.dry_run:
+            return Done(outcome.summary("step", run.dry_run), outcome)
+
+        def remember() -> None:
+            desk.last_booking = name, run.values | dict.fromkeys(("reference", "short_reason", "note"), "")
+
+        return Done(
+            f"Booked {name} {effects(transaction, outcome).reference}. r books another like it.", outcome, then=remember
+        )
+
+    ask_to_book(
+        desk,
+        Form(
+            f"{rules.title} ({name})",
+            _fields(desk, rules, rules.first, known),
+            book,
+            at_once="reference" in known and bool(rules.market),
+        ),
+    )
+
+
+def book_another(desk: DeskBase, row: Row | None) -> None:
+    """Like the latest booking, or before there is one, like the operation under the cursor."""
+    if desk.last_booking:
+        start_operation(desk, *desk.last_booking)
+    elif row and "state" in row and OPERATIONS[row["operation"]] in bookable(desk.firm.settings.role):
+        known = {name: row[name] for name in _CARRIED_OVER}
+        start_operation(desk, row["operation"], known | ({"amount": None} if row["quantity"] else {}))
+    else:
+        desk.tell("Nothing has been booked yet. b books an operation.", warning=True)
+
+
+def _shared_steps(rows: Sequence[Row]) -> list[str]:
+    offered = [row["next"].split(", ") for row in rows]
+    return [name for name in offered[0] if name and all(name in names for names in offered)] if offered else []
+
+
+def next_step(desk: DeskBase, rows: Sequence[Row], choose: bool = False) -> None:
+    """The usual next step of all the rows, or with `choose` any that they may all take."""
+    names = _shared_steps(rows)
+    usual = {row["next"].partition(", ")[0] for row in rows}
+    if len(rows) == 1 and rows[0]["operation"] == MANUAL.name and rows[0]["status"] == "open":
+        manual(desk, {"reference": rows[0]["reference"], "isin": rows[0]["isin"]})
+    elif not names or (len(usual) > 1 and not choose):
+        desk.tell(
+            "These operations do not share their next step." if len(rows) > 1 else "There is no step to take.",
+            warning=True,
+        )
+    elif choose:
+        following = OPERATIONS[rows[0]["operation"]].after(rows[0]["state"])
+        picker = Picker("Which step?", [Choice.of(name, f"§{following[name].paragraph}") for name in names])
+        desk.push_screen(picker, lambda name: _take(desk, rows, name) if name else None)
+    else:
+        _take(desk, rows, names[0])
+
+
+def _take(desk: DeskBase, rows: Sequence[Row], name: str) -> None:
+    rules = OPERATIONS[rows[0]["operation"]]
+    known = {"quantity": rows[0]["remaining"] if len(rows) == 1 else None}
+
+    def book(transaction: Transaction, run: Run) -> Done:
+        numbers = [row["operation_id"] for row in rows]
+        outcome = actions.take_steps(transaction, numbers, Request(operation="", step=name, **run.values))
+        return Done(outcome.summary(f"{name} step", run.dry_run), outcome)
+
+    whose = f"{rules.name} {rows[0]['reference']}" if len(rows) == 1 else counted(len(rows), "operation")
+    fields = _fields(desk, rules, rules.after(rows[0]["state"])[name], known)
+    ask_to_book(desk, Form(f"{name.capitalize()}: {whose}", fields, book, at_once=not rules.partial_steps))
+
+
+def reverse(desk: DeskBase, row: Row) -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        values = run.values
+        outcome = actions.reverse(
+            transaction, row["operation_id"], values["reason"], values["date"], values["whole"] == "yes"
+        )
+        return Done(outcome.summary("reversal", run.dry_run), outcome)
+
+    day = Field("date", "date", routine=False, hint="Empty takes the step's own day, if it is open")
+    fields = [field(desk, "reason"), day, yes_or_no("whole", "Every step")]
+    ask_to_book(desk, Form(f"Reverse the latest step of {row['operation']} {row['reference']}", fields, book))
+
+
+def allow_short(desk: DeskBase, row: Row) -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        outcome = actions.allow_short(transaction, row["operation_id"], run.values["reason"])
+        return Done(outcome.summary("allowance", run.dry_run), outcome)
+
+    ask_to_book(desk, Form(f"Allow {row['reference']} as a short sale", [field(desk, "reason")], book))
+
+
+def manual(desk: DeskBase, known: Mapping[str, Any] | None = None) -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        values = dict(run.values)
+        sides = [values.pop(name) for name in ("debit", "credit", "reason")]
+        outcome = actions.book_manual(transaction, Request(operation=MANUAL.name, **values), *sides)
+        return Done(outcome.summary("manual correspondence", run.dry_run), outcome)
+
+    routine = ("debit", "credit", "isin", "quantity", "client", "reason")
+    others = ("counterparty", "pledgee", "document", "date", "reference", "activity", "nature")
+    fields = [field(desk, name, name in routine, (known or {}).get(name)) for name in routine + others]
+    fields[6] = replace(fields[6], hint="The credited account's owner, if another")
+    ask_to_book(desk, Form("Manual correspondence", fields, book))

@@ -1,0 +1,96 @@
+"""Adding and changing clients, personal accounts and securities."""
+
+from dataclasses import replace
+
+from charts.accounts import OWNERSHIPS, SECURITY_KINDS
+from ledger.master_data import clients, personal_accounts, securities
+from ledger.outcome import Outcome
+from ledger.problems import refusal
+from ledger.queries.report import Row
+from ledger.transaction import Transaction
+from tui.base import DeskBase
+from tui.fields import Field
+from tui.form import Done, Form, Run
+from tui.tasks.asking import ask_to_book, choices, field
+
+
+def _filled(fields: list[Field], row: Row) -> list[Field]:
+    return [replace(one, default=row.get(one.name, one.default)) for one in fields]
+
+
+def edit_client(desk: DeskBase, row: Row | None = None) -> None:
+    """Change the row's client, or without one add a client."""
+
+    def book(transaction: Transaction, run: Run) -> Done:
+        values = dict(run.values)
+        if row:
+            since = values.pop("date")
+            warnings = clients.change_client(transaction, clients.Client(row["client"], **values), since)
+            return Done(f"Changed {row['client']}.", Outcome(warnings=warnings))
+        outcome = clients.add_clients(transaction, [(clients.Client(**values), None)])
+        if not outcome.added:
+            raise refusal(f"The book already has a client {values['client']}.", "Choose another code.", "client")
+        return Done(f"Added {values['name']}.", outcome)
+
+    details = [
+        Field("name", required=True),
+        Field("investor_group", "whole", required=True, hint="1 to 99"),
+        Field("personal_code", hint="A personal or company code"),
+        Field("ownership", routine=False, default="sole", choices=choices(OWNERSHIPS)),
+        field(desk, "activity", routine=False),
+    ]
+    if row:
+        fields = [*_filled(details, row), replace(field(desk, "date", False), label="Group from")]
+    else:
+        fields = [Field("client", required=True, label="Code"), *details]
+    ask_to_book(desk, Form(f"Change client {row['client']}" if row else "Add a client", fields, book, preview=False))
+
+
+def edit_security(desk: DeskBase, row: Row | None = None) -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        values = run.values | {"currency": run.values["currency"].upper()}
+        if row:
+            since, document = values.pop("date"), values.pop("document")
+            securities.change_security(transaction, securities.Security(row["isin"], **values), since, document)
+            return Done(f"Changed {row['isin']} from {since}.")
+        values["isin"] = values["isin"].upper()
+        if not securities.add_securities(transaction, [(securities.Security(**values), None)]).added:
+            raise refusal(f"The book already has {values['isin']}.", "Change that one instead.", "isin")
+        return Done(f"Added {values['name']}.")
+
+    details = [
+        Field("name", required=True),
+        Field("nominal", "decimal", hint="The nominal value of one security"),
+        Field("kind", routine=not row, default="share", choices=choices(SECURITY_KINDS)),
+        Field("currency", routine=False, default="EUR"),
+    ]
+    if row:
+        fields = [*_filled(details, row), replace(field(desk, "date"), label="From"), field(desk, "document", False)]
+    else:
+        fields = [Field("isin", required=True, label="ISIN"), *details]
+    ask_to_book(desk, Form(f"Change {row['isin']} (§84)" if row else "Add a security", fields, book, preview=False))
+
+
+def open_account(desk: DeskBase, client: str = "") -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        number = personal_accounts.open_account(
+            transaction, run.values["client"], run.values["date"], run.values["purpose"]
+        )
+        return Done(f"Opened personal account no. {number} of {run.values['client']}.")
+
+    fields = [field(desk, "client", default=client), Field("purpose"), field(desk, "date", False)]
+    ask_to_book(desk, Form("Open another personal account (§10)", fields, book, preview=False))
+
+
+def close_account(desk: DeskBase, client: str = "") -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        values = run.values
+        number = personal_accounts.close_account(
+            transaction, values["client"], values["running_number"], values["date"]
+        )
+        return Done(
+            f"{'This closes' if run.dry_run else 'Closed'} personal account no. {number} of {values['client']}."
+        )
+
+    fields = [field(desk, "client", default=client), Field("running_number", "whole"), field(desk, "date", False)]
+    ask_to_book(desk, Form("Close a personal account", fields, book))
