@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli import bids
+from cli import auction_records
 from cli.auction_terms import with_auction, with_terms
 from cli.importing import Encoding, Mark, read_options
 from cli.options import decimal_option, group, text_option
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from auctions.terms import Terms
 
 commands = group("Government securities: prices, allotments, clients' bids, coupons.")
-commands.add_typer(bids.commands)
+commands.add_typer(auction_records.commands)
 
 Orders = Annotated[
     Path, typer.Argument(help="Columns: order, participant, time, yield (empty: non-competitive), nominal.")

@@ -1,20 +1,18 @@
-"""Users, approvals, and copies of the book."""
+"""`tierbook users` and `tierbook approvals`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import DryRun, Overwrite, Reason, group, location, open_book, text_option, writing
+from cli.options import DryRun, Reason, group, text_option, writing
 from cli.output import Destination, reporting
-from cli.terminal import progress, say, warn
-from ledger.problems import counted, refusal
+from cli.terminal import say, warn
+from ledger.problems import counted
 from ledger.queries.report import Report
 
 if TYPE_CHECKING:
     from ledger.transaction import Transaction
 
-commands = typer.Typer()
 users = group("Who may use the book. With nobody listed, anyone who can open it may do anything.")
 approvals = group("What waits for a second person, when four eyes are on.")
 
@@ -96,46 +94,3 @@ def reject(context: typer.Context, number: Number, reason: Reason) -> None:
     with writing(context) as transaction:
         run(transaction, number, reason)
     say(f"Rejected number {number}.")
-
-
-@commands.command()
-def backup(
-    context: typer.Context, file: Annotated[Path, typer.Argument(metavar="FILE")], overwrite: Overwrite = False
-) -> None:
-    """Copy the book to a file and verify the copy. Clerks may go on working."""
-    from ledger.safekeeping.copying import back_up
-
-    with progress("Backing up") as on_progress:
-        book = open_book(context)
-        verdict = back_up(book, file, overwrite, on_progress)
-    warn(book.note_export(file, "Backup"))
-    say(f"Backed up {counted(verdict.entries, 'entry', 'entries')} to {file}, and verified the copy.")
-
-
-@commands.command()
-def restore(
-    context: typer.Context, file: Annotated[Path, typer.Argument(metavar="FILE")], overwrite: Overwrite = False
-) -> None:
-    """Verify a backup, and make it the book that --book names. A book that it displaces is kept beside it."""
-    from ledger.safekeeping.copying import restore as run
-
-    if context.obj.read_only:
-        raise refusal("A book cannot be restored read-only.", "Leave out --read-only.")
-    with progress("Restoring") as on_progress:
-        verdict, kept = run(file, location(context), overwrite, on_progress)
-    say(
-        f"Restored {counted(verdict.entries, 'entry', 'entries')}."
-        + (f" The book that was there is now {kept}." if kept else "")
-    )
-
-
-@commands.command()
-def move(
-    context: typer.Context, target: Annotated[str, typer.Argument(metavar="URL_OR_PATH", help="An empty database.")]
-) -> None:
-    """Move the book to PostgreSQL, or back to a file, with its chain intact. The old one can then only be read."""
-    from ledger.safekeeping.copying import move as run
-
-    with progress("Moving"):
-        verdict, place = run(open_book(context), target)
-    say(f"Moved {counted(verdict.entries, 'entry', 'entries')} to {place}, and verified them. Use it with --book.")

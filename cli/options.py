@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cli.terminal import progress
+from cli.terminal import progress, say
 
 if TYPE_CHECKING:
     from ledger.book import Book
@@ -38,6 +38,8 @@ def open_book(context: typer.Context) -> "Book":
     from ledger.book import Book
 
     book = context.obj.book = Book.open(location(context), context.obj.read_only)
+    if book.notice:
+        say(book.notice)
     return book
 
 

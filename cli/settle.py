@@ -72,7 +72,7 @@ def forecast(
 ) -> Report:
     """In any book: what is due, what will fail, whose shortage causes it, the deadline and the likely penalty."""
     from settlement import forecast as outlook
-    from settlement.local.controls import known_failures
+    from settlement.local.interventions import known_failures
 
     return outlook.needs(transaction) if needs else outlook.forecast(transaction, known_failures(transaction))
 
@@ -117,9 +117,9 @@ def simulate(
 @reporting
 def movements(transaction: "Transaction") -> Report:
     """The local Depository's open movements, with their stages and deadlines."""
-    from settlement.local import controls
+    from settlement.local import interventions
 
-    return controls.movements(transaction)
+    return interventions.movements(transaction)
 
 
 @commands.command("report", epilog=_REPORTS)
@@ -128,9 +128,9 @@ def show_report(
     transaction: "Transaction", name: Annotated[str, typer.Argument(help="One of the reports below.")]
 ) -> Report:
     """One of the local Depository's messages (§27-36), its penalties or its history."""
-    from settlement.local import controls
+    from settlement.local import interventions
 
-    return controls.message(transaction, name)
+    return interventions.message(transaction, name)
 
 
 @commands.command()
@@ -141,30 +141,30 @@ def fail(
     fund: Annotated[bool, typer.Option("--fund", help="Give the Guarantee Fund the means to step in.")] = False,
 ) -> None:
     """Make a counterparty fail: to deliver our purchase, or to pay for our sale."""
-    from settlement.local import controls
+    from settlement.local import interventions
 
     with writing(context) as transaction:
-        controls.make_fail(transaction, trade, until, fund)
+        interventions.make_fail(transaction, trade, until, fund)
     say(f"The counterparty of {trade} will fail{f' until {until}' if until else ''}.")
 
 
 @commands.command()
 def withhold(context: typer.Context, trade: Trade) -> None:
     """Do not confirm a movement until told to. Otherwise the firm confirms at the cut-off."""
-    from settlement.local import controls
+    from settlement.local import interventions
 
     with writing(context) as transaction:
-        controls.withhold(transaction, trade)
+        interventions.withhold(transaction, trade)
     say(f"{trade} is withheld.")
 
 
 @commands.command()
 def confirm(context: typer.Context, trade: Trade) -> None:
     """Confirm a movement. That is irrevocable (§48)."""
-    from settlement.local import controls
+    from settlement.local import interventions
 
     with writing(context) as transaction:
-        controls.confirm(transaction, trade)
+        interventions.confirm(transaction, trade)
     say(f"{trade} is confirmed.")
 
 
@@ -176,28 +176,28 @@ def change(
     client: Annotated[str, text_option("The client's code in the movement (§44).")] = "",
 ) -> None:
     """Change a movement's settlement conditions, until 15:30 on S-1."""
-    from settlement.local import controls
+    from settlement.local import interventions
 
     with writing(context) as transaction:
-        controls.change(transaction, trade, cash_custodian, client)
+        interventions.change(transaction, trade, cash_custodian, client)
     say(f"{trade} is changed.")
 
 
 @commands.command()
 def postpone(context: typer.Context, trade: Trade, to: Annotated[date, day_option("--to", "A day up to S+2.")]) -> None:
     """Postpone a manual trade, with the counterparty's consent (§56)."""
-    from settlement.local import controls
+    from settlement.local import interventions
 
     with writing(context) as transaction:
-        controls.postpone(transaction, trade, to)
+        interventions.postpone(transaction, trade, to)
     say(f"{trade} is now due on {to}.")
 
 
 @commands.command()
 def receive(context: typer.Context, isin: Isin, quantity: Quantity, reference: Reference = "") -> None:
     """Have another account manager send us securities free of payment."""
-    from settlement.local import controls
+    from settlement.local import interventions
 
     with writing(context) as transaction:
-        name = controls.announce_receipt(transaction, isin, quantity, reference)
+        name = interventions.announce_receipt(transaction, isin, quantity, reference)
     say(f"{name} will arrive on the next day that is run.")

@@ -71,6 +71,8 @@ def new_database(database: Database) -> Iterator[Transaction]:
 class Book:
     def __init__(self, database: Database, user: str) -> None:
         self.database, self.user = database, user
+        # What opening it did, if anything.
+        self.notice = ""
 
     def __str__(self) -> str:
         return str(self.database)
@@ -117,7 +119,7 @@ class Book:
             cause = f"{book} was written by a newer Tierbook (format {revision})."
             raise refusal(cause, "Upgrade Tierbook; the book was not touched.")
         if revision != schema.REVISIONS[-1]:
-            book.database = upgraded(database, revision)
+            book.database, book.notice = upgraded(database, revision)
         return book
 
     def close(self) -> None:

@@ -31,7 +31,7 @@ from ledger.problems import refusal
 from ledger.reports import lists, today
 from ledger.safekeeping.closing import close_day
 from ledger.transaction import OnProgress, Transaction, quietly
-from settlement.local import controls, state
+from settlement.local import interventions, state
 from settlement.local.estonia.orders import import_orders
 from settlement.local.run import Ran, advance
 
@@ -83,11 +83,11 @@ def _history(transaction: Transaction, folder: Path, on_progress: OnProgress) ->
     for kind in ("securities", "clients", "balances", "operations", "trades"):
         IMPORTERS[kind](transaction, folder / f"{kind}.csv", ReadOptions(), quietly)
     for reference, until in DEFAULTS.items():
-        controls.make_fail(transaction, reference, until)
+        interventions.make_fail(transaction, reference, until)
     ran = Ran()
     while (day := state.next_day(transaction, state.load(transaction))) < TODAY:
         if day == CLOSED:
-            controls.announce_receipt(transaction, APRANGA, 350, "KLP-77310")
+            interventions.announce_receipt(transaction, APRANGA, 350, "KLP-77310")
         if day == _ORDERS_IN_ESTONIA:
             import_orders(transaction, folder / "estonian-orders.csv", ReadOptions())
         advance(transaction, ran)

@@ -57,15 +57,19 @@ def back_up(book: Book, target: Path, overwrite: bool = False, on_progress: OnPr
 
 
 def _set_aside(database: SqliteFile) -> Path:
-    """The book that a restore displaces is kept, with the journal that it may need."""
+    """The book that a restore displaces is kept as it is, with the journal that it may need."""
     try:
-        book = Book.open(database.path)
-    except Refusal:
+        # A writer's turn waits for other writers, and undoes a booking that was interrupted.
+        with database.transaction(write=True, keep=False):
+            book = Book.open(database.path, read_only=True)
+    except Refusal as refused:
+        if refused.problems == database.busy().problems:
+            raise
         book = None  # Nothing can be asked of a file that is not a whole book.
-    kept = database.path.with_name(f"{database.path.name}.before-restore-{datetime.now():%Y%m%d-%H%M%S-%f}")
     if book:
-        with book.database.transaction(write=True, keep=False) as connection:
-            require(Transaction(connection, book.user), SUPERVISOR, "restoring over the book")
+        with book.read() as transaction:
+            require(transaction, SUPERVISOR, "restoring over the book")
+    kept = database.path.with_name(f"{database.path.name}.before-restore-{datetime.now():%Y%m%d-%H%M%S-%f}")
     for suffix in ("", "-journal"):
         if (part := Path(f"{database.path}{suffix}")).exists():
             part.rename(f"{kept}{suffix}")

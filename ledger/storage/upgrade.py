@@ -64,23 +64,25 @@ def _may_upgrade(database: Database) -> bool:
         return bool(connection.exec_driver_sql(owns).scalar())
 
 
-def upgraded(database: Database, revision: str) -> Database:
-    """The database to use from now on: the same one, unless this user may only read it."""
+def upgraded(database: Database, revision: str) -> tuple[Database, str]:
+    """The database to use, which is the same one unless this user may only read it; and what to tell them."""
     if not _may_upgrade(database):
         if isinstance(database, SqliteFile):
-            return UpgradedCopy(database)
+            return UpgradedCopy(database), ""
         remedy = "Have the login that owns its tables run `tierbook verify` once, without --read-only."
         raise refusal(f"{database} has the older format {revision}, and must be upgraded first.", remedy)
     with database.transaction(write=True) as connection:
         # Someone else may have done it while this waited for its turn.
         if schema.revision_of(connection) != revision:
-            return database
+            return database, ""
         label = f"format-{revision}-{datetime.now():%Y%m%d-%H%M%S-%f}"
         if isinstance(database, SqliteFile):
-            with placed_when_complete(database.path.with_name(f"{database.path.name}.{label}")) as scratch:
+            kept = f"{database.path}.{label}"
+            with placed_when_complete(Path(kept)) as scratch:
                 shutil.copymode(database.path, scratch)
                 database.copy_to(scratch)
         else:
-            _copy_tables(connection, label.replace("-", "_"))
+            kept = label.replace("-", "_")
+            _copy_tables(connection, kept)
         schema.migrate(connection)
-    return database
+    return database, f"Upgraded the book to format {schema.REVISIONS[-1]}. A copy of it as it was is in {kept}."

@@ -12,7 +12,7 @@ from ledger.queries.report import Report, Row, listing
 from ledger.reports.accounts import chart_balances, trial_balance
 from ledger.reports.balances import balances
 from ledger.transaction import Transaction
-from tui.screens.evidence import ReportScreen
+from tui.screens.drill_down import ReportScreen
 from tui.screens.filtered import FilteredScreen
 from tui.table import PagedTable
 

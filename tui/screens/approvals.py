@@ -12,12 +12,12 @@ from ledger.reports import lists
 from ledger.transaction import Transaction
 from settlement.approvable import APPROVABLE
 from tui.form import Done, Form, Run
-from tui.screens.evidence import EvidenceScreen
+from tui.screens.drill_down import DrillDownScreen
 from tui.table import PagedTable
 from tui.tasks.asking import ask_to_book, field
 
 
-class ApprovalsScreen(EvidenceScreen):
+class ApprovalsScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("a", "approve", "Approve"), Binding("x", "reject", "Reject")]
 
     def body(self) -> Iterable[Widget]:

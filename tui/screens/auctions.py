@@ -12,12 +12,12 @@ from ledger.queries.report import Report, Row
 from ledger.transaction import Transaction
 from tui.base import reading
 from tui.plots import Bars
-from tui.screens.evidence import EvidenceScreen, ReportScreen
+from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.table import PagedTable
 from tui.tasks import auctions, exporting
 
 
-class PaymentsScreen(EvidenceScreen):
+class PaymentsScreen(DrillDownScreen):
     def _payments(self, transaction: Transaction) -> Report:
         return payments.payments(transaction, self.desk.as_of or transaction.settings.today)
 
@@ -48,7 +48,7 @@ class AuctionsScreen(PaymentsScreen):
         auctions.calculator(self.desk)
 
 
-class AuctionScreen(EvidenceScreen):
+class AuctionScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("a", "bid", "Bid"),
         Binding("e", "bid(True)", "Change the bid", show=False),

@@ -14,13 +14,13 @@ from ledger.reports.cash import cash
 from ledger.reports.client_statement import client_statement
 from ledger.reports.holdings import holdings
 from ledger.reports.operations import operations
-from tui.screens.evidence import EvidenceScreen, ReportScreen
+from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.table import PagedTable
 from tui.tasks import exporting
 from tui.tasks.master_data import close_account, edit_client, open_account
 
 
-class ClientsScreen(EvidenceScreen):
+class ClientsScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("a", "add", "Add"), Binding("e", "edit", "Edit")]
 
     def body(self) -> Iterable[Widget]:
@@ -37,7 +37,7 @@ class ClientsScreen(EvidenceScreen):
             edit_client(self.desk, self.row)
 
 
-class ClientScreen(EvidenceScreen):
+class ClientScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("p", "statement", "Statement", tooltip="Save the client's statement as a page to print"),
         Binding("l", "accounts", "List the personal accounts", show=False),

@@ -10,13 +10,13 @@ from ledger.queries.report import Row
 from settlement.estonia import reports
 from settlement.local.estonia.orders import report
 from tui.dialogs import Picker
-from tui.screens.evidence import EvidenceScreen, ReportScreen
+from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.table import PagedTable
 from tui.tasks import settling
 from tui.tasks.asking import choices
 
 
-class EstoniaScreen(EvidenceScreen):
+class EstoniaScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("n", "order", "Order", tooltip="Submit any order"),
         Binding("y", "order('accept')", "Accept the order", show=False),

@@ -19,7 +19,7 @@ from ledger.transaction import Transaction
 from tui.base import DeskBase
 from tui.fields import Field
 from tui.form import Done, Form, Run
-from tui.screens.evidence import EvidenceScreen, ReportScreen
+from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.table import PagedTable
 from tui.tasks import controls, exporting, reconciling
 from tui.tasks.asking import field
@@ -103,7 +103,7 @@ TASKS: dict[str, tuple[str, Callable[[DeskBase], Any]]] = {
 }
 
 
-class ExportScreen(EvidenceScreen):
+class ExportScreen(DrillDownScreen):
     def body(self) -> Iterable[Widget]:
         rows = [{"list": name, "what": name, "about": about} for name, (about, _) in TASKS.items()]
         yield PagedTable(lambda _: listing("Files and reports. w saves any table.", "what about", rows))

@@ -10,11 +10,11 @@ from ledger.queries.conditions import check_selection
 from ledger.queries.selection import Selection
 from tui.fields import Field
 from tui.form import Done, Form, Run
-from tui.screens.evidence import EvidenceScreen
+from tui.screens.drill_down import DrillDownScreen
 from tui.tasks.asking import choices, field
 
 
-class FilteredScreen(EvidenceScreen):
+class FilteredScreen(DrillDownScreen):
     FILTERS: ClassVar[tuple[str, ...]] = ()
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("f", "filter", "Filter"),

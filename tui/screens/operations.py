@@ -10,12 +10,12 @@ from ledger.queries.report import Report
 from ledger.queries.selection import Selection
 from ledger.reports.operations import VIEWS, operations
 from ledger.transaction import Transaction
-from tui.screens.evidence import OPERATION_KEYS, EvidenceScreen
+from tui.screens.drill_down import OPERATION_KEYS, DrillDownScreen
 from tui.table import PagedTable
 from tui.tasks import by_hand
 
 
-class OperationsScreen(EvidenceScreen):
+class OperationsScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         *OPERATION_KEYS,
         Binding("space", "mark", "Mark"),

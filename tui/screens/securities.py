@@ -10,13 +10,13 @@ from ledger.queries.report import Row
 from ledger.queries.selection import Selection
 from ledger.reports import lists
 from ledger.reports.holdings import holders
-from tui.screens.evidence import EvidenceScreen, ReportScreen
+from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.table import PagedTable
 from tui.tasks.events import choose_event
 from tui.tasks.master_data import edit_security
 
 
-class SecuritiesScreen(EvidenceScreen):
+class SecuritiesScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("a", "add", "Add"),
         Binding("e", "edit", "Edit"),

@@ -9,13 +9,13 @@ from textual.widget import Widget
 from ledger.queries.report import Report
 from ledger.transaction import Transaction
 from settlement import forecast
-from settlement.local import controls
+from settlement.local import interventions
 from settlement.vilnius.messages import REPORTS
 from tui.dialogs import Picker
 from tui.fields import Field, yes_or_no
 from tui.form import Done, Form, Run
+from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.screens.estonia import EstoniaScreen
-from tui.screens.evidence import EvidenceScreen, ReportScreen
 from tui.table import PagedTable
 from tui.tasks import settling
 from tui.tasks.asking import ask_to_book, choices, field
@@ -27,10 +27,10 @@ _FORECAST_KEEPS = ("reference", "date", "outlook", "reason", "deadline")
 
 
 def _forecast(transaction: Transaction) -> Report:
-    return forecast.forecast(transaction, controls.known_failures(transaction))
+    return forecast.forecast(transaction, interventions.known_failures(transaction))
 
 
-class SettlementScreen(EvidenceScreen):
+class SettlementScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("a", "advance", "Advance", tooltip="Advance a day"),
         Binding("c", "confirm", "Confirm"),
@@ -54,11 +54,11 @@ class SettlementScreen(EvidenceScreen):
             yield PagedTable(forecast.needs, keep=("date",))
             return
         yield PagedTable(
-            controls.movements,
+            interventions.movements,
             keep=("trade", "side", "quantity", "settlement_date", "stage", "deadline"),
             classes="tall",
         )
-        yield PagedTable(lambda transaction: controls.message(transaction, "positions"), keep=("asset",))
+        yield PagedTable(lambda transaction: interventions.message(transaction, "positions"), keep=("asset",))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         return self._is_local if action in _LOCAL_ONLY else super().check_action(action, parameters)
@@ -85,28 +85,28 @@ class SettlementScreen(EvidenceScreen):
         self.app.push_screen(EstoniaScreen())
 
     def action_confirm(self) -> None:
-        self._act("Confirm irrevocably (§48)", controls.confirm)
+        self._act("Confirm irrevocably (§48)", interventions.confirm)
 
     def action_withhold(self) -> None:
-        self._act("Withhold the confirmation", controls.withhold)
+        self._act("Withhold the confirmation", interventions.withhold)
 
     def action_change(self) -> None:
         fields = [Field("cash_custodian", hint="Another participant's code"), field(self.desk, "client")]
-        self._act("Change the conditions (§44, §45)", controls.change, fields)
+        self._act("Change the conditions (§44, §45)", interventions.change, fields)
 
     def action_postpone(self) -> None:
-        self._act("Postpone (§56)", controls.postpone, [Field("to", "date", required=True)])
+        self._act("Postpone (§56)", interventions.postpone, [Field("to", "date", required=True)])
 
     def action_fail(self) -> None:
         fields = [
             Field("until", "date", hint="The day it makes good; empty for never"),
             yes_or_no("fund", "Fund steps in"),
         ]
-        self._act("Make the counterparty fail", controls.make_fail, fields)
+        self._act("Make the counterparty fail", interventions.make_fail, fields)
 
     def action_receive(self) -> None:
         def book(transaction: Transaction, given: Run) -> Done:
-            return Done(f"{controls.announce_receipt(transaction, **given.values)} will arrive with the next day.")
+            return Done(f"{interventions.announce_receipt(transaction, **given.values)} will arrive with the next day.")
 
         fields = [field(self.desk, "isin"), field(self.desk, "quantity"), field(self.desk, "reference", False)]
         ask_to_book(self.desk, Form("Have securities sent to us", fields, book, preview=False))
@@ -118,7 +118,7 @@ class SettlementScreen(EvidenceScreen):
         def show(name: str | None) -> None:
             if name:
                 self.app.push_screen(
-                    ReportScreen(lambda transaction: controls.message(transaction, name), keep=("date", "reason"))
+                    ReportScreen(lambda transaction: interventions.message(transaction, name), keep=("date", "reason"))
                 )
 
         self.app.push_screen(

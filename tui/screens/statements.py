@@ -10,12 +10,12 @@ from textual.widget import Widget
 from ledger.queries.report import Row
 from ledger.reports import lists
 from ledger.reports.reconciliation import breaks_report, reconciliation
-from tui.screens.evidence import EvidenceScreen, ReportScreen, with_operation
+from tui.screens.drill_down import DrillDownScreen, ReportScreen, with_operation
 from tui.table import PagedTable
 from tui.tasks import by_hand, importing, reconciling
 
 
-class BreaksScreen(EvidenceScreen):
+class BreaksScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("m", "match", "Match"),
         Binding("a", "assign", "Assign", tooltip="Assign from 243"),

@@ -18,14 +18,14 @@ from tui.base import reading
 from tui.plots import Bars
 from tui.screens.approvals import ApprovalsScreen
 from tui.screens.auctions import PaymentsScreen
-from tui.screens.evidence import EvidenceScreen, ReportScreen
+from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.screens.operations import OperationsScreen
 from tui.screens.statements import BreaksScreen
 from tui.table import PagedTable
 from tui.tasks import reconciling
 
 
-class TodayScreen(EvidenceScreen):
+class TodayScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("c", "close_day", "Close day")]
 
     def __init__(self) -> None:

@@ -145,3 +145,18 @@ def test_on_a_server_the_owner_upgrades_and_clerks_keep_their_rights(office_on_s
         )
         assert connection.execute(rights).fetchall() == [(True,), (False,)]
         connection.execute(f"DROP OWNED BY {clerk}; DROP ROLE {clerk}")
+
+
+def test_an_upgrade_says_where_the_old_book_is_once(office, tmp_path):
+    said = office.ok("balances").err
+    assert str(next(tmp_path.glob("book.db.format-0001-*"))) in said
+    assert office.ok("balances").err == ""
+
+
+def test_a_restore_leaves_the_older_book_that_it_displaces_as_it_was(office, tmp_path, monkeypatch):
+    before = office.path.read_bytes()
+    monkeypatch.setattr(sqlite, "system_login", lambda: "klara")
+    assert "takes a supervisor" in office.refused("restore", FIRST_FORMAT, "--overwrite")
+    monkeypatch.setattr(sqlite, "system_login", lambda: "vera")
+    office.ok("restore", FIRST_FORMAT, "--overwrite")
+    assert [path.read_bytes() for path in tmp_path.glob("book.db.*")] == [before]

@@ -32,7 +32,7 @@ OPERATION_KEYS: list[BindingType] = [
 ]
 
 
-class EvidenceScreen(DeskScreen):
+class DrillDownScreen(DeskScreen):
     """A screen on which Enter opens what lies behind any row."""
 
     def on_paged_table_opened(self, event: PagedTable.Opened) -> None:
@@ -45,7 +45,7 @@ class EvidenceScreen(DeskScreen):
             self.action_view_row()
 
 
-class ReportScreen(EvidenceScreen):
+class ReportScreen(DrillDownScreen):
     def __init__(self, source: Source, backwards: bool = False, keep: Sequence[str] = ()) -> None:
         super().__init__()
         self._table = PagedTable(source, backwards, keep)
@@ -76,7 +76,7 @@ class EntryScreen(ReportScreen):
         self.app.push_screen(OperationScreen(self._operation))
 
 
-class OperationScreen(EvidenceScreen):
+class OperationScreen(DrillDownScreen):
     """One operation with all its steps and entries. Its history is whole, whatever the as-of date."""
 
     BINDINGS: ClassVar[list[BindingType]] = [*OPERATION_KEYS]
