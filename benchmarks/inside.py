@@ -12,8 +12,8 @@ from statistics import median
 from uuid import uuid4
 
 from ledger.book import Book
+from ledger.model.request import Request
 from ledger.posting.actions import book_requests
-from ledger.posting.request import Request
 from ledger.queries.report import Page
 from ledger.queries.selection import Selection
 from ledger.reports.journal import journal

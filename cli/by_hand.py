@@ -23,14 +23,20 @@ from cli.options import (
 )
 from cli.output import Destination, with_destination
 from cli.terminal import say, warn
-from ledger.events.terms import KINDS, Event
+from ledger.model.event import KINDS, Event
+from ledger.model.request import Request
 from ledger.outcome import Outcome
-from ledger.posting.request import Request
+from ledger.sameness import ANOTHER
 
 commands = typer.Typer()
 
 Reference = Annotated[str, text_option("The Exchange's, the Depository's or your own reference.", "--reference")]
-Named = Annotated[str, typer.Argument(metavar="REFERENCE", help="The operation's reference or entry code.")]
+Named = Annotated[
+    str,
+    typer.Argument(
+        metavar="REFERENCE", help="The operation's reference or entry code. ORD-7#2 is the second under ORD-7."
+    ),
+]
 Kind = Annotated[str, text_option("The kind of operation, if the reference names several.", "--operation")]
 Quantity = Annotated[int | None, text_option("A whole number of securities.", "--quantity")]
 Price = Annotated[Decimal | None, decimal_option("--price", "Money for one security.")]
@@ -40,6 +46,7 @@ RunningNumber = Annotated[
     int | None, text_option("The client's personal account, if they have several.", "--running-number")
 ]
 OtherNumber = Annotated[int | None, text_option("The same for the counterparty.", "--counterparty-running-number")]
+Another = Annotated[bool, typer.Option("--another", help="It is one more, and not the like one that the book has.")]
 Note = Annotated[str, text_option("A remark that is kept with the step.", "--note")]
 
 
@@ -77,6 +84,7 @@ def post(
     pledgee: Pledgee = "",
     account: Annotated[str, text_option("A special personal account: 121, 122 or 13.")] = "",
     short_reason: Annotated[str, text_option("A supervisor's reason for a sale beyond the free balance.")] = "",
+    another: Another = False,
     dry_run: DryRun = False,
 ) -> None:
     """Book one step of any operation, and print its entries. The options are an operations file's columns."""
@@ -89,7 +97,7 @@ def post(
             quantity, price, settlement_date, activity, nature, document, note, running_number,
             counterparty_running_number, pledgee, account, amount, currency.upper(), short_reason,
         )  # fmt: skip
-        outcome = book_requests(transaction, [request])
+        outcome = book_requests(transaction, [request], alike=ANOTHER * another)
         done = effects(transaction, outcome)
     if outcome.steps:
         Destination().show(done.entries)
@@ -188,19 +196,22 @@ def event(
     paid: Annotated[Decimal | None, decimal_option("--paid", "The money received for all holders.")] = None,
     document: Document = "",
     reference: Reference = "",
+    another: Another = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", "--preview", help="Show each holder's share, and keep nothing.")
     ] = False,
 ) -> None:
     """Book a stock event for all holders on a record date, and print each one's share."""
     from ledger.events.distribution import book_event
+    from ledger.reports.effects import effects
 
     with destination.spool() as deliver, writing(context, dry_run) as transaction:
         terms = Event(
             kind, isin, record_date, day or transaction.settings.accounting_day, document, reference, ratio,
-            into.upper(), price, nominal, tuple(total or ()), paid,
+            into.upper(), price, nominal, tuple(total or ()), paid, another,
         )  # fmt: skip
         outcome, shares = book_event(transaction, terms)
         if not outcome.already:
             deliver(shares)
-    _tell(outcome, "event", dry_run, terms.code)
+        named = effects(transaction, Outcome(steps=outcome.steps[-1:])).reference
+    _tell(outcome, "event", dry_run, named)

@@ -23,6 +23,11 @@ class DateOrder(StrEnum):
     mdy = "mdy"
 
 
+class Alike(StrEnum):
+    fills = "fills"
+    once = "once"
+
+
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A CSV, TSV, XLSX, XLS, ODS or DBF table.")]
 Encoding = Annotated[str, text_option("The text's encoding, if it cannot be told: cp1257, cp775…", "--encoding")]
 Mark = Annotated[DecimalMark | None, text_option("Settles what 1,200 means.", "--decimal-mark")]
@@ -32,6 +37,34 @@ SheetName = Annotated[str, text_option("The workbook's sheet, if several would d
 
 def read_options(encoding: str, mark: DecimalMark | None, order: DateOrder | None, sheet: str) -> ReadOptions:
     return ReadOptions(encoding, mark or "", order or "", sheet)
+
+
+def _import_table(context: typer.Context, name: str, file: Path, options: ReadOptions, dry_run: bool) -> None:
+    from imports.catalogue import IMPORTERS
+
+    with progress(f"Importing {name}") as on_progress, writing(context, dry_run) as transaction:
+        outcome = IMPORTERS[name](transaction, file, options, on_progress)
+    warn(outcome.warnings)
+    say(f"{file.name}: {outcome.summary('row', dry_run)}")
+
+
+def _booking_command(name: str, summary: str) -> None:
+    @commands.command(name, help=summary)
+    def command(
+        context: typer.Context,
+        file: File,
+        dry_run: DryRun = False,
+        alike: Annotated[
+            Alike | None, text_option("Rows under one reference: each is a fill, or like ones book once.")
+        ] = None,
+        encoding: Encoding = "",
+        mark: Mark = None,
+        order: Order = None,
+        sheet: SheetName = "",
+    ) -> None:
+        _import_table(
+            context, name, file, read_options(encoding, mark, order, sheet)._replace(alike=alike or ""), dry_run
+        )
 
 
 def _table_command(name: str, summary: str) -> None:
@@ -45,23 +78,18 @@ def _table_command(name: str, summary: str) -> None:
         order: Order = None,
         sheet: SheetName = "",
     ) -> None:
-        from imports.catalogue import IMPORTERS
-
-        with progress(f"Importing {name}") as on_progress, writing(context, dry_run) as transaction:
-            outcome = IMPORTERS[name](transaction, file, read_options(encoding, mark, order, sheet), on_progress)
-        warn(outcome.warnings)
-        say(f"{file.name}: {outcome.summary('row', dry_run)}")
+        _import_table(context, name, file, read_options(encoding, mark, order, sheet), dry_run)
 
 
 _table_command("securities", "Add securities. Columns: isin, name; optional kind, nominal, currency.")
 _table_command(
     "clients", "Add clients. Columns: client, name, investor_group; optional activity, ownership, personal_code."
 )
-_table_command(
+_booking_command(
     "operations", "Book steps of any operation, in the file's order. Columns: date, operation, and its details."
 )
-_table_command("trades", "Book exchange trades. Columns: date, reference, side, isin, client, quantity, price.")
-_table_command("balances", "Book opening balances. Columns: date, isin, client, quantity, document.")
+_booking_command("trades", "Book exchange trades. Columns: date, reference, side, isin, client, quantity, price.")
+_booking_command("balances", "Book opening balances. Columns: date, isin, client, quantity, document.")
 _table_command("codes", "Load the Depository's code lists over the placeholders. Columns: list, code, name, meaning.")
 
 

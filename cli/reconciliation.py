@@ -73,8 +73,8 @@ def match(
     ] = None,
     dry_run: DryRun = False,
 ) -> None:
-    """Let a movement complete operations. With no reference, try the importer's matching again."""
-    from ledger.reconciliation.movements import match_by_hand
+    """Let a movement, or a difference in holdings, complete operations. With none named, try again."""
+    from ledger.reconciliation.by_hand import match_by_hand
 
     with writing(context, dry_run) as transaction:
         outcome = match_by_hand(transaction, identifier, references or [])

@@ -149,11 +149,10 @@ def steps(
     operation: Annotated[str, text_option("The kind of operation, if the reference names several.")] = "",
     client: Client = "",
 ) -> Report:
-    """One operation's history: its steps, documents, users, times and reversals."""
-    from ledger.posting.actions import operation_number
-    from ledger.reports.operations import steps as report
+    """The history of an operation, or of an order's fills: its steps, documents, users, times and reversals."""
+    from ledger.reports.operations import steps_under
 
-    return report(transaction, operation_number(transaction, reference, operation, client))
+    return steps_under(transaction, reference, operation, client)
 
 
 @commands.command()

@@ -8,9 +8,9 @@ from imports.master_data import with_table_problems
 from imports.tables.reader import Kind, Layout, Table
 from imports.tables.sheet import ReadOptions
 from ledger.evidence import sources
+from ledger.model.request import Request
 from ledger.outcome import Outcome
 from ledger.posting.actions import book_requests
-from ledger.posting.request import Request
 from ledger.problems import Origin, Problem, Refusal, choose_from, refusal
 from ledger.transaction import OnProgress, Transaction, quietly
 
@@ -59,7 +59,9 @@ def _opening(values: dict[str, Any], origin: Origin) -> Request:
     return Request(operation="opening", **values, origin=origin)
 
 
-def book_table(transaction: Transaction, table: Table, to_request: RowToRequest, on_progress: OnProgress) -> Outcome:
+def book_table(
+    transaction: Transaction, table: Table, to_request: RowToRequest, alike: str, on_progress: OnProgress
+) -> Outcome:
     source = sources.register(transaction, table.name, table.identity, keep=False)
     unnamed: list[Origin] = []
 
@@ -76,7 +78,7 @@ def book_table(transaction: Transaction, table: Table, to_request: RowToRequest,
                 unnamed.append(origin)
             yield request
 
-    outcome = with_table_problems(table, lambda: book_requests(transaction, requests(), source.id))
+    outcome = with_table_problems(table, lambda: book_requests(transaction, requests(), source.id, alike))
     if not (outcome.added or outcome.waits_as):
         transaction.discard()
     elif unnamed:
@@ -88,13 +90,13 @@ def book_table(transaction: Transaction, table: Table, to_request: RowToRequest,
 def import_operations(
     transaction: Transaction, path: Path, options: ReadOptions, on_progress: OnProgress = quietly
 ) -> Outcome:
-    return book_table(transaction, Table.open(path, OPERATIONS, options), _operation, on_progress)
+    return book_table(transaction, Table.open(path, OPERATIONS, options), _operation, options.alike, on_progress)
 
 
 def import_trades(
     transaction: Transaction, path: Path, options: ReadOptions, on_progress: OnProgress = quietly
 ) -> Outcome:
-    return book_table(transaction, Table.open(path, TRADES, options), _trade, on_progress)
+    return book_table(transaction, Table.open(path, TRADES, options), _trade, options.alike, on_progress)
 
 
 def import_balances(
@@ -109,4 +111,4 @@ def import_balances(
             raise refusal(cause, "Give each account one row, or each row its own reference.", "client", origin)
         return request
 
-    return book_table(transaction, table, once, on_progress)
+    return book_table(transaction, table, once, options.alike, on_progress)

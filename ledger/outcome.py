@@ -19,10 +19,17 @@ class Outcome:
     # The number under which it waits for approval instead, and for whom.
     waits_as: int | None = None
     waits_for: str = ""
+    waited_already: bool = False
+    # What else its maker should know, such as a day that the book chose.
+    remark: str = ""
 
     def summary(self, noun: str, dry_run: bool = False) -> str:
+        return f"{self._counts(noun, dry_run)} {self.remark}".rstrip()
+
+    def _counts(self, noun: str, dry_run: bool) -> str:
         if self.waits_as:
-            state = "would wait" if dry_run else f"waits, as number {self.waits_as},"
+            state = f"{'already ' * self.waited_already}waits, as number {self.waits_as},"
+            state = "would wait" if dry_run and not self.waited_already else state
             return f"Not booked yet: it {state} for {self.waits_for} to approve it.{DRY_RUN * dry_run}"
         if not self.added:
             known = f"All {counted(self.already, noun)} are" if self.already != 1 else f"The {noun} is"

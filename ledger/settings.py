@@ -110,9 +110,12 @@ class Settings:
     def general_account(self, activity: str, nature: str) -> str:
         return f"{self.participant}-{activity}-{nature}"
 
+    def is_closed(self, day: date) -> bool:
+        return self.closed_through is not None and day <= self.closed_through
+
     def check_open(self, day: date) -> None:
         check_day(day)
-        if self.closed_through and day <= self.closed_through:
+        if self.is_closed(day):
             remedy = "Book it on an open day, or ask a supervisor to reopen the day."
             raise refusal(f"{day} is closed: the book is closed through {self.closed_through}.", remedy, "date")
 

@@ -19,14 +19,14 @@ from imports.tables.sheet import ReadOptions
 from imports.vpjud_check import check_vpjud
 from ledger.book import Book
 from ledger.events.distribution import book_event
-from ledger.events.terms import Event
 from ledger.master_data.clients import change_client, find_client
 from ledger.master_data.personal_accounts import open_account
 from ledger.master_data.securities import change_security, find_security
 from ledger.master_data.setting_changes import store_setting
+from ledger.model.event import Event
+from ledger.model.request import Request
 from ledger.posting import actions
 from ledger.posting.actions import book_requests
-from ledger.posting.request import Request
 from ledger.problems import refusal
 from ledger.reports import lists, today
 from ledger.safekeeping.closing import close_day

@@ -258,11 +258,11 @@ def write_story(folder: Path) -> None:
     _write(folder / "balances.csv", "date reference isin client quantity document", balances)
     _write(folder / "operations.csv", _OPERATION_COLUMNS, operations)
     _write(folder / "trades.csv", _TRADE_COLUMNS, [trade for trade in story.trades if trade["date"] != TODAY])
-    _write(
-        folder / "inbox" / f"trades-{TODAY}.csv",
-        _TRADE_COLUMNS,
-        [trade for trade in story.trades if trade["date"] == TODAY],
-    )
+    todays = [trade for trade in story.trades if trade["date"] == TODAY]
+    _write(folder / "inbox" / f"trades-{TODAY}.csv", _TRADE_COLUMNS, todays)
+    # The same export in the evening, when the first order has had two more fills.
+    fills = [todays[0] | {"quantity": quantity, "price": price} for quantity, price in ((300, "2.06"), (250, "2.07"))]
+    _write(folder / "inbox" / f"trades-{TODAY}.evening.csv", _TRADE_COLUMNS, todays + fills)
     (folder / "statements").mkdir(exist_ok=True)
     for day in days:
         path = folder / ("inbox" if day == TODAY else "statements") / f"statement-{day}.fin"

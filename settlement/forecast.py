@@ -10,8 +10,8 @@ from typing import NamedTuple
 from charts.rules import SUSPENDED
 from ledger.engine.view import Deal, available, open_deals
 from ledger.master_data.securities import all_securities
+from ledger.model.records import AccountKey
 from ledger.posting.batch import Batch
-from ledger.posting.records import AccountKey
 from ledger.queries.report import Report, Row, listing
 from ledger.queries.selection import Selection
 from ledger.reconciliation.holdings import book_holdings

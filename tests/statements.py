@@ -91,7 +91,7 @@ def mt536(*moves, day=S, first="", number="", balances=(), **head):
     return envelope(536, general, moves and block("SUBSAFE", *map(posting, moves)))
 
 
-def mt537(*moves, day=S, status="SETT//PEND", number="", **head):
+def mt537(*moves, day=S, status="SETT//PENF", number="", **head):
     def posting(move):
         details = block("TRANSDET", f":35B:ISIN {move.isin}", *_details(move), f":98A::SETT//{_day(move.day)}")
         return block("TRAN", *_links(move), details)

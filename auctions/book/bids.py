@@ -10,16 +10,21 @@ from auctions.orders import OPENS, Auction, Order, flaw, order_book
 from auctions.pricing import price_at, rounded
 from auctions.publications import order_book_code
 from auctions.terms import EUROBOND
+from charts.rules import START
 from ledger.master_data.clients import find_client
+from ledger.posting.actions import numbered_in
 from ledger.problems import Problem, choose_from, refusal
 from ledger.queries.report import Report, Row, listing
-from ledger.queries.selection import Selection
 from ledger.reports.effects import free_balance
-from ledger.reports.operations import operations
 from ledger.transaction import Transaction
 from ledger.values import money, value_in_cents
 
 _TYPES = ("natural", "legal")
+
+
+def notice_of(code: str) -> str:
+    """The document that an auction's operations cite. Its transaction numbers are unique only within it."""
+    return f"Results of auction {code}"
 
 
 def orders_of(transaction: Transaction, auction: Auction, bids: list[Bid]) -> list[Order]:
@@ -123,11 +128,10 @@ def bids_report(transaction: Transaction, code: str) -> Report:
             together = row["needs"] + sum(other["needs"] for other in rows if other["client"] == bid.client)
             row["short"] = max(together - row["free"], 0) or None
         else:
-            own = Selection(isin=auction.isin, client=bid.client, entry_code=bid.transaction)
-            booked = list(operations(transaction, own, "all"))[-1:] if bid.transaction else []
-            states = {"settle": "settled", "fail": "terminated", "cancel": "terminated", "reversed": "reversed"}
+            booked = numbered_in(transaction, notice_of(code), bid.transaction) if bid.transaction else None
+            states = {"settle": "settled", "fail": "terminated", "cancel": "terminated", START: "reversed"}
             row |= (
-                {"status": states.get(booked[0]["state"], "allotted"), "operation_id": booked[0]["operation_id"]}
+                {"status": states.get(booked.state, "allotted"), "operation_id": booked.terms.id}
                 if booked
                 else {"status": "not executed"}
             )

@@ -9,13 +9,14 @@ from auctions.orders import CALENDAR
 from auctions.pricing import cash_flows, rounded
 from auctions.terms import Terms
 from ledger.events.distribution import book_event
-from ledger.events.terms import Event
+from ledger.events.history import booked_events
+from ledger.model.event import Event
 from ledger.outcome import Outcome
-from ledger.posting.actions import is_booked
 from ledger.problems import refusal
 from ledger.queries.report import Report, Row, listing
 from ledger.queries.selection import Selection
 from ledger.reports.holdings import holders
+from ledger.sameness.events import is_same
 from ledger.transaction import Transaction
 from ledger.values import PRICE_PLACES, money, value_in_cents
 
@@ -26,12 +27,13 @@ def _unpaid(transaction: Transaction) -> Iterator[tuple[Event, int]]:
     One that falls on a holiday is made on the next business day, to the holders of the business day before it.
     """
     for isin, terms in kept(transaction, Terms).items():
+        booked = [one.event for one in booked_events(transaction, isin) if one.reversed_on is None]
         for day, coupon, principal in cash_flows(terms):
             paid_on, record_date = day if CALENDAR.is_open(day) else CALENDAR.add(day, 1), CALENDAR.add(day, -1)
             held = sum(row["held"] for row in holders(transaction, Selection(last=record_date, isin=isin)))
             for kind, size in (("coupon", coupon), ("redemption", principal)):
                 event = Event(kind, isin, record_date, paid_on, price=rounded(size, PRICE_PLACES).normalize())
-                if size and held and not is_booked(transaction, event.code):
+                if size and held and not any(is_same(event, other) for other in booked):
                     yield event, held
 
 

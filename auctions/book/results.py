@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from auctions import publications
 from auctions.allotment import Result, allot
-from auctions.book.bids import bids_report, orders_of
+from auctions.book.bids import bids_report, notice_of, orders_of
 from auctions.book.records import Bid, bids_of, find_auction, has_results, keep, set_terms
 from auctions.orders import Auction, Order, order_book
 from auctions.pricing import price_at
+from ledger.model.request import Request
 from ledger.outcome import Outcome
-from ledger.posting.actions import book_requests, is_booked
-from ledger.posting.request import Request
+from ledger.posting.actions import book_requests, numbered_in
 from ledger.problems import Origin, Problem, Refusal, listed, refusal, refuse_any
 from ledger.transaction import Transaction
 from ledger.values import money, value_in_cents
@@ -155,7 +155,7 @@ def _request(auction: Auction, code: str, bid: Bid) -> Request:
         auction.day or due, name, "", bid.transaction, auction.isin, bid.client, price=bid.price, amount=bid.amount
     )
     quantity = int(auction.securities(bid.executed or Decimal(0)))
-    return replace(request, quantity=quantity, settlement_date=due, document=f"Results of auction {code}")
+    return replace(request, quantity=quantity, settlement_date=due, document=notice_of(code), numbered_by_document=True)
 
 
 def run_locally(transaction: Transaction, code: str, others: Sequence[Order]) -> Result:
@@ -206,11 +206,12 @@ def forward(transaction: Transaction, code: str, day: date) -> Outcome:
             row["client"],
             quantity=int(auction.securities(row["executed"])),
             document=f"Auction {code}",
+            numbered_by_document=True,
         )
         for row in bids_report(transaction, code)
         if row["forward"]
         and row["status"] == "settled"
         and not auction.redemption
-        and not is_booked(transaction, f"F{row['transaction']}")
+        and not ((sent := numbered_in(transaction, f"Auction {code}", f"F{row['transaction']}")) and not sent.void)
     ]
     return book_requests(transaction, requests)

@@ -8,10 +8,13 @@ from datetime import date
 from decimal import Decimal
 from typing import TypeVar
 
+from ledger.model.marks import OF_THE_DEAL, Link, Part
 from ledger.statements import model
 from ledger.statements.model import Line, Message
 from ledger.values import is_isin
 
+# A duplicate, a copy, and a copy of a duplicate.
+DUPLICATES = ("DUPL", "COPY", "CODU")
 DIRECTIONS = {"RECE": model.RECEIVE, "DELI": model.DELIVER}
 # The most telling first.
 STATUSES = ("cancelled", "rejected", "failing", "pending", "unmatched", "matched", "accepted")
@@ -20,6 +23,25 @@ _Status = TypeVar("_Status")
 
 def references(*given: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(text for text in given if text and text.upper() not in ("NONREF", "NOTPROVIDED")))
+
+
+def with_links(line: Line, given: Iterable[tuple[str, str]]) -> Line:
+    """The line with its references, each given after its kind."""
+    links = tuple(dict.fromkeys(Link(kind, value) for kind, value in given if references(value)))
+
+    def of(*kinds: str) -> tuple[str, ...]:
+        return references(*(link.value for kind in kinds for link in links if link.kind == kind))
+
+    theirs = of("MITI", "ASRF")
+    return replace(
+        line, links=links, references=of(*OF_THE_DEAL, "ASRF"), depository_reference=theirs[0] if theirs else ""
+    )
+
+
+def part_of(mark: str, earlier: Decimal | None, rest: Decimal | None) -> Part | None:
+    """Some senders give the quantities of a deal that settles whole, as zeros."""
+    is_last = {"PAIN": False, "PARC": True}.get(mark, None if rest is None else not rest)
+    return Part(is_last, earlier, rest) if mark in ("PAIN", "PARC") or earlier or rest else None
 
 
 def day_of(text: str, message: Message, line: int) -> date | None:

@@ -12,6 +12,7 @@ _FIELD = re.compile(r":([0-9]{2}[A-Z]?):(.*)")
 _GENERIC = re.compile(r":([A-Z0-9]{4})/([^/]*)/(.*)", re.DOTALL)
 _TYPE = re.compile(r"\{2:[IO]([0-9]{3})")
 _HEADER = re.compile(r"\{2:|\{1:F01|\{(1(:(F0?)?)?)?$")
+_TRAILER = re.compile(r"\{(PDE|PDM|TNG):")
 _END = re.compile(r"-(\}.*|'?\$?)")
 
 
@@ -57,6 +58,8 @@ class RawMessage:
     # Why the text cannot be whole, and where.
     flaws: list[tuple[str, int]] = field(default_factory=list)
     enveloped: bool = False
+    # The names of its trailers, such as PDE for a possible duplicate.
+    trailers: set[str] = field(default_factory=set)
 
 
 class _Splitter:
@@ -78,6 +81,9 @@ class _Splitter:
 
     def envelope(self, text: str) -> None:
         self._envelope += text
+        # Whatever stands before the next message's header is the last one's trailer.
+        if self.messages and self.messages[-1].enveloped:
+            self.messages[-1].trailers.update(_TRAILER.findall(self._envelope.partition("{1:")[0]))
 
     def finish(self, line: int) -> None:
         self.end(line, properly=False)

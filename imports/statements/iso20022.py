@@ -12,7 +12,17 @@ from decimal import Decimal
 from lxml import etree
 
 from imports import limits
-from imports.statements.checks import DIRECTIONS, STATUSES, check_message, check_turnover, day_of, once_each, references
+from imports.statements.checks import (
+    DIRECTIONS,
+    DUPLICATES,
+    STATUSES,
+    check_message,
+    check_turnover,
+    day_of,
+    once_each,
+    part_of,
+    with_links,
+)
 from ledger.problems import Origin, Refusal, refusal
 from ledger.statements import model
 from ledger.statements.model import Line, Message
@@ -35,6 +45,16 @@ _ROOTS = {
 _UNITS = {"Unit": model.UNITS, "FaceAmt": model.FACE_AMOUNT, "AmtsdVal": "amortised-value"}
 _STATUS = {"Canc": "cancelled", "Rjctd": "rejected", "Flng": "failing", "Pdg": "pending", "Umtchd": "unmatched"}
 _STATUS |= {"Mtchd": "matched", "AckdAccptd": "accepted"}
+# Where a reference may stand, and its kind.
+_LINKS = {
+    "AcctOwnrTxId": "RELA", "TradId": "TRRF", "UnqTxIdr": "UTI", "CmonId": "COMM", "CorpActnEvtId": "CORP",
+    "AcctSvcrTxId": "ASRF", "MktInfrstrctrTxId": "MITI", "CtrPtyMktInfrstrctrTxId": "CMIT", "PrcrTxId": "PCTI",
+    "PoolId": "POOL", "MstrRef": "MAST", "ClntRef/Ref": "CLNT", "NetgSvcPrvdrId": "NTSP", "ClntTrptyCollTxId": "CLTR",
+    "TrptyAgtSvcPrvdrCollTxId": "TRCI", "Lnkgs/SctiesSttlmTxId": "LINK", "RcvgSttlmPties/*/PrcgId": "PROC",
+    "DlvrgSttlmPties/*/PrcgId": "PROC", "ConfRef/Id": "PREV",
+}  # fmt: skip
+# Families of messages on securities and on the network itself.
+_BESIDE = re.compile("Scties|Sctys|Intra|CorpActn|Mtg|Shrhldg|Buyr|PrtflTrf|Sys|RctAck|MsgRjct|admi")
 _NOTHING = etree.Element("nothing")
 _DECLARATION = r"<\?xml[^>]{0,200}\?>"
 _AGAIN = "Ask the Depository to send it again."
@@ -50,14 +70,23 @@ def _text(element: Element, *paths: str) -> str:
     return next(filter(None, texts), "")
 
 
+def _code(element: Element, path: str) -> str:
+    """A proprietary code is the sender's own, and does not have the standard's meaning."""
+    return _text(element, path) if _find(element, f"{path}/Prtry") is _NOTHING else ""
+
+
 def _is_true(text: str) -> bool | None:
     return {"true": True, "1": True, "false": False, "0": False}.get(text.lower())
 
 
 class _Reader:
-    def __init__(self, root: Element, name: str, header_number: str) -> None:
-        self._root, self._header_number = root, header_number
+    def __init__(self, root: Element, name: str, header: Element) -> None:
+        self._root, self._header, self._header_number = root, header, _text(header, "BizMsgIdr")
         self.message = Message(*_ROOTS[root.tag], Origin(name, self._place(root)))
+        marks = _text(header, "CpyDplct"), _text(root, "Id/CpyDplct", "CpyDplct")
+        self.message.duplicate = any(mark in DUPLICATES for mark in marks) or bool(
+            _is_true(_text(header, "PssblDplct"))
+        )
 
     @staticmethod
     def _place(element: Element) -> int:
@@ -67,8 +96,8 @@ class _Reader:
         message, root, general = self.message, self._root, _find(self._root, "StmtGnlDtls")
         message.number = _text(general, "StmtId", "Ref") or _text(root, "MsgId", "Id") or self._header_number
         message.series, message.account = _text(general, "RptNb"), self._account(root)
-        message.complete = _text(general, "UpdTp") != "DELT"
-        message.settled_basis = _text(general, "StmtBsis") in ("", "SETT")
+        message.complete = _code(general, "UpdTp") != "DELT"
+        message.settled_basis = _code(general, "StmtBsis") in ("", "SETT")
         message.first_day = self._day(general, "StmtPrd/*/FrDt", "StmtPrd/*/FrDtTm")
         message.day = self._day(general, "StmtDtTm", "StmtPrd/*/ToDt", "StmtPrd/*/ToDtTm")
         if (paging := _find(root, "Pgntn", "MsgPgntn")) is not _NOTHING:
@@ -112,15 +141,23 @@ class _Reader:
         return Line(self._place(at), isin or None, number, day, unit)
 
     def _detailed(self, line: Line, names: Element, details: Element) -> Line:
-        ours = (_text(names, tag) for tag in ("AcctOwnrTxId", "TradId", "CmonId", "CorpActnEvtId", "AcctSvcrTxId"))
-        theirs = references(_text(names, "MktInfrstrctrTxId"), _text(names, "AcctSvcrTxId"))
+        places = dict.fromkeys((names, details, _find(details, "TradDtls"), _find(details, "AddtlParams")))
+        links = [
+            (kind, (found.text or "").strip())
+            for path, kind in _LINKS.items()
+            for place in places
+            for found in place.iterfind(path)
+        ]
+        links += [("PREV", _text(self._header, "Rltd/BizMsgIdr"))] * (self.message.kind == model.CONFIRMATION)
+        amount = _find(details, "SttldAmt/Amt", "PstngAmt/Amt", "SttlmAmt/Amt")
+        is_readable = re.fullmatch(r"[0-9]{1,18}(\.[0-9]{0,14})?", text := (amount.text or "").strip())
         return replace(
-            line,
+            with_links(line, links),
             direction=DIRECTIONS.get(_text(details, "SctiesMvmntTp") or _text(names, "SctiesMvmntTp"), ""),
-            references=references(*ours),
-            depository_reference=theirs[0] if theirs else "",
             netted=_text(details, "*/SctiesTxTp/Cd") == "NETT",
             reversal=bool(_is_true(_text(details, "RvslInd"))),
+            amount=Decimal(text) if is_readable else None,
+            currency=amount.get("Ccy", "")[:3] if is_readable else "",
         )
 
     def _per_account(self, tag: str) -> Iterator[tuple[str, Element]]:
@@ -151,6 +188,9 @@ class _Reader:
 
     def _with_status(self, line: Line, holders: list[Element], otherwise: str) -> Line:
         found = {_STATUS.get(element.tag) for holder in holders for element in holder.iter()}
+        for own in (one for holder in holders for one in holder.iter("Prtry") if one.find("PrtrySts") is not None):
+            cause = f"The status {_text(own, 'PrtrySts/Id')[:20]} is the sender's own code, and was not acted on."
+            self.message.warn(cause, self._place(own))
         reasons = (_text(reason, "Cd") for holder in holders for reason in holder.iter("Rsn"))
         status = next((status for status in STATUSES if status in found), otherwise)
         return replace(line, status=status, reason=" ".join(dict.fromkeys(filter(None, reasons))))
@@ -175,11 +215,13 @@ class _Reader:
         self.message.account = self._account(holding)
         day = self._day(_find(root, "TradDtls"), "FctvSttlmDt", "SttlmDt")
         line = self._detailed(self._line(root, root, _find(holding, "SttldQty"), day), _find(root, "TxIdDtls"), root)
-        yield replace(line, reversal=self.message.format == "sese.026")
+        earlier, rest = (self._quantity(_find(holding, tag))[0] for tag in ("PrevslySttldQty", "RmngToBeSttldQty"))
+        part = part_of(_text(root, "AddtlParams/PrtlSttlm"), earlier, rest)
+        yield replace(line, reversal=self.message.format == "sese.026", part=part)
 
     def _advice(self) -> Iterator[Line]:
         root, details = self._root, _find(self._root, "TxDtls")
-        self.message.account = self._account(details)
+        self.message.account, self.message.day = self._account(details), self._day(self._header, "CreDt")
         line = self._line(root, details, _find(details, "SttlmQty"), self._day(details, "SttlmDt"))
         holders = [element for element in root if element.tag.endswith("Sts")]
         yield self._with_status(self._detailed(line, _find(root, "TxId"), details), holders, "accepted")
@@ -217,15 +259,16 @@ def _tree(text: str, name: str) -> Element:
 
 
 def read_iso20022(text: str, name: str) -> list[Message]:
-    messages, header_number = [], ""
-    tree = _tree(text, name)
-    for element in tree.iter("BizMsgIdr", "Document", *_ROOTS):
+    messages, header = [], _NOTHING
+    for element in _tree(text, name).iter("BizMsgIdr", "Document", *_ROOTS):
         if element.tag == "BizMsgIdr":
-            header_number = (element.text or "").strip()
+            parent = element.getparent()
+            header = parent if parent is not None and parent.tag != "Rltd" else header
         elif element.tag in _ROOTS:
-            messages.append(_Reader(element, name, header_number).read())
-            header_number = ""
+            messages.append(_Reader(element, name, header).read())
+            header = _NOTHING
         elif len(element) and element[0].tag not in _ROOTS and not list(element.iterancestors(*_ROOTS)):
-            remedy = "Tierbook reads semt.002, semt.017, semt.018, semt.020, sese.024, sese.025 and sese.026."
-            raise refusal(f"{element[0].tag} is neither a statement nor a confirmation.", remedy, origin=Origin(name))
+            messages.append(Message(model.OTHER, element[0].tag, Origin(name, int(str(element.sourceline or 0)))))
+            messages[-1].is_stranger = not _BESIDE.match(element[0].tag)
+            header = _NOTHING
     return messages

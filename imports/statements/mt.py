@@ -6,16 +6,28 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from imports.statements.checks import DIRECTIONS, STATUSES, check_message, check_turnover, day_of, once_each, references
+from imports.statements.checks import (
+    DIRECTIONS,
+    DUPLICATES,
+    STATUSES,
+    check_message,
+    check_turnover,
+    day_of,
+    once_each,
+    part_of,
+    references,
+    with_links,
+)
 from imports.statements.fin import Block, Field, RawMessage, split_messages
-from ledger.problems import Origin, refusal
+from ledger.problems import Origin
 from ledger.statements import model
 from ledger.statements.model import Line, Message
 
 _KINDS = {"535": model.HOLDINGS, "536": model.MOVEMENTS, "537": model.PENDING, "548": model.STATUS}
-_KINDS |= dict.fromkeys(("544", "545", "546", "547"), model.CONFIRMATION)
+_KINDS |= dict.fromkeys(("544", "545", "546", "547", "54x"), model.CONFIRMATION)
 _UNITS = {"UNIT": model.UNITS, "FAMT": model.FACE_AMOUNT, "AMOR": "amortised-value"}
 _QUANTITY = re.compile(r"(UNIT|FAMT|AMOR)/(N?)([0-9]{1,30})(?:,([0-9]{0,30}))?")
+_AMOUNT = re.compile(r"N?([A-Z]{3})([0-9]{1,15})(?:,([0-9]{0,14}))?")
 _STATUS = {
     "SETT/PENF": "failing", "SETT/PEND": "pending", "MTCH/NMAT": "unmatched", "INMH/NMAT": "unmatched",
     "MTCH/MACH": "matched", "IPRC/CAND": "cancelled", "CPRC/CAND": "cancelled", "IPRC/REJT": "rejected",
@@ -32,6 +44,8 @@ def _type_without_envelope(body: Block) -> str:
         # A receipt names the agent who delivers, and a delivery the one who receives.
         sides = {"DEAG", "REAG"} & set(parties)
         return ("544" if sides == {"DEAG"} else "546") if len(sides) == 1 else "54x"
+    if body.inside("USECU") or general.all("22", "CAEV"):
+        return "56x"
     if body.inside("SETTRAN") or general.inside("STAT"):
         return "548"
     if general.all("22", "STST") or body.inside("STAT") or body.inside("TRANS") or body.inside("PENA"):
@@ -57,23 +71,28 @@ class _Reader:
     def __init__(self, raw: RawMessage, name: str) -> None:
         self._body, self._general = raw.body, raw.body.first("GENL")
         self._type, origin = raw.type or _type_without_envelope(raw.body), Origin(name, raw.body.line)
-        if self._type not in _KINDS and self._type != "54x":
-            remedy = "Tierbook reads MT535, MT536, MT537 and MT544 to MT548."
-            raise refusal(f"MT{self._type} is neither a statement nor a confirmation.", remedy, origin=origin)
-        self.message = Message(_KINDS.get(self._type, model.CONFIRMATION), f"MT{self._type}", origin)
-        for flaw, line in raw.flaws[:5]:
+        self.message = Message(_KINDS.get(self._type, model.OTHER), f"MT{self._type}", origin)
+        self.message.is_stranger = not self._type.startswith("5")
+        self.message.duplicate = bool(raw.trailers & {"PDE", "PDM"})
+        if "TNG" in raw.trailers and self.message.kind != model.OTHER:
+            self.message.fault("This is a training message, and no record.", "Ask the Depository for the live one.")
+        # Other types have fields of other shapes, so only their envelopes can be judged.
+        flaws = [one for one in raw.flaws if self.message.kind != model.OTHER or "not a field" not in one[0]]
+        for flaw, line in flaws[:5]:
             self.message.fault(f"The message is truncated or damaged: {flaw}.", line=line)
         if raw.rejected:
             self.message.fault("The SWIFT network rejected this message.")
 
     def read(self) -> Message:
         message = self.message
+        if message.kind == model.OTHER:
+            return message
         self._read_general()
         readers = {model.HOLDINGS: self._holdings, model.MOVEMENTS: self._movements, model.PENDING: self._pending}
         readers |= {model.CONFIRMATION: self._confirmation, model.STATUS: self._advice}
         message.lines = list(readers[message.kind]()) if message.kind in readers else []
         activity = {"Y": True, "N": False}.get(self._general.value("17B", "ACTI"))
-        check_message(message, None if message.kind == model.PENALTIES else activity)
+        check_message(message, None if message.kind in (model.PENALTIES, model.OTHER) else activity)
         return message
 
     def _read_general(self) -> None:
@@ -92,11 +111,14 @@ class _Reader:
                 message.is_last_page = found[2] != "MORE"
             else:
                 message.fault(f"'{paging.value[:20]}' is not a page number.", line=paging.line)
-        function = general.value("23G")[:4]
+        function, _, mark = general.value("23G").partition("/")
+        message.duplicate |= mark in DUPLICATES
         if function == "CANC":
             message.cancels = next(iter(self._links(general, "PREV")), "")
         elif function == "PENA" or (self._body.inside("PENA") and general.code("22", "STST") in ("", "PENA")):
             message.kind = model.PENALTIES
+        elif function == "PREA":
+            message.kind, message.format = model.OTHER, f"pre-advice {message.format}"
         elif function not in ("", "NEWM", "RVSL", "INST", "CAST"):
             message.fault(f"The message's function {function} is not one that can be booked.")
 
@@ -129,14 +151,21 @@ class _Reader:
         return Line(line, isin[1].upper() if isin else None, quantities.get(unit), day, unit)
 
     def _detailed(self, line: Line, links: Block, details: Block) -> Line:
-        theirs = self._links(links, "MITI", "ASRF")
+        parties = (one for party in details.inside("SETPRTY") for one in party.all("20", "PROC"))
+        fields = [*(one for block in (*links.inside("LINK"), links, details) for one in block.all("20")), *parties]
+        # A unique transaction identifier is a trade reference too, but never the Exchange's.
+        given = (("UTI" if one.tag == "20U" else one.qualifier, one.value) for one in fields)
+        amounts = (one for block in (details, *details.inside("AMT")) for one in block.all("19"))
+        settled = (_AMOUNT.fullmatch(one.value) for one in amounts if one.qualifier in ("ESTT", "PSTA", "SETT"))
+        money = next(filter(None, settled), None)
         return replace(
-            line,
+            with_links(line, (link for link in given if link[0] not in ("", "SEME"))),
             direction=DIRECTIONS.get(details.value("22H", "REDE"), ""),
-            references=self._links(links, "RELA", "TRRF", "COMM", "CORP", "ASRF"),
-            depository_reference=theirs[0] if theirs else "",
             netted=details.code("22F", "SETR") == "NETT",
             reversal=details.code("25D", "MOVE") == "REVE",
+            part=part_of(details.code("22", "PARS"), None, None),
+            amount=Decimal(f"{money[2]}.{money[3] or 0}") if money else None,
+            currency=money[1] if money else "",
         )
 
     def _holdings(self) -> Iterator[Line]:
@@ -162,7 +191,12 @@ class _Reader:
             yield from lines
 
     def _with_status(self, line: Line, blocks: list[Block], otherwise: str) -> Line:
-        codes = {_STATUS.get(f"{one.qualifier}/{one.value}") for block in blocks for one in block.all("25D")}
+        statuses = [one for block in blocks for one in block.all("25D")]
+        codes = {_STATUS.get(f"{one.qualifier}/{one.value}") for one in statuses if not one.scheme}
+        for one in (one for one in statuses if one.scheme):
+            self.message.warn(
+                f"The status {one.value[:20]} is {one.scheme[:20]}'s own code, and was not acted on.", one.line
+            )
         reasons = (one.value for block in blocks for reason in block.inside("REAS") for one in reason.all("24B"))
         status = next((status for status in STATUSES if status in codes), otherwise)
         return replace(line, status=status, reason=" ".join(dict.fromkeys(reasons)))
@@ -186,8 +220,10 @@ class _Reader:
         line = self._line(trade, holding.all("36", "ESTT"), self._day(trade, "ESET", "SETT"), self._body.line)
         self.message.account = _account(holding)
         direction = {"544": model.RECEIVE, "545": model.RECEIVE, "54x": ""}.get(self._type, model.DELIVER)
-        line = self._detailed(line, self._general, self._body.first("SETDET"))
-        yield replace(line, direction=direction, reversal=self._general.value("23G").startswith("RVSL"))
+        line = self._detailed(line, self._general, settlement := self._body.first("SETDET"))
+        earlier, rest = (self._quantities(holding.all("36", name)).get(line.unit) for name in ("PSTT", "RSTT"))
+        part = part_of(self._general.code("22", "PARS") or settlement.code("22", "PARS"), earlier, rest)
+        yield replace(line, direction=direction, part=part, reversal=self._general.value("23G").startswith("RVSL"))
 
     def _advice(self) -> Iterator[Line]:
         details = self._body.first("SETTRAN")

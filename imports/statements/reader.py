@@ -60,7 +60,7 @@ def read_messages(content: bytes, name: str, options: ReadOptions) -> list[Messa
         raise
 
 
-def read_statement(path: Path, options: ReadOptions) -> StatementFile:
+def _read_file(path: Path, options: ReadOptions) -> StatementFile:
     content = limits.read_file(path, limits.STATEMENT_BYTES)
     messages = read_messages(content, path.name, options)
     if not messages:
@@ -75,8 +75,18 @@ def read_statements(paths: Sequence[Path], options: ReadOptions) -> list[Stateme
     problems: list[Problem] = []
     for path in paths:
         try:
-            files.append(read_statement(path, options))
+            files.append(_read_file(path, options))
         except Refusal as refused:
             problems += refused.problems
     refuse_any(problems)
+    # In a batch such a message is passed over. With nothing beside it, it is the wrong file.
+    messages = [message for file in files for message in file.messages]
+    if messages and all(message.is_stranger for message in messages):
+        cause = f"{messages[0].format} is neither a statement of securities nor a confirmation."
+        remedy = "Give MT535 to MT537, MT544 to MT548, semt.002, semt.017, semt.018, semt.020 or sese.024 to sese.026."
+        raise refusal(cause, remedy, origin=messages[0].origin)
     return files
+
+
+def read_statement(path: Path, options: ReadOptions) -> StatementFile:
+    return read_statements([path], options)[0]

@@ -26,6 +26,7 @@ LAYOUT = Layout(
         "reversal": "word",
         "netted": "word",
         "settlement_date": "date",
+        "amount": "decimal",
     },
     ("isin", "quantity"),
 )
@@ -54,6 +55,7 @@ def _line(values: dict[str, Any], origin: Origin, moves: bool) -> Line:
         _chosen(values, "direction", directions, origin) if moves else "", references(values.get("reference", "")),
         values.get("depository_reference", ""), _chosen(values, "reversal", _FLAGS, origin),
         _chosen(values, "netted", _FLAGS, origin), _chosen(values, "status", statuses, origin) if moves else "",
+        amount=None if values.get("amount") is None or not moves else abs(values["amount"]),
     )  # fmt: skip
 
 

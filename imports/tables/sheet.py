@@ -11,6 +11,8 @@ class ReadOptions(NamedTuple):
     # `dmy` or `mdy`.
     date_order: str = ""
     sheet: str = ""
+    # What rows under one reference are: `fills`, or `once` if like ones only repeat each other.
+    alike: str = ""
 
 
 class Sheet(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, get_args, get_
 
 from pydantic import TypeAdapter
 
-from ledger.controls import proposals
+from ledger.controls import held_back
 from ledger.controls.reasons import FOR_SUPERVISORS
 from ledger.controls.users import SUPERVISOR, has_role, require
 from ledger.outcome import Outcome
@@ -17,6 +17,8 @@ from ledger.transaction import Transaction
 
 P = ParamSpec("P")
 R = TypeVar("R", bound=Outcome | tuple[Any, ...])
+# From a booking's arguments, what it is known by while it waits. With None it is never taken for another.
+Key = Callable[[Mapping[str, Any]], object]
 
 
 def _outcome_of(result: Outcome | tuple[Any, ...]) -> Outcome:
@@ -26,9 +28,9 @@ def _outcome_of(result: Outcome | tuple[Any, ...]) -> Outcome:
 class Controlled(Generic[P, R]):
     """A booking that a person makes. It is tried in full; if it proves sensitive it is undone, and waits."""
 
-    def __init__(self, action: str, book: Callable[Concatenate[Transaction, P], R]) -> None:
+    def __init__(self, action: str, key: Key, book: Callable[Concatenate[Transaction, P], R]) -> None:
         # A waiting request is stored under the action and its arguments' names, so neither may ever change.
-        self.action = action
+        self.action, self._key = action, key
         self._book: Callable[..., R] = book
 
     @cached_property
@@ -60,22 +62,25 @@ class Controlled(Generic[P, R]):
     def _hold_back(self, transaction: Transaction, arguments: Mapping[str, Any], outcome: Outcome) -> None:
         outcome.added, outcome.entries, outcome.steps = 0, 0, range(0)
         stored = {name: self._adapters[name].dump_python(value, mode="json") for name, value in arguments.items()}
-        same = (
-            one.id for one in proposals.waiting(transaction) if (one.action, one.arguments) == (self.action, stored)
-        )
-        steps = dict.fromkeys(step for found in transaction.sensitive.values() for step in found)
-        outcome.waits_as = next(same, None) or proposals.propose(
+        key = self._key(self._read(stored))
+        others = (one for one in held_back.waiting(transaction) if key is not None and one.action == self.action)
+        same = next((one.id for one in others if self._key(self._read(one.arguments)) == key), None)
+        steps = [step for found in transaction.sensitive.values() for step in found]
+        outcome.waited_already = same is not None
+        outcome.waits_as = same or held_back.hold(
             transaction, self.action, stored, list(transaction.sensitive), listed(steps, most=3)
         )
         is_clerk = not has_role(transaction, transaction.user, SUPERVISOR)
         needs_supervisor = is_clerk and FOR_SUPERVISORS & transaction.sensitive.keys()
         outcome.waits_for = "a supervisor" if needs_supervisor else "a second person"
 
+    def _read(self, stored: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: self._adapters[name].validate_python(value) for name, value in stored.items()}
+
     def carry_out(self, transaction: Transaction, stored: Mapping[str, Any]) -> Outcome:
         """Book what was held back."""
-        arguments = {name: self._adapters[name].validate_python(value) for name, value in stored.items()}
-        return _outcome_of(self._book(transaction, **arguments))
+        return _outcome_of(self._book(transaction, **self._read(stored)))
 
 
-def controlled(action: str) -> Callable[[Callable[Concatenate[Transaction, P], R]], Controlled[P, R]]:
-    return lambda book: Controlled(action, book)
+def controlled(action: str, known_by: Key) -> Callable[[Callable[Concatenate[Transaction, P], R]], Controlled[P, R]]:
+    return lambda book: Controlled(action, known_by, book)

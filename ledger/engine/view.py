@@ -8,12 +8,12 @@ from typing import NamedTuple
 from sqlalchemy import BigInteger, cast, func, select
 
 from charts.accounts import DEPOSITORY, PERSONAL
+from ledger.model.cover import DELIVERY
+from ledger.model.movement import Place
+from ledger.model.progress import Progress
+from ledger.model.records import AccountKey
 from ledger.posting.batch import Batch
-from ledger.posting.cover import DELIVERY
-from ledger.posting.progress import Progress
-from ledger.posting.records import AccountKey
 from ledger.queries.conditions import balance_on
-from ledger.statements.admission import Place
 from ledger.statements.matching import effect, path_to
 from ledger.statements.model import SIMULATED
 from ledger.storage.tables import FOREVER, account, entry, span, statement, step

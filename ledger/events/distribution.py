@@ -2,26 +2,31 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain, count
 from typing import Any
 
 from sqlalchemy import select
 
 from charts.accounts import ISSUER, RESTRICTED
-from charts.correspondence import OPERATIONS
+from charts.correspondence import OPERATIONS, UNIDENTIFIED
 from ledger.controls.four_eyes import controlled
 from ledger.events.entitlements import Change, Entitlements, entitlements, preview
-from ledger.events.terms import Event
+from ledger.events.history import booked_events
 from ledger.master_data.securities import change_security, find_security
+from ledger.model.event import Event
+from ledger.model.progress import Progress
+from ledger.model.records import AccountKey, Correspondence
+from ledger.model.request import Request
 from ledger.outcome import Outcome
 from ledger.posting.batch import Batch, Draft
-from ledger.posting.progress import Progress
-from ledger.posting.records import AccountKey, Correspondence
-from ledger.posting.request import Request
 from ledger.posting.routine import advance, document_of, draw_on_personal_accounts, start
 from ledger.posting.terms import new_terms
 from ledger.problems import listed, refusal
 from ledger.queries.report import Report
-from ledger.reconciliation.movements import Waiting, free_movement, match_to, waiting_movements
+from ledger.reconciliation.by_hand import free_movement, match_to
+from ledger.reconciliation.movements import Waiting, waiting_movements
+from ledger.sameness import waiting
+from ledger.sameness.events import booked_as
 from ledger.statements.matching import Matcher
 from ledger.storage.tables import FOREVER, operation, span
 from ledger.transaction import Transaction
@@ -132,33 +137,40 @@ def _reported(transaction: Transaction, event: Event, change: Change) -> Waiting
     return fitting[0] if len(fitting) == 1 else None
 
 
-def _is_booked(batch: Batch, event: Event) -> bool:
-    booked = [progress for progress in batch.directory.named(event.code) if not progress.void]
-    own = [progress for progress in booked if progress.terms.name != "unidentified-receipt"]
-    if own and (own[0].steps[0].note, own[0].terms.day) != (str(event), event.day):
-        cause = f"{event.code} is already booked, on {own[0].terms.day}: {own[0].steps[0].note or own[0]}."
-        raise refusal(cause, "Reverse it first, or give this event its own reference.", "reference")
-    return bool(own)
+def _free_reference(batch: Batch, event: Event) -> str:
+    """The book's own names this event alone. Someone else's may come again once its last use has finished."""
+
+    def is_free(code: str) -> bool:
+        others = (one for one in batch.directory.named(code) if not (one.void or one.terms.name == UNIDENTIFIED))
+        return all(event.reference and one.finished and one.last_day < event.day for one in others)
+
+    if event.reference and not is_free(event.reference):
+        cause = f"{event.reference} is already booked, as something else."
+        raise refusal(cause, "Give this event its own reference, or none.", "reference")
+    return next(filter(is_free, chain([event.code], (f"{event.code}-{number}" for number in count(2)))))
 
 
-@controlled("event")
+@controlled("event", waiting.of_event)
 def book_event(transaction: Transaction, event: Event) -> tuple[Outcome, Report]:
     """Returns what was booked, and each holder's share of it."""
     batch = Batch(transaction)
     event.check()
-    if _is_booked(batch, event):
-        return Outcome(already=1), preview(event, Entitlements({}))
+    nominal = find_security(transaction, event.isin, event.record_date).nominal
+    if known := booked_as(event, booked_events(transaction, event.isin), nominal):
+        return Outcome(already=1, remark=f"It is {known.code}, of {known.day}."), preview(event, Entitlements({}))
+    event = replace(event, reference=_free_reference(batch, event))
     due, matcher, booking = entitlements(transaction, event), Matcher(batch), _Booking(batch, event)
     reported = [(change, found) for change in due.changes if (found := _reported(transaction, event, change))]
     for change, found in reported:
         change.total = found.movement.quantity
-        free_movement(matcher, found, f"It is the {event}.")
+        free_movement(matcher, found, f"It is the {event}.", event.day)
+    first = batch.writer.next_operation
     with batch.bundled():
         for change in due.changes:
             booking.book(change)
         booking.pay(due)
     for _, found in reported:
-        match_to(matcher, found.movement, batch.directory.named(event.code))
+        match_to(matcher, found.movement, [one for one in batch.directory.named(event.code) if one.terms.id >= first])
     matcher.save()
     _warn_of_open_deals(batch, event, due)
     if event.kind == "redemption" and due.price is None:

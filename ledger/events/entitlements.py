@@ -16,14 +16,14 @@ from math import floor
 from sqlalchemy import select
 
 from charts.accounts import CURRENT, GENERAL, ISSUER, PERSONAL
-from ledger.events.terms import Event
 from ledger.master_data.securities import find_security
+from ledger.model.event import Event
+from ledger.model.movement import Place
+from ledger.model.records import AccountKey
 from ledger.posting.directory import Directory
-from ledger.posting.records import AccountKey
 from ledger.problems import listed, refusal
 from ledger.queries.conditions import balance_on
 from ledger.queries.report import Report, Row, listing
-from ledger.statements.admission import Place
 from ledger.storage.tables import account
 from ledger.transaction import Transaction
 from ledger.values import money, shared_out, to_cents

@@ -6,25 +6,32 @@ from datetime import date
 
 from ledger.controls.four_eyes import controlled
 from ledger.evidence import sources
+from ledger.model.progress import Progress
+from ledger.model.request import Request
 from ledger.outcome import Outcome
 from ledger.posting import supervised
 from ledger.posting.batch import Batch
 from ledger.posting.directory import Directory
 from ledger.posting.finding import find_operation
-from ledger.posting.progress import Progress
-from ledger.posting.request import Request
 from ledger.posting.reversal import reverse_last
-from ledger.posting.routine import advance, next_rule, post_all
+from ledger.posting.routine import post_all, take_from_paper
 from ledger.problems import Problem, Refusal, refusal
+from ledger.sameness import waiting
 from ledger.transaction import Transaction
 
 
 def operation_number(transaction: Transaction, reference: str, name: str = "", client: str = "") -> int:
-    return find_operation(Batch(transaction), reference, name, client).terms.id
+    return find_operation(Directory(transaction), reference, name, client).terms.id
 
 
 def is_booked(transaction: Transaction, reference: str) -> bool:
     return any(not progress.void for progress in Directory(transaction).named(reference))
+
+
+def numbered_in(transaction: Transaction, document: str, reference: str) -> Progress | None:
+    """The latest operation that a document gave this number of its own."""
+    named = Directory(transaction).named(reference)
+    return next((one for one in reversed(named) if one.steps[0].document == document), None)
 
 
 def progress_of(batch: Batch, number: int) -> Progress:
@@ -34,22 +41,24 @@ def progress_of(batch: Batch, number: int) -> Progress:
     return progress
 
 
-@controlled("post")
-def book_requests(transaction: Transaction, requests: Iterable[Request], source_id: int | None = None) -> Outcome:
+@controlled("post", waiting.of_requests)
+def book_requests(
+    transaction: Transaction, requests: Iterable[Request], source_id: int | None = None, alike: str = ""
+) -> Outcome:
     """Book in order, all or none. `source_id` is the file that the requests come from."""
     batch = Batch(transaction)
     batch.source = sources.find(transaction, source_id) if source_id else None
-    return batch.finish(post_all(batch, requests))
+    return batch.finish(post_all(batch, requests, alike))
 
 
-@controlled("steps")
+@controlled("steps", waiting.of_steps)
 def take_steps(transaction: Transaction, numbers: Sequence[int], request: Request) -> Outcome:
     """The same next step for several operations, all or none."""
     batch, problems = Batch(transaction), list[Problem]()
     for number in numbers:
         progress = progress_of(batch, number)
         try:
-            advance(batch, progress, next_rule(progress, request.step), replace(request, operation=progress.terms.name))
+            take_from_paper(batch, progress, replace(request, operation=progress.terms.name))
             batch.outcome.added += 1
         except Refusal as refused:
             problems += refused.problems
@@ -64,7 +73,7 @@ def reverse(
     return reverse_seen(transaction, number, progress.standing[-1].id if progress.standing else 0, reason, day, whole)
 
 
-@controlled("reverse")
+@controlled("reverse", waiting.of_reversal)
 def reverse_seen(
     transaction: Transaction, number: int, step_id: int, reason: str, day: date | None, whole: bool
 ) -> Outcome:
@@ -77,18 +86,29 @@ def reverse_seen(
     while whole and progress.standing:
         reverse_last(batch, progress, reason, day)
     outcome = batch.finish()
-    outcome.added = len(outcome.steps)
+    outcome.added, outcome.remark = len(outcome.steps), _dated(progress, is_chosen=day is None)
     return outcome
 
 
-@controlled("manual")
+def _dated(progress: Progress, is_chosen: bool) -> str:
+    reversal = progress.steps[-1]
+    own_day = next(step.day for step in progress.steps if step.id == reversal.reverses)
+    if reversal.day == own_day:
+        return f"It is dated {reversal.day}, the step's own day."
+    why = ", as the step's own day is closed or has later steps" * is_chosen
+    return (
+        f"It is dated {reversal.day}{why}. The step stands until then, so book what replaces it on that day or later."
+    )
+
+
+@controlled("manual", waiting.of_manual)
 def book_manual(transaction: Transaction, request: Request, debit: str, credit: str, reason: str) -> Outcome:
     batch = Batch(transaction)
     supervised.post_manual(batch, request, debit, credit, reason)
     return batch.finish()
 
 
-@controlled("allow-short")
+@controlled("allow-short", waiting.of_allowance)
 def allow_short(transaction: Transaction, number: int, reason: str, day: date | None = None) -> Outcome:
     batch = Batch(transaction)
     supervised.allow_short(batch, progress_of(batch, number), reason, day)

@@ -7,13 +7,13 @@ from datetime import date
 
 from charts.accounts import PERSONAL
 from ledger.evidence.sources import Source
+from ledger.model.progress import Progress
+from ledger.model.records import Correspondence, StepRecord
 from ledger.outcome import Outcome
 from ledger.posting import shortages
 from ledger.posting.directory import Directory, assigned_code
 from ledger.posting.legs import Legs
 from ledger.posting.positions import Position, Positions
-from ledger.posting.progress import Progress
-from ledger.posting.records import Correspondence, StepRecord
 from ledger.posting.reservations import Reservations
 from ledger.posting.sensitive import described, sensitivity
 from ledger.posting.writer import Writer

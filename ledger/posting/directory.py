@@ -6,18 +6,23 @@ from typing import Any
 
 from sqlalchemy import bindparam, select
 
+from charts.correspondence import UNIDENTIFIED
 from ledger.master_data.clients import unknown_client
 from ledger.master_data.owners import ACCOUNTS, Owner, owner_from
 from ledger.master_data.securities import Security, find_security
-from ledger.posting.progress import Progress
-from ledger.posting.records import StepRecord, Terms
+from ledger.model.progress import Progress
+from ledger.model.records import StepRecord, Terms
+from ledger.sameness import names
 from ledger.storage import tables
 from ledger.storage.direct import Prepared
 from ledger.transaction import Transaction
 
 _OWNER = Prepared(ACCOUNTS.where(tables.client.c.client == bindparam("code")), "code")
 _OWNERS, _ONE_BY_ONE = Prepared(ACCOUNTS.add_columns(tables.client.c.client)), 200
-_BY_REFERENCE = Prepared(select(tables.operation).where(tables.operation.c.reference == bindparam("text")), "text")
+_BY_REFERENCE = Prepared(
+    select(tables.operation).where(tables.operation.c.reference == bindparam("text")).order_by(tables.operation.c.id),
+    "text",
+)
 READ_AHEAD = 500
 _NAMES = [f"text{number}" for number in range(READ_AHEAD)]
 _AMONG = Prepared(
@@ -109,6 +114,17 @@ class Directory:
             return found
         coded = self.operation(number) if (number := numbered_by(reference)) else None
         return [*found, coded] if coded and coded not in found and coded.terms.entry_code == reference else found
+
+    def meant(self, name: str) -> list[Progress]:
+        """What a person means by a reference, or by the name of one of the operations that share it."""
+        found, parts = self.named(name), names.split(name)
+        return found if found or not parts else self._with_reference(parts[0])[parts[1] - 1 : parts[1]]
+
+    def name_of(self, progress: Progress) -> str:
+        """The shortest name by which a person can mean this operation alone."""
+        named = self._with_reference(progress.terms.reference)
+        is_alone = all(one is progress or one.void or one.terms.name == UNIDENTIFIED for one in named)
+        return progress.terms.reference if is_alone else names.name_among(progress, named)
 
     def add(self, progress: Progress) -> None:
         self._with_reference(progress.terms.reference).append(progress)

@@ -1,22 +1,27 @@
-"""Finding the one operation that a person means by a reference."""
+"""Finding the operations that a person means by a reference."""
 
-from ledger.posting.batch import Batch
-from ledger.posting.progress import Progress
-from ledger.problems import listed, refusal
+from ledger.model.progress import Progress
+from ledger.posting.directory import Directory
+from ledger.problems import refusal
+from ledger.sameness import names
 
 
-def find_operation(batch: Batch, reference: str, name: str = "", client: str = "") -> Progress:
-    """A reference that a stock event shares among many operations means the event as a whole."""
+def find_actions(directory: Directory, reference: str, name: str = "", client: str = "") -> list[Progress]:
+    """One operation for each action under the reference, so that a stock event over many holders counts as one."""
     named = [
         progress
-        for progress in batch.directory.named(reference)
+        for progress in directory.meant(reference)
         if name in ("", progress.terms.name) and client in ("", progress.terms.client)
     ]
-    found = [progress for progress in named if not progress.void] or named[-1:]
-    if not found:
+    if not named:
         raise refusal(f"There is no operation '{reference}'.", "`tierbook operations --all` lists them.", "reference")
-    actions = {progress.standing[-1].bundle or -progress.terms.id for progress in found if progress.standing}
-    if len(actions) > 1:
-        kinds = listed(f"{progress.terms.name} of {progress.terms.client or 'no client'}" for progress in found)
-        raise refusal(f"'{reference}' names {kinds}.", "Say which with --operation or --client.", "reference")
-    return found[-1]
+    actions = {one.standing[-1].bundle or -one.terms.id: one for one in named if one.standing}
+    return list(actions.values()) or named[-1:]
+
+
+def find_operation(directory: Directory, reference: str, name: str = "", client: str = "") -> Progress:
+    found = find_actions(directory, reference, name, client)
+    if len(found) > 1:
+        cause = f"'{reference}' names {names.described(found, directory.named(reference))}."
+        raise refusal(cause, "Give one of those names, or say which with --operation or --client.", "reference")
+    return found[0]

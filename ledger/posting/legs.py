@@ -2,8 +2,8 @@
 
 from charts.accounts import PLEDGED
 from charts.rules import Leg, Step
+from ledger.model.records import AccountKey, Correspondence, Terms
 from ledger.posting.directory import Directory
-from ledger.posting.records import AccountKey, Correspondence, Terms
 from ledger.settings import Settings
 
 # A named tuple's own constructor takes three times as long, and these are made for every entry.

@@ -11,7 +11,7 @@ from sqlalchemy import bindparam, select
 
 from charts.accounts import ACCOUNTS, GENERAL, LARGEST_QUANTITY, PERSONAL
 from ledger.evidence import chain
-from ledger.posting.records import GENERAL_TOTAL, PERSONAL_TOTAL, AccountKey
+from ledger.model.records import GENERAL_TOTAL, PERSONAL_TOTAL, AccountKey
 from ledger.storage.direct import Prepared
 from ledger.storage.tables import account, day_balance
 from ledger.transaction import Transaction

@@ -5,9 +5,9 @@ from datetime import date
 
 from sqlalchemy import bindparam, select
 
-from ledger.posting.cover import RESERVING, Claims, Standing, add_claim, claim_key, standings
+from ledger.model.cover import RESERVING, Claims, Standing, add_claim, claim_key, standings
+from ledger.model.records import Terms
 from ledger.posting.positions import Position, Positions
-from ledger.posting.records import Terms
 from ledger.storage.direct import Prepared
 from ledger.storage.tables import FOREVER, operation, span
 from ledger.transaction import Transaction

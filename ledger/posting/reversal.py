@@ -7,9 +7,9 @@ from sqlalchemy import Table, select
 
 from charts.correspondence import MANUAL
 from charts.rules import START
+from ledger.model.progress import Progress
+from ledger.model.records import REVERSAL, AccountKey, Correspondence, StepRecord
 from ledger.posting.batch import Batch, Draft
-from ledger.posting.progress import Progress
-from ledger.posting.records import REVERSAL, AccountKey, Correspondence, StepRecord
 from ledger.problems import Origin, refusal
 from ledger.storage.tables import account, cash_entry, entry, step
 from ledger.values import check_reason

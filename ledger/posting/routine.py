@@ -6,39 +6,43 @@ from itertools import islice
 from charts.accounts import PERSONAL
 from charts.correspondence import OPERATIONS, UNIDENTIFIED, bookable
 from charts.rules import Operation, Step
+from ledger.model.progress import Progress
+from ledger.model.records import Correspondence, StepRecord, Terms
+from ledger.model.request import Request
 from ledger.posting.batch import Batch, Draft
-from ledger.posting.progress import Progress
-from ledger.posting.records import Correspondence, StepRecord, Terms
-from ledger.posting.repeats import differences, is_booked
-from ledger.posting.request import Request
 from ledger.posting.terms import new_terms, with_special_account
-from ledger.problems import Problem, Refusal, choose_from, listed, refusal
+from ledger.problems import Problem, Refusal, choose_from, refusal
+from ledger.sameness.figures import differences, other_figures
+from ledger.sameness.reuse import check_not_received
+from ledger.sameness.rows import Rows
 from ledger.values import check_day, check_quantity, check_reason, check_text, money
 
 _PART = 4000
 
 
-def post_all(batch: Batch, requests: Iterable[Request]) -> list[Problem]:
+def post_all(batch: Batch, requests: Iterable[Request], alike: str = "") -> list[Problem]:
     """Book the requests in order, passing over the bad ones, and return what is wrong with those."""
     problems: list[Problem] = []
     refused_starts: dict[tuple[str, str], int] = {}
-    waiting = iter(requests)
+    waiting, rows = iter(requests), Rows(batch.writer.first_step, batch.source, alike, batch.outcome.warnings.append)
     try:
         while part := list(islice(waiting, _PART)):
             batch.prepare_for([request.reference for request in part])
             for request in part:
                 try:
-                    post(batch, request)
+                    post(batch, rows, request)
                 except Refusal as refused:
                     problems += _explained(request, refused.problems, refused_starts)
     finally:
         batch.transaction.direct.wait()
-    return problems
+    # A row that turns out to be no new fill is refused for that, whatever else came of booking it.
+    unmet = {problem.origin: problem for problem in rows.unmet()}
+    return [*unmet.values(), *(problem for problem in problems if problem.origin not in unmet)]
 
 
 def _explained(request: Request, found: list[Problem], refused_starts: dict[tuple[str, str], int]) -> list[Problem]:
     key = request.operation, request.reference
-    if key in refused_starts and found[0].field == "reference":
+    if key in refused_starts and found[0].field == "reference" and found[0].cause.startswith("There is no"):
         found = [Problem(f"It follows line {refused_starts[key]}, which was refused.", "Put that right.", "step")]
     elif request.origin and request.reference:
         refused_starts.setdefault(key, request.origin.line)
@@ -56,54 +60,52 @@ def rules_for(name: str, role: str) -> Operation:
     return rules
 
 
-def post(batch: Batch, request: Request) -> None:
+def post(batch: Batch, rows: Rows, request: Request) -> None:
     """Book one request, unless the book has it already."""
     rules = rules_for(request.operation, batch.settings.role)
     name = request.step or rules.first.name
     if name not in rules.step_names:
         raise refusal(f"{rules.name} has no step '{name}'.", choose_from(name, rules.step_names), "step")
     check_day(request.date)
-    starts, same_key, live = name == rules.first.name, [], []
-    for progress in batch.directory.named(request.reference) if request.reference else ():
-        if progress.rules is rules and (request.client in ("", progress.terms.client) or not rules.needs_client):
-            same_key.append(progress)
-            live += [] if progress.void else [progress]
-    if len(live) > 1:
-        clients = listed(progress.terms.client for progress in live)
-        raise refusal(f"{live[0]} is booked for {clients}.", "Say which client is meant.", "client")
-    # A file is booked whole, so the book has every row of a file that it knows.
-    keyless = not request.reference or name in rules.partial_steps
-    if (keyless and batch.source and batch.source.known) or (same_key and is_booked(batch, same_key, name, request)):
-        batch.outcome.already += 1
-        return
-    if starts and rules.gathers:
-        raise refusal(f"Only a stock event starts {rules.name}.", "Use `tierbook event`.", "operation")
-    if starts:
-        start(batch, rules, request)
-    elif live:
-        advance(batch, live[0], next_rule(live[0], name), request)
+    if name == rules.first.name:
+        is_new = _open(batch, rows, rules, request)
     else:
-        whose = f" for {request.client}" if request.client and rules.needs_client else ""
-        cause = f"There is no {rules.name} '{request.reference}'{whose}." if request.reference else ""
-        remedy = f"Give the reference of its {rules.first.name} step, and book that step first."
-        raise refusal(cause or f"The {name} step does not say which {rules.name} it continues.", remedy, "reference")
-    batch.outcome.added += 1
+        meant = batch.directory.meant(request.reference) if request.reference else ()
+        continued = rows.continued(request, rules, meant)
+        for progress, asked in continued:
+            take_from_paper(batch, progress, asked)
+        is_new = bool(continued)
+    batch.outcome.added += is_new
+    batch.outcome.already += not is_new
 
 
-def next_rule(progress: Progress, name: str) -> Step:
-    if name in progress.next_steps:
-        return progress.next_steps[name]
-    if progress.finished:
-        cause = f"{progress} is finished, so it cannot {name}."
-        raise refusal(cause, "Reverse its last step first if that was a mistake.", "step")
-    cause = f"{progress} cannot {name} after {progress.state}."
-    raise refusal(cause, f"Its next step is {listed(progress.next_steps, 'or')}.", "step")
+def _open(batch: Batch, rows: Rows, rules: Operation, request: Request) -> bool:
+    named = batch.directory.named(request.reference) if request.reference else ()
+    if not rows.is_new(request, rules, named):
+        return False
+    if rules.gathers:
+        raise refusal(f"Only a stock event starts {rules.name}.", "Use `tierbook event`.", "operation")
+    if named and rules.first.needs_statement and rules.name != UNIDENTIFIED:
+        check_not_received(request, request.isin, request.quantity, named)
+    start(batch, rules, request)
+    return True
+
+
+def take_from_paper(batch: Batch, progress: Progress, request: Request) -> None:
+    """A later step that a person or a file asks for, as against one that a statement's movement takes."""
+    rule, terms = progress.next_steps.get(request.step), progress.terms
+    if rule is None:
+        raise progress.cannot(request.step)
+    if rule.needs_statement and not rule.partial and any(pair.debit.mirrors_depository for pair in rule.entries):
+        named = batch.directory.named(terms.reference)
+        check_not_received(
+            request, terms.isin, terms.quantity, [one for one in named if one.terms.quantity == terms.quantity]
+        )
+    advance(batch, progress, rule, request)
 
 
 def start(batch: Batch, rules: Operation, request: Request) -> Progress:
     progress = Progress(new_terms(batch, rules, request))
-    if rules.first.needs_statement and request.reference and rules.name != UNIDENTIFIED:
-        _check_not_in_adjustment(batch, request)
     if rules.reserves and not (request.short_reason and rules.market):
         holding = batch.positions.get(batch.legs.account(rules.reserves, progress.terms))
         due = progress.terms.settlement_date if rules.market else None
@@ -112,19 +114,10 @@ def start(batch: Batch, rules: Operation, request: Request) -> Progress:
     return progress
 
 
-def _check_not_in_adjustment(batch: Batch, request: Request) -> None:
-    """A receipt that a statement has already put in 243 must not reach 21 a second time."""
-    for other in batch.directory.named(request.reference):
-        if other.terms.name == UNIDENTIFIED and other.terms.isin == request.isin and not other.void:
-            cause = f"{request.reference} has already been received, into account 243."
-            raise refusal(cause, f"Give it to its owner with the assign step of {UNIDENTIFIED}.", "reference")
-
-
 def advance(batch: Batch, progress: Progress, rule: Step, request: Request) -> StepRecord:
     """Take a later step."""
-    for field, booked, given in differences(progress, request, rule.partial):
-        remedy = "Leave it empty on a later step, or give what the first step had."
-        raise refusal(f"{progress} has {field} {booked or 'empty'}, not {given}.", remedy, field)
+    for difference in differences(progress, request, rule.partial):
+        raise other_figures(progress, difference)
     unreversed = len(progress.steps) == len(progress.standing)
     earliest = progress.terms.day if rule.partial and unreversed else progress.last_day
     if request.date < earliest:

@@ -2,7 +2,7 @@
 
 from charts.correspondence import MANUAL
 from ledger.controls.reasons import LARGE, MANUAL_ENTRY, REVERSAL, SHORT_SALE
-from ledger.posting.records import StepRecord, Terms
+from ledger.model.records import StepRecord, Terms
 from ledger.settings import Settings
 from ledger.values import money
 

@@ -6,9 +6,9 @@ from datetime import date
 from sqlalchemy import select, true
 
 from charts.accounts import CURRENT, LARGEST_QUANTITY
-from ledger.posting.cover import Standing
+from ledger.model.cover import Standing
+from ledger.model.records import AccountKey
 from ledger.posting.positions import Position
-from ledger.posting.records import AccountKey
 from ledger.problems import Origin, Problem, Refusal, listed, refusal
 from ledger.storage.tables import entry, source, step
 from ledger.transaction import Transaction

@@ -6,14 +6,15 @@ from datetime import date
 
 from charts.accounts import ACCOUNTS, CURRENT, DEPOSITORY, PLEDGED, POSTABLE, RESERVATIONS, TRANSIT
 from charts.correspondence import MANUAL
+from ledger.model.progress import Progress
+from ledger.model.records import ALLOW_SHORT, AccountKey, Correspondence, Terms
+from ledger.model.request import Request
 from ledger.posting.batch import Batch, Draft
-from ledger.posting.progress import Progress
-from ledger.posting.records import ALLOW_SHORT, AccountKey, Correspondence, Terms
-from ledger.posting.request import Request
 from ledger.posting.reversal import entries_of
 from ledger.posting.routine import document_of, draw_on_personal_accounts
 from ledger.posting.terms import identity
 from ledger.problems import refusal
+from ledger.sameness.reuse import check_not_standing
 from ledger.values import check_quantity, check_reason, check_text
 
 
@@ -79,6 +80,7 @@ def post_manual(batch: Batch, request: Request, debit: str, credit: str, reason:
     document = document_of(batch, request.document, needs_statement=bool({debit, credit} & DEPOSITORY))
     progress = _continued(batch, request, entry)
     if progress is None:
+        check_not_standing(request, MANUAL, batch.directory.named(request.reference) if request.reference else ())
         number, reference, code = identity(batch, request.reference)
         terms = Terms(
             number, MANUAL.name, reference, code, request.date, security.isin, quantity, request.client, 0, "",

@@ -4,10 +4,10 @@ from sqlalchemy import select
 
 from charts.accounts import PERSONAL, PLEDGED, RESTRICTED
 from charts.rules import Operation
+from ledger.model.records import AccountKey, Terms
+from ledger.model.request import Request
 from ledger.posting.batch import Batch
 from ledger.posting.directory import assigned_code
-from ledger.posting.records import AccountKey, Terms
-from ledger.posting.request import Request
 from ledger.problems import choose_from, listed, refusal
 from ledger.storage.tables import account
 from ledger.values import (

@@ -7,8 +7,8 @@ from functools import cache
 from sqlalchemy import Table, select
 
 from ledger.evidence import chain
+from ledger.model.records import Correspondence, StepRecord, Terms
 from ledger.posting.positions import Positions
-from ledger.posting.records import Correspondence, StepRecord, Terms
 from ledger.storage import tables
 from ledger.storage.direct import Values
 from ledger.transaction import Transaction

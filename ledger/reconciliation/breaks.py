@@ -3,6 +3,7 @@
 A break is worked out afresh from the figures, so it closes itself when they agree.
 """
 
+import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -10,12 +11,13 @@ from datetime import date
 from sqlalchemy import select
 
 from ledger.master_data.general_accounts import GeneralAccounts
+from ledger.model.movement import Movement, Place
 from ledger.posting.batch import Batch
 from ledger.problems import listed, refusal
 from ledger.reconciliation import checkpoint, holdings
 from ledger.reconciliation.movements import unconfirmed_steps, waiting_movements
+from ledger.reconciliation.proposals import Proposal, proposal_for
 from ledger.reconciliation.remarks import EXPLAIN, NOTE, add_remark, remarks_on
-from ledger.statements.admission import Movement, Place
 from ledger.statements.matching import Matcher
 from ledger.storage import tables
 from ledger.transaction import Transaction
@@ -40,23 +42,17 @@ class Break:
     notes: str = ""
     explained: bool = False
     operation_id: int | None = None
+    # The operations to give `breaks match`, as words of a command line.
+    match: str = ""
 
     @property
     def blocks_closing(self) -> bool:
         return self.kind != IN_ADJUSTMENT and not self.explained
 
 
-def _like_open_deals(matcher: Matcher, isin: str, place: Place, missing: int) -> str:
-    fits = [
-        fit
-        for one in matcher.open_operations(isin)
-        if (fit := matcher.open_fit(one, place)) and fit.progress.rules.needs_client
-    ]
-    if equal := [fit.progress.terms.reference for fit in fits if fit.quantity == missing]:
-        return f"equals open deal {listed(equal, 'or', 4)}"
-    if len(fits) > 1 and sum(fit.quantity for fit in fits) == missing:
-        return f"equals the net of open deals {listed((fit.progress.terms.reference for fit in fits), most=4)}"
-    return ""
+def missing_movement(isin: str, place: Place, difference: int, since: date) -> Movement:
+    """What would make a holding agree, on the word of the statement of holdings."""
+    return Movement(place, isin, -difference, since, document=f"Statement of holdings of {since}")
 
 
 def _movement_breaks(matcher: Matcher, day: date) -> Iterator[Break]:
@@ -67,13 +63,15 @@ def _movement_breaks(matcher: Matcher, day: date) -> Iterator[Break]:
             unowned = matcher.batch.directory.operation(number) if number else None
             left = unowned.remaining if unowned else movement.quantity
             state = "has no owner" if receipt else "is not booked"
-            like = _like_open_deals(matcher, movement.isin, movement.place, movement.quantity)
-            if left != movement.quantity:
-                like, state = "", f"has no owner for {left:,}"
-            cause = like or f"{movement.document} shows a {movement} that {state}"
+            state = state if left == movement.quantity else f"has no owner for {left:,}"
+            like = proposal_for(matcher, movement) if left == movement.quantity else Proposal()
+            cause = (
+                like.cause
+                or f"{movement.document} shows a {'reversal of a ' * movement.reversal}{movement} that {state}"
+            )
             yield Break(
                 f"M{movement.id}", IN_ADJUSTMENT if receipt else MOVEMENT, movement.isin, *movement.place,
-                left if receipt else -left, movement.day, cause, operation_id=number,
+                left if receipt else -left, movement.day, cause, operation_id=number, match=shlex.join(like.names),
             )  # fmt: skip
     for progress, number, place, booked, quantity in unconfirmed_steps(
         transaction, day, checkpoint.latest(transaction)
@@ -84,14 +82,13 @@ def _movement_breaks(matcher: Matcher, day: date) -> Iterator[Break]:
 
 
 def _first_seen(transaction: Transaction, isin: str, place: Place, day: date) -> date:
-    since, part = day, GeneralAccounts(transaction).reporting(place, isin)
-    for number, stated in holdings.statements_up_to(transaction, part, day, _LONGEST_RUN):
-        if (
-            holdings.book_holdings(transaction, stated)[isin, place]
-            == holdings.stated_holdings(transaction, number)[isin]
-        ):
+    since, accounts = day, GeneralAccounts(transaction)
+    part = accounts.reporting(place, isin)
+    for earlier in holdings.days_stated(transaction, part, day, _LONGEST_RUN):
+        stated = holdings.stated_on(transaction, accounts, part, earlier)
+        if stated is None or holdings.book_holdings(transaction, earlier)[isin, place] == stated.held[isin]:
             break
-        since = stated
+        since = earlier
     return since
 
 
@@ -105,26 +102,25 @@ def _holding_breaks(matcher: Matcher, day: date, others: list[Break]) -> Iterato
             if one.kind != IN_ADJUSTMENT and (one.isin, one.activity, one.nature) == (isin, *place)
         ]
         mirrored = [other for name, other, size, _ in rows if name == isin and size == -difference]
-        cause = _like_open_deals(matcher, isin, place, -difference)
-        if related and sum(one.difference for one in related if one.since <= stated) == difference:
-            cause = f"equals break {listed(one.id for one in related)}"
-        elif mirrored and not cause:
-            cause = f"general account {'-'.join(mirrored[0])} differs the other way"
-        since = _first_seen(transaction, isin, place, stated)
+        since = _first_seen(transaction, isin, place, stated.day)
         cited = [fit for fit in matcher.cited_on(Movement(place, isin, 0, since)) if fit.quantity == difference]
-        cause = cause or (f"equals {cited[0].progress}, booked from paper" if len(cited) == 1 else "")
-        number = cited[0].progress.terms.id if len(cited) == 1 else None
-        cause = cause or "no single cause found; is a statement of movements missing?"
-        yield Break(
-            f"H{since:%y%m%d}-{isin}-{'-'.join(place)}",
-            HOLDING,
-            isin,
-            *place,
-            difference,
-            since,
-            cause,
-            operation_id=number,
+        if related and sum(one.difference for one in related if one.since <= stated.day) == difference:
+            like = Proposal(f"equals break {listed(one.id for one in related)}")
+        elif stated.lagging:
+            like = Proposal(f"{listed(stated.lagging)}; if it holds nothing now, import a statement of that")
+        else:
+            like = proposal_for(matcher, missing_movement(isin, place, difference, since))
+        causes = (
+            like.cause,
+            mirrored and f"general account {'-'.join(mirrored[0])} differs the other way",
+            len(cited) == 1 and f"equals {cited[0].progress}, booked from paper",
+            "no single cause found; is a statement of movements missing?",
         )
+        yield Break(
+            f"H{since:%y%m%d}-{isin}-{'-'.join(place)}", HOLDING, isin, *place, difference, since,
+            str(next(filter(None, causes))), operation_id=cited[0].progress.terms.id if len(cited) == 1 else None,
+            match=shlex.join(like.names),
+        )  # fmt: skip
 
 
 def open_breaks(transaction: Transaction, day: date) -> list[Break]:

@@ -2,15 +2,16 @@
 
 from collections import Counter
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from charts.accounts import DEPOSITORY
 from ledger.master_data.general_accounts import GeneralAccounts, Reported
+from ledger.model.movement import Place
 from ledger.queries.conditions import balance_on
+from ledger.queries.paging import Condition
 from ledger.statements import model
-from ledger.statements.admission import Place
 from ledger.statements.archive import STANDING, of_part
 from ledger.storage.tables import account, security, statement, statement_line
 from ledger.transaction import Transaction
@@ -43,26 +44,62 @@ def book_holdings(
     return held
 
 
-def statements_up_to(transaction: Transaction, part: Reported, day: date, most: int) -> list[tuple[int, date]]:
-    """Number and day of the latest statements of holdings, newest first and one a day."""
-    rows = transaction.execute(
-        select(statement.c.id, statement.c.day)
-        .where(*of_part(part), statement.c.kind == model.HOLDINGS)
-        .where(statement.c.day <= day, STANDING)
-        .order_by(statement.c.day.desc(), statement.c.id.desc())
-        .limit(most)
-    ).all()
-    newest = {stated: number for number, stated in reversed(rows)}
-    return [(number, stated) for stated, number in sorted(newest.items(), reverse=True)]
+class Stated(NamedTuple):
+    """What the latest statements say of a general account, with all its IDs added up."""
+
+    held: Counter[str]
+    day: date
+    # The oldest of their days, and the IDs that are behind the others.
+    oldest: date
+    lagging: list[str]
 
 
-def stated_holdings(transaction: Transaction, number: int) -> Counter[str]:
-    held = Counter[str]()
-    for isin, quantity in transaction.execute(
-        select(statement_line.c.isin, statement_line.c.quantity).where(statement_line.c.statement_id == number)
+def _holdings_of(part: Reported, day: date) -> list[Condition]:
+    return [*of_part(part), statement.c.kind == model.HOLDINGS, statement.c.day <= day, STANDING]
+
+
+def days_stated(transaction: Transaction, part: Reported, day: date, most: int) -> list[date]:
+    """The latest days that have a statement of holdings, newest first."""
+    days = select(statement.c.day).where(*_holdings_of(part, day)).distinct()
+    return list(transaction.execute(days.order_by(statement.c.day.desc()).limit(most)).scalars())
+
+
+def _latest(transaction: Transaction, accounts: GeneralAccounts, part: Reported, day: date) -> list[Any]:
+    """Each ID's latest statement. One that names no ID is of the whole account, and stands instead of the others."""
+    newest = select(statement.c.account, func.max(statement.c.day)).where(*_holdings_of(part, day))
+    heads: dict[tuple[str, str], Any] = {}
+    for name, stated in transaction.execute(newest.group_by(statement.c.account)).all():
+        of_day = select(statement).where(
+            *_holdings_of(part, day), statement.c.account == name, statement.c.day == stated
+        )
+        heads |= {(name, head.sub_account): head for head in transaction.execute(of_day.order_by(statement.c.id))}
+    whole = heads.pop(("", ""), None)
+    # An ID that has since been linked elsewhere was never a part of this account.
+    own = [
+        head
+        for head in heads.values()
+        if accounts.by_id.get(head.sub_account or head.account, part).place == part.place
+    ]
+    if whole is None or any((head.day, head.id) > (whole.day, whole.id) for head in own):
+        return [head for head in own if whole is None or head.day >= whole.day]
+    return [whole]
+
+
+def stated_on(transaction: Transaction, accounts: GeneralAccounts, part: Reported, day: date) -> Stated | None:
+    if not (heads := _latest(transaction, accounts, part, day)):
+        return None
+    lines = select(*statement_line.c["statement_id", "isin", "quantity"])
+    held, holding = Counter[tuple[str, Place]](), set[int]()
+    for number, isin, quantity in transaction.execute(
+        lines.where(statement_line.c.statement_id.in_([head.id for head in heads]))
     ):
-        held[isin] += quantity
-    return held
+        held[isin, part.place] += quantity
+        holding.add(number)
+    newest = max(head.day for head in heads)
+    behind = [head for head in heads if head.day < newest and head.id in holding]
+    lagging = [f"the last statement of {head.sub_account or head.account} is of {head.day}" for head in behind]
+    # A statement from before an ID was linked may list what is another's now.
+    return Stated(_in_part(accounts, part, held), newest, min((head.day for head in behind), default=newest), lagging)
 
 
 def _in_part(accounts: GeneralAccounts, part: Reported, held: Counter[tuple[str, Place]]) -> Counter[str]:
@@ -70,37 +107,30 @@ def _in_part(accounts: GeneralAccounts, part: Reported, held: Counter[tuple[str,
     return Counter(dict(ours))
 
 
-def _stated_in(transaction: Transaction, accounts: GeneralAccounts, part: Reported, number: int) -> Counter[str]:
-    """A statement from before an ID was linked may list what is another's now."""
-    stated = stated_holdings(transaction, number).items()
-    return _in_part(accounts, part, Counter({(isin, part.place): size for isin, size in stated}))
-
-
 def compare(transaction: Transaction, day: date) -> list[Comparison]:
     """Each holding at the end of the day against the latest statement up to it. One that a statement omits is zero."""
     book, accounts, rows = book_holdings(transaction, day), GeneralAccounts(transaction), []
     issues = book_holdings(transaction, day, ISSUED)
     for part in accounts.parts:
-        ours, latest, place = _in_part(accounts, part, book), statements_up_to(transaction, part, day, 1), part.place
-        if not latest:
+        ours, place = _in_part(accounts, part, book), part.place
+        if (stated := stated_on(transaction, accounts, part, day)) is None:
             rows += [Comparison(isin, *place, held, None, None, None, NO_STATEMENT) for isin, held in ours.items()]
             continue
-        number, stated = latest[0]
-        theirs, then = _stated_in(transaction, accounts, part, number), book_holdings(transaction, stated)
+        theirs, then = stated.held, book_holdings(transaction, stated.day)
         # An issue that intermediaries keep whole is in 20 and 25, though it comes to nothing.
         for isin in {*ours, *theirs, *_in_part(accounts, part, issues)}:
             held = ours[isin]
             status = AGREES if held == theirs[isin] else STALE if then[isin, place] == theirs[isin] else BREAK
-            rows.append(Comparison(isin, *place, held, theirs[isin], held - theirs[isin], stated, status))
+            rows.append(Comparison(isin, *place, held, theirs[isin], held - theirs[isin], stated.oldest, status))
     return sorted(rows, key=lambda row: row[:3])
 
 
-def compare_on_statement_days(transaction: Transaction, day: date) -> list[tuple[str, Place, int, date]]:
-    """ISIN, general account, difference and day, wherever the latest statement and the book differ on its own day."""
+def compare_on_statement_days(transaction: Transaction, day: date) -> list[tuple[str, Place, int, Stated]]:
+    """ISIN, general account, difference and statements, wherever the book differs on their own day."""
     accounts, found = GeneralAccounts(transaction), []
     for part in accounts.parts:
-        for number, stated in statements_up_to(transaction, part, day, 1):
-            differences = _in_part(accounts, part, book_holdings(transaction, stated))
-            differences.subtract(_stated_in(transaction, accounts, part, number))
+        if stated := stated_on(transaction, accounts, part, day):
+            differences = _in_part(accounts, part, book_holdings(transaction, stated.day))
+            differences.subtract(stated.held)
             found += [(isin, part.place, size, stated) for isin, size in sorted(differences.items()) if size]
     return found

@@ -8,7 +8,7 @@ from sqlalchemy import BigInteger, case, cast, func, select
 from charts.accounts import CURRENT, PERSONAL, PLEDGED
 from ledger.master_data.clients import group_on
 from ledger.master_data.securities import all_securities, find_security
-from ledger.posting.cover import RESERVING
+from ledger.model.cover import RESERVING
 from ledger.queries.conditions import as_of, balance_on, check_selection, securities_accounts
 from ledger.queries.paging import paged
 from ledger.queries.report import Page, Report, Row, columns

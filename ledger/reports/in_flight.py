@@ -6,10 +6,10 @@ from datetime import date
 from sqlalchemy import select
 
 from charts.accounts import DEPOSITORY, PERSONAL, TRANSIT
+from ledger.model.movement import Place
 from ledger.problems import listed
 from ledger.queries.report import Report, Row, listing
 from ledger.reconciliation.holdings import book_holdings
-from ledger.statements.admission import Place
 from ledger.storage.tables import account, entry, operation, span, step
 from ledger.transaction import Transaction
 

@@ -6,11 +6,11 @@ from decimal import Decimal
 
 from sqlalchemy import func, select
 
-from ledger.controls.proposals import waiting
+from ledger.controls.held_back import waiting
 from ledger.controls.users import roles
 from ledger.master_data.clients import clients_on, find_client
 from ledger.master_data.securities import securities_on
-from ledger.posting.records import PERSONAL_TOTAL
+from ledger.model.records import PERSONAL_TOTAL
 from ledger.queries.conditions import as_of, balance_on
 from ledger.queries.paging import holding_words, paged
 from ledger.queries.report import Page, Report, Row, columns, listing

@@ -3,20 +3,24 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import BigInteger, ColumnElement, case, cast, func, or_, select
+from sqlalchemy import BigInteger, ColumnElement, case, cast, exists, func, or_, select
 
 from charts.correspondence import MANUAL, OPERATIONS, UNIDENTIFIED
 from charts.rules import SUSPENDED
-from ledger.posting.cover import SHORT_SALE
-from ledger.posting.records import ALLOW_SHORT
+from ledger.model.cover import SHORT_SALE
+from ledger.model.records import ALLOW_SHORT
+from ledger.posting.directory import Directory
+from ledger.posting.finding import find_actions, find_operation
 from ledger.problems import choose_from, refusal
 from ledger.queries.conditions import as_of, balance_on, check_selection
 from ledger.queries.paging import Condition, holding_words, paged
 from ledger.queries.report import Page, Report, Row, columns, listing
 from ledger.queries.selection import Selection
 from ledger.reports.journal import named_by
+from ledger.sameness.names import numbered
 from ledger.storage.tables import FOREVER, account, client, operation, security_term, source, span, step
 from ledger.transaction import Transaction
 from ledger.values import money
@@ -31,7 +35,11 @@ VIEWS = {
 _COLUMNS = columns(
     "reference operation date@ client isin quantity# state next settlement_date@ (remaining#) (status) "
     "(price$) (amount$) "
-    "(currency) (counterparty) (pledgee) (activity) (nature) (running_number%) (entry_code) (operation_id%)"
+    "(currency) (counterparty) (pledgee) (activity) (nature) (running_number%) (entry_code) (operation_id%) (name)"
+)
+_STEP_COLUMNS = (
+    "number% date@ step paragraph client quantity# document recorded_by recorded_at reverses% reversed_by% reason note "
+    "source line% (approved_by) (operation_code) (hash)"
 )
 _PARTS = sorted({name for rules in OPERATIONS.values() for name in rules.partial_steps})
 
@@ -97,9 +105,20 @@ def operations(transaction: Transaction, selection: Selection, view: str = "open
         raise refusal(f"'{view}' is not a list of operations.", choose_from(view, VIEWS))
     day = selection.last
     state = (_latest(step.c.state, day).label("state"), _latest(step.c.finishes, day).label("finishes"))
-    query = select(operation, *state, _shared_out(day).label("shared")).where(
+    other = operation.alias()
+    has_namesake = exists().where(other.c.reference == operation.c.reference, other.c.id != operation.c.id)
+    query = select(operation, *state, _shared_out(day).label("shared"), has_namesake.label("has_namesake")).where(
         *_conditions(transaction, selection, view)
     )
+
+    @lru_cache(1000)
+    def places(reference: str) -> dict[int, int]:
+        numbers = select(operation.c.id).where(operation.c.reference == reference).order_by(operation.c.id)
+        return {number: place for place, number in enumerate(transaction.execute(numbers).scalars(), 1)}
+
+    def name(row: Row) -> str:
+        reference: str = row["reference"]
+        return numbered(reference, places(reference)[row["id"]]) if row["has_namesake"] else reference
 
     def rows(page: Page) -> Iterator[Row]:
         for row in paged(transaction, query.where(*_searched(transaction, page.search)), {"id": operation.c.id}, page):
@@ -110,7 +129,7 @@ def operations(transaction: Transaction, selection: Selection, view: str = "open
                 "state": row["state"] or status, "next": ", ".join(following), "quantity": row["quantity"] or None,
                 "remaining": row["quantity"] - (row["shared"] or 0) if status == "open" else 0,
                 "price": Decimal(row["price"]) if row["price"] else None,
-                "amount": money(row["cents"]) if row["cents"] else None,
+                "amount": money(row["cents"]) if row["cents"] else None, "name": name(row),
             }  # fmt: skip
 
     return Report(as_of(VIEWS[view], day), _COLUMNS, rows, f"There are no {VIEWS[view].lower().removeprefix('all ')}.")
@@ -127,13 +146,18 @@ def steps(transaction: Transaction, number: int) -> Report:
         row._asdict() | {"step": row.name, "date": row.day, "number": row.id, "line": row.line or None}
         for row in transaction.execute(query.order_by(step.c.id))
     ]
-    names = (
-        "number% date@ step paragraph client quantity# document recorded_by recorded_at reverses% "
-        "reversed_by% reason note "
-        "source line% (approved_by) (operation_code) (hash)"
-    )
     terms = transaction.execute(select(operation).where(operation.c.id == number)).one()
-    return listing(f"Steps of {terms.name} {terms.reference}", names, rows)
+    return listing(f"Steps of {terms.name} {terms.reference}", _STEP_COLUMNS, rows)
+
+
+def steps_under(transaction: Transaction, reference: str, name: str = "", client: str = "") -> Report:
+    """Of the one operation that a person means, or of all the fills that one client's order has."""
+    directory = Directory(transaction)
+    found = find_actions(directory, reference, name, client)
+    if len({(one.terms.name, one.terms.client) for one in found}) > 1 or len(found) == 1:
+        return steps(transaction, find_operation(directory, reference, name, client).terms.id)
+    rows = [row | {"name": directory.name_of(one)} for one in found for row in steps(transaction, one.terms.id)]
+    return listing(f"Steps of {found[0].terms.name} {reference}", f"name {_STEP_COLUMNS}", rows)
 
 
 def exceptions(transaction: Transaction, selection: Selection) -> Report:

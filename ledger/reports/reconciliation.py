@@ -29,5 +29,5 @@ def breaks_report(transaction: Transaction, day: date) -> Report:
         asdict(one) | {"age": (day - one.since).days, "status": "explained" if one.explained else "open"}
         for one in open_breaks(transaction, day)
     ]
-    names = "id kind isin difference# age% status cause owner notes (activity) (nature) (since@)"
+    names = "id kind isin difference# age% status cause owner notes (activity) (nature) (since@) match"
     return listing(f"Breaks at the end of {day}", names, rows, "There are no breaks.")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import BigInteger, cast, func, select
 
-from ledger.controls.proposals import waiting
+from ledger.controls.held_back import waiting
 from ledger.queries.report import Report, listing
 from ledger.queries.selection import Selection
 from ledger.reconciliation.breaks import open_breaks

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from sqlalchemy import bindparam, func, select
 
-from ledger.posting.records import GENERAL_TOTAL, PERSONAL_TOTAL
+from ledger.model.records import GENERAL_TOTAL, PERSONAL_TOTAL
 from ledger.queries.conditions import balance_on, check_selection
 from ledger.queries.selection import Selection
 from ledger.storage.direct import Prepared

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from ledger.controls.proposals import waiting
+from ledger.controls.held_back import waiting
 from ledger.controls.users import SUPERVISOR, require
 from ledger.evidence import trail
 from ledger.master_data.setting_changes import store_setting

@@ -1,7 +1,7 @@
 """The strict reading: from what statements say to whole quantities in our own general accounts."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
 from hashlib import sha256
@@ -10,48 +10,19 @@ from charts.accounts import LARGEST_QUANTITY
 from ledger.evidence import sources
 from ledger.master_data.general_accounts import GeneralAccounts, Reported
 from ledger.master_data.securities import Security, find_security
+from ledger.model.movement import Movement, Place
 from ledger.problems import Origin, Problem, Refusal, refusal, refuse_any
+from ledger.sameness.movements import Carrier
 from ledger.statements import model
 from ledger.statements.model import Line, Message, StatementFile
 from ledger.statements.pages import page_problems, statements_in
 from ledger.transaction import Transaction
 from ledger.values import check_day, check_text
 
-Place = tuple[str, str]
-
-
-@dataclass(slots=True)
-class Movement:
-    """A line that passed: a holding, or a movement, where a delivery is negative."""
-
-    place: Place
-    isin: str
-    quantity: int
-    day: date
-    references: tuple[str, ...] = ()
-    depository_reference: str = ""
-    reversal: bool = False
-    netted: bool = False
-    status: str = ""
-    document: str = ""
-    origin: Origin | None = None
-    source: sources.Source | None = None
-    # The stored line that first reported it.
-    id: int = 0
-
-    def __str__(self) -> str:
-        what = f"{'netted ' * self.netted}{'receipt' if self.quantity > 0 else 'delivery'}"
-        named = f" ({self.reference})" if self.reference else ""
-        return f"{what} of {abs(self.quantity):,} {self.isin} on {self.day}{named}"
-
-    @property
-    def reference(self) -> str:
-        return self.references[0] if self.references else ""
-
 
 @dataclass(slots=True)
 class Statement:
-    """All the pages of one statement, as far as they concern one general account."""
+    """All the pages of one statement, as far as they concern one of the Depository's IDs."""
 
     head: Message
     source: sources.Source
@@ -60,7 +31,15 @@ class Statement:
     day: date
     lines: list[Movement] = field(default_factory=list)
     isins: str = ""
+    sub_account: str = ""
+    # What the book's first format knew it by.
+    first_fingerprint: str = ""
     id: int = 0
+
+    @property
+    def carrier(self) -> Carrier:
+        head = self.head
+        return Carrier(head.kind, head.number, self.sub_account or head.account, not self.is_complete, head.duplicate)
 
     @property
     def is_complete(self) -> bool:
@@ -69,24 +48,23 @@ class Statement:
     @property
     def fingerprint(self) -> str:
         """Equal for a copy, however it is wrapped."""
-        head = self.head
-        lines = [
-            f"{one.isin} {one.quantity} {one.day} {one.reference!r} {one.depository_reference!r} "
-            f"{one.reversal} {one.status}"
-            for one in self.lines
-        ]
-        cancels = "" if head.cancels is None else f"cancels {head.cancels}"
-        parts = [
-            head.kind,
-            head.number,
-            head.series,
-            cancels,
-            *self.place,
-            self.isins,
-            str(self.first_day),
-            str(self.day),
-        ]
-        return sha256("\n".join(parts + sorted(lines)).encode()).hexdigest()
+        marks = sorted(f"{one.quantity} {sorted(one.links)} {one.part}" for one in self.lines)
+        return _digest([_first_fingerprint(self), self.head.account, self.sub_account, *marks])
+
+
+def _digest(parts: Sequence[str]) -> str:
+    return sha256("\n".join(parts).encode(errors="replace")).hexdigest()
+
+
+def _first_fingerprint(whole: Statement) -> str:
+    head, cancels = whole.head, "" if whole.head.cancels is None else f"cancels {whole.head.cancels}"
+    lines = sorted(
+        f"{one.isin} {one.quantity} {one.day} {one.reference!r} {one.depository_reference!r} "
+        f"{one.reversal} {one.status}"
+        for one in whole.lines
+    )
+    days = str(whole.first_day), str(whole.day)
+    return _digest([head.kind, head.number, head.series, cancels, *whole.place, whole.isins, *days, *lines])
 
 
 class Admission:
@@ -105,8 +83,10 @@ class Admission:
         found: list[Statement] = []
         for pages in statements_in(message for file in files for message in file.messages):
             self.warnings += (warning for page in pages for warning in page.warnings)
-            if pages[0].kind == model.PENALTIES:
-                self.warnings.append(Problem("A report of penalties has nothing to book.", origin=pages[0].origin))
+            if pages[0].kind in (model.PENALTIES, model.OTHER):
+                what = "A report of penalties" if pages[0].kind == model.PENALTIES else f"The {pages[0].format}"
+                self.warnings.append(Problem(f"{what} has nothing to book.", origin=pages[0].origin))
+                self._problems += pages[0].faults if pages[0].kind == model.OTHER else []
                 continue
             if pages[0].number.startswith(model.SIMULATED) and not self._transaction.settings.has_local_depository:
                 pages[0].fault(
@@ -115,38 +95,54 @@ class Admission:
                 )
             faults = [*(fault for page in pages for fault in page.faults), *_head_problems(pages)]
             self._problems += faults
-            found += [] if faults else self._by_place(pages)
+            found += [] if faults else self._by_account(pages)
         refuse_any(dict.fromkeys(self._problems))
         return found
 
-    def _by_place(self, pages: list[Message]) -> list[Statement]:
-        head, by_place = pages[0], dict[Reported, list[Movement]]()
+    def _by_account(self, pages: list[Message]) -> list[Statement]:
+        head, by_account = pages[0], dict[tuple[Reported, str], list[Movement]]()
         for page in pages:
             for line in page.lines if head.cancels is None else ():
                 origin = Origin(page.origin.file, line.line)
                 try:
                     part = self._place(line.sub_account or head.account, head)
-                    lines = by_place.setdefault(part, [])
+                    lines = by_account.setdefault((part, line.sub_account), [])
                     lines += self._movement(page, line, part.place, origin)
                     if page.kind in (model.HOLDINGS, model.MOVEMENTS):
                         self._check_part(part, line.isin or "")
                 except Refusal as refused:
-                    whole = refused.problems[0].field == "account" and not line.sub_account
-                    where = head.origin if whole else origin
-                    self._problems += (Problem(one.cause, one.remedy, origin=where) for one in refused.problems)
+                    self._note(refused.problems[0], page, line, head)
         try:
             if not any(page.lines for page in pages) or head.cancels is not None:
-                by_place[self._place(head.account, head)] = []
+                by_account[self._place(head.account, head), ""] = []
             check_text(head.number, "statement's reference", 100)
+            for _, sub_account in by_account:
+                check_text(head.account + sub_account, "account", 140)
         except Refusal as refused:
             self._problems += (Problem(one.cause, one.remedy, origin=head.origin) for one in refused.problems)
         found = []
-        for part, lines in by_place.items():
-            days = [line.day for line in lines] or [self._transaction.settings.today]
+        for (part, sub_account), lines in by_account.items():
+            of_part = [line for (other, _), some in by_account.items() if other == part for line in some]
+            days = [line.day for line in of_part] or [self._transaction.settings.today]
             day = head.day or max(days)
             first_day = head.first_day or (min(days) if head.day is None else day)
-            found.append(Statement(head, self._sources[id(head)], part.place, first_day, day, lines, part.isins))
+            whole = Statement(head, self._sources[id(head)], part.place, first_day, day, of_part, part.isins)
+            found.append(
+                replace(whole, lines=lines, sub_account=sub_account, first_fingerprint=_first_fingerprint(whole))
+            )
         return found
+
+    def _note(self, problem: Problem, page: Message, line: Line, head: Message) -> None:
+        """A line about what has not settled stops the import only if it may call for a booking."""
+        is_of_whole = problem.field == "account" and not line.sub_account
+        origin = head.origin if is_of_whole else Origin(page.origin.file, line.line)
+        is_idle = page.kind == model.STATUS and line.status not in ("pending", "failing", "cancelled")
+        if is_idle or (page.kind in (model.STATUS, model.PENDING) and problem.field == "isin"):
+            self.warnings.append(
+                Problem(problem.cause, "The line has nothing to book, and was passed over.", origin=origin)
+            )
+        else:
+            self._problems.append(Problem(problem.cause, problem.remedy, origin=origin))
 
     def _check_part(self, part: Reported, isin: str) -> None:
         if isin and self._accounts.reporting(part.place, isin) != part:
@@ -172,7 +168,7 @@ class Admission:
         if day is None:
             raise refusal("The line has no date.", "Ask the Depository for a complete statement.")
         check_day(day)
-        for reference in (*line.references, line.depository_reference):
+        for reference in (*line.references, line.depository_reference, *(link.value for link in line.links)):
             check_text(reference, "reference", 100)
         if line.quantity == 0:
             if page.kind != model.HOLDINGS:
@@ -183,7 +179,8 @@ class Admission:
         yield Movement(
             place, "" if unsized else line.isin or "", quantity, day, line.references, line.depository_reference,
             line.reversal, line.netted, line.status, f"{page.format} {page.number or page.origin.file}"[:200], origin,
-            self._sources[id(page)],
+            self._sources[id(page)], 0, line.links, line.part, line.amount, line.currency,
+            None if page.format == "table" else line.day,
         )  # fmt: skip
 
     def _units(self, page: Message, line: Line, day: date) -> int:

@@ -1,20 +1,28 @@
-"""Statements and movements that the Depository takes back: cancellations, corrections and reversals."""
+"""Statements that the Depository takes back: cancellations and corrections."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import select
 
-from charts.correspondence import UNIDENTIFIED
 from ledger.evidence import trail
 from ledger.master_data.general_accounts import Reported
+from ledger.model.movement import Movement
 from ledger.posting.reversal import reverse_steps
 from ledger.problems import refusal
 from ledger.statements import model
-from ledger.statements.admission import Movement, Statement
-from ledger.statements.archive import CANCELLATION, STANDING, movement_of, of_part, reported_movements, steps_of
+from ledger.statements.admission import Statement
+from ledger.statements.archive import (
+    CANCELLATION,
+    STANDING,
+    movement_of,
+    of_account,
+    of_part,
+    reported_movements,
+    steps_of,
+)
 from ledger.statements.matching import Matcher
-from ledger.storage.tables import statement, statement_line, step, withdrawal
+from ledger.storage.tables import statement, statement_line, withdrawal
 from ledger.transaction import Transaction
 
 REPLACE, SUPPLEMENT = "replace", "supplement"
@@ -54,6 +62,9 @@ def cancel(matcher: Matcher, new: Statement) -> None:
         named = named.where(statement.c.number == new.head.cancels)
     else:
         named = named.where(statement.c.first_day == new.first_day, statement.c.day == new.day)
+    # Each ID may number its statements from one.
+    own = named.where(statement.c.account.in_((new.head.account, "")))
+    named = own if not new.head.cancels or matcher.batch.transaction.scalar(own.limit(1)) else named
     numbers = list(matcher.batch.transaction.execute(named).scalars())
     if len(numbers) > 1 and not new.head.cancels:
         cause = f"The cancellation names no statement, and the book has {len(numbers)} for {new.day}."
@@ -66,7 +77,8 @@ def cancel(matcher: Matcher, new: Statement) -> None:
 def is_cancelled_already(transaction: Transaction, new: Statement) -> bool:
     """A cancellation can overtake its statement."""
     unspent = statement.c.id.not_in(select(withdrawal.c.withdrawn_by))
-    named = (statement.c.kind == CANCELLATION, statement.c.number == new.head.number, unspent)
+    own = statement.c.account.in_((new.head.account, ""))
+    named = (statement.c.kind == CANCELLATION, statement.c.number == new.head.number, own, unspent)
     return bool(
         new.head.number and transaction.scalar(select(statement.c.id).where(*_same_account(new), *named).limit(1))
     )
@@ -77,7 +89,9 @@ def check_against_earlier(matcher: Matcher, new: Statement, fresh: Sequence[Move
     if new.head.kind != model.MOVEMENTS or not new.is_complete:
         return
     covered = (statement.c.complete == 1, statement.c.first_day >= new.first_day, statement.c.day <= new.day)
-    rows = matcher.batch.transaction.execute(reported_movements().where(*_same_account(new), *covered))
+    rows = matcher.batch.transaction.execute(
+        reported_movements().where(*of_account(new), statement.c.id != new.id, *covered)
+    )
     shown = {line.id for line in new.lines}
     dropped = [row for row in rows if row.movement_id not in shown]
     if not dropped or choice == SUPPLEMENT:
@@ -95,48 +109,3 @@ def check_against_earlier(matcher: Matcher, new: Statement, fresh: Sequence[Move
     first = movement_of(dropped[0])
     cause = f"It leaves out {len(dropped)} of the movements in {first.document}, such as the {first}. They stay booked."
     matcher.batch.warn(cause, "If the Depository has taken them back, reverse them.", new.head.origin)
-
-
-def reversible(matcher: Matcher, movement: Movement) -> list[list[int]]:
-    """The steps of each booked movement that a reversal line may mean. Senders write it in either direction."""
-    transaction = matcher.batch.transaction
-    matcher.save()
-    query = reported_movements().where(
-        statement_line.c.isin == movement.isin, statement_line.c.day <= movement.day, statement_line.c.reversal == 0,
-        statement_line.c.quantity.in_((movement.quantity, -movement.quantity)),
-        statement.c.activity == movement.place[0], statement.c.nature == movement.place[1],
-    )  # fmt: skip
-    names = {*movement.references, movement.depository_reference} - {""}
-    rows = transaction.execute(query).all()
-    named = [row for row in rows if names & {row.reference, row.depository_reference}]
-    pool = named or [row for row in rows if not (row.reference and movement.references)]
-    booked = {row.movement_id: steps for row in pool if (steps := steps_of(transaction, row.movement_id))}
-    choices = list(booked.values())
-    if not choices:
-        directions = (movement, Movement(movement.place, movement.isin, -movement.quantity, movement.day))
-        fits = [fit for either in directions for fit in matcher.by_reference(either, matcher.named(movement))]
-        choices = [[fit.booked.id] for fit in fits if fit.booked and abs(fit.quantity) == abs(movement.quantity)]
-    if len(choices) > 1 and named and len({row.quantity for row in named}) == 1 and _all_unowned(matcher, choices):
-        return choices[-1:]
-    return choices
-
-
-def reverse_movement(matcher: Matcher, movement: Movement) -> str:
-    """Undo the movement that a reversal line names. If it cannot, say why."""
-    batch, choices = matcher.batch, reversible(matcher, movement)
-    if len(choices) != 1:
-        return "it could reverse more than one movement" if choices else "the book has no such movement to reverse"
-    first = batch.writer.next_step
-    request = matcher.request(movement, "")
-    reverse_steps(batch, choices[0], "Reversed by the Depository.", movement.day, request.document, movement.origin)
-    for number in range(first, batch.writer.next_step):
-        matcher.link(movement, number)
-    matcher.forget()
-    return ""
-
-
-def _all_unowned(matcher: Matcher, choices: Sequence[Sequence[int]]) -> bool:
-    """Twins that both lie untouched in 243 are interchangeable."""
-    owners = select(step.c.operation_id).where(step.c.id.in_([number for steps in choices for number in steps]))
-    operations = map(matcher.batch.directory.operation, matcher.batch.transaction.execute(owners).scalars().all())
-    return all(found and found.terms.name == UNIDENTIFIED and len(found.standing) == 1 for found in operations)

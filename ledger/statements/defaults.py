@@ -1,11 +1,17 @@
 """Deals that the Depository reports as not settled are suspended (§47), and terminated if it gives them up (§49)."""
 
 from collections import Counter
+from datetime import date
 
+from charts.correspondence import UNIDENTIFIED
 from charts.rules import SUSPENDED
-from ledger.posting.progress import Progress
+from ledger.model.movement import Movement
+from ledger.model.progress import Progress
+from ledger.sameness.figures import are_interchangeable
+from ledger.settings import Settings
 from ledger.statements import model
-from ledger.statements.admission import Movement, Statement
+from ledger.statements.admission import Statement
+from ledger.statements.choosing import chosen
 from ledger.statements.matching import Matcher, path_to, take
 
 _GIVEN_UP = ("cancelled", "rejected")
@@ -19,6 +25,8 @@ class Unsettled:
         self._named = {progress.terms.id for line in report.lines for progress in matcher.named(line)}
         self._likeness = {line.id: self._like(line) for line in report.lines}
         self._twins = Counter(self._likeness.values())
+        # The fills that earlier lines have reported.
+        self._taken: set[Progress] = set()
 
     def _like(self, line: Movement) -> object:
         name = line.reference if self._matcher.named(line) else ""
@@ -26,22 +34,47 @@ class Unsettled:
 
     def _deals(self, line: Movement) -> list[Progress]:
         matcher, twins = self._matcher, self._twins[self._likeness[line.id]]
-        named = matcher.named(line)
+        named = [one for one in matcher.named(line) if one.terms.name != UNIDENTIFIED]
         if not line.isin:
-            return named if len(named) == 1 else []
+            # An advice that gives only a reference is about all the fills of that order.
+            unfinished = [one for one in named if not one.finished] or named[-1:]
+            is_one_order = len({(one.terms.name, one.terms.isin, one.terms.day) for one in unfinished}) == 1
+            return unfinished if is_one_order else []
         if not named:
             fits = [fit for fit in matcher.by_figures(line) if not (fit.booked or fit.progress.terms.id in self._named)]
             return [fit.progress for fit in fits] if len(fits) <= twins else []
-        fits = [fit for fit in matcher.by_reference(line, named) if not fit.booked]
-        if not fits and all(progress.finished for progress in named):
+        if all(one.finished for one in named):
             return named
-        # As many like lines as deals report them all, so the pairing is no guess.
-        if 0 < len(exact := [fit for fit in fits if fit.quantity == line.quantity]) <= twins:
-            return [fit.progress for fit in exact]
-        return [fit.progress for fit in fits] if sum(fit.quantity for fit in fits) == line.quantity else []
+        like = [one for one in named if (one.terms.isin, one.terms.quantity) == (line.isin, abs(line.quantity))]
+        # Cancellations are repeated from day to day, so a fill that has already ended answers for one.
+        ended = [one for one in like if one.finished and one.state not in ("settle", "cure") and one not in self._taken]
+        if line.status in _GIVEN_UP and ended:
+            return ended[:1]
+        fits = [fit for fit in matcher.by_reference(line, named) if not (fit.booked or fit.progress in self._taken)]
+        found = chosen(line, fits, twins)
+        in_default = (fit for fit in fits if fit.progress.state == SUSPENDED and len(found) == 1)
+        same = [fit for fit in in_default if are_interchangeable([fit.progress, found[0].progress])]
+        return [fit.progress for fit in same[:1] or found] or [one for one in like if one.finished][:1]
 
     def suspend(self, line: Movement) -> None:
-        _suspend(self._matcher, self._report, line, self._deals(line))
+        deals = self._deals(line)
+        self._taken.update(deals if self._matcher.named(line) else ())
+        _suspend(self._matcher, self._report, line, deals)
+
+
+def _open_day(settings: Settings, day: date) -> date:
+    return (
+        settings.calendar.add(settings.closed_through, 1)
+        if settings.closed_through and settings.is_closed(day)
+        else day
+    )
+
+
+def _has_failed(report: Statement, line: Movement, due: date) -> bool:
+    """A deal that is merely pending can still settle until its day is over."""
+    if line.status == "failing":
+        return (report.head.day or due) >= due
+    return (report.head.day or due) > max(due, line.intended or due)
 
 
 def _give_up(matcher: Matcher, report: Statement, line: Movement, progress: Progress) -> None:
@@ -51,7 +84,7 @@ def _give_up(matcher: Matcher, report: Statement, line: Movement, progress: Prog
     name = next((name for name in wanted if name in progress.next_steps), "")
     if name and line.status == "cancelled":
         request = matcher.request(line, progress.terms.name)
-        request.date = max(report.day, progress.last_day)
+        request.date = _open_day(batch.settings, max(report.day, progress.last_day))
         take(batch, progress, (progress.next_steps[name],), request)
         batch.outcome.added += 1
     elif not progress.finished:
@@ -75,13 +108,11 @@ def _suspend(matcher: Matcher, report: Statement, line: Movement, deals: list[Pr
     if report.head.kind == model.STATUS and line.status not in ("pending", "failing"):
         return
     for progress in deals:
-        due, closed = progress.terms.settlement_date, batch.settings.closed_through
-        # Before its settlement day a deal is pending by nature, and not in default.
-        has_failed = due is not None and (line.status == "failing" or (report.head.day or due.min) >= due)
-        if due and has_failed and (path := path_to(progress, (SUSPENDED,))):
+        due = progress.terms.settlement_date
+        if due and _has_failed(report, line, due) and (path := path_to(progress, (SUSPENDED,))):
             request = matcher.request(line, progress.terms.name)
             request.date = max(due, progress.last_day)
-            if closed and request.date <= closed:
-                request.date = max(request.date, report.day)
+            if batch.settings.is_closed(request.date):
+                request.date = _open_day(batch.settings, max(request.date, report.day))
             take(batch, progress, path, request)
             batch.outcome.added += 1

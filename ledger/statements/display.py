@@ -23,9 +23,16 @@ def _row(message: Message, line: Line) -> Row:
     if message.kind != model.HOLDINGS:
         row |= {"direction": line.direction or None, "reference": line.references[0] if line.references else None}
         row |= {"reversal": line.reversal, "netted": line.netted}
+    if line.part:
+        row |= {"part_of_deal": "last" if line.part.is_last else "yes", "remaining": line.part.rest}
     if line.status:
         row |= {"status": line.status, "reason": line.reason}
-    return row | {"unit": line.unit, "sub_account": line.sub_account or None, "cancelled": message.cancels is not None}
+    return row | {
+        "unit": line.unit,
+        "sub_account": line.sub_account or None,
+        "cancelled": message.cancels is not None,
+        "duplicate": message.duplicate,
+    }
 
 
 def parts(file: StatementFile) -> dict[str, list[Row]]:
@@ -39,4 +46,9 @@ def parts(file: StatementFile) -> dict[str, list[Row]]:
 def doubts(file: StatementFile) -> list[Problem]:
     """What is odd about the file, and what would stop it from being booked."""
     found = [problem for message in file.messages for problem in (*message.faults, *message.warnings)]
+    found += (
+        Problem(f"The {one.format} has nothing to book.", origin=one.origin)
+        for one in file.messages
+        if one.kind == model.OTHER
+    )
     return found + [problem for pages in statements_in(file.messages) for problem in page_problems(pages)]

@@ -6,20 +6,23 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
-from charts.correspondence import OPERATIONS, UNIDENTIFIED
+from ledger.model.movement import Movement
 from ledger.outcome import DRY_RUN, Outcome
 from ledger.posting.batch import Batch
-from ledger.posting.progress import Progress
-from ledger.posting.routine import start
 from ledger.problems import Problem, Refusal, counted, listed
-from ledger.statements import archive, corrections, defaults, model
-from ledger.statements.admission import Admission, Movement, Statement
-from ledger.statements.matching import Fit, Matcher
+from ledger.statements import archive, corrections, defaults, model, reversals
+from ledger.statements.admission import Admission, Statement
+from ledger.statements.matching import Matcher
 from ledger.statements.model import StatementFile
-from ledger.statements.netting import settle_netted
+from ledger.statements.placing import carry_out, plan_for
+from ledger.storage.tables import statement_line
 from ledger.transaction import Transaction
 
 _BREAK_REMEDY = "Book or correct its operation first, or import with --keep-breaks and match it by hand."
+_LATE_REMEDY = (
+    "Import with --keep-breaks, and `tierbook breaks match` books it on an open day; "
+    "or ask a supervisor to reopen the day."
+)
 _Task = tuple[Statement, Movement]
 
 
@@ -68,6 +71,7 @@ def book_statements(transaction: Transaction, files: Sequence[StatementFile], ch
     for group in (early, cancellations, rest):
         booking.book(group)
     booking.matcher.save()
+    booking.name_breaks()
     booking.result.booked = batch.finish(booking.problems)
     if not booking.result.statements:
         transaction.discard()
@@ -88,6 +92,8 @@ class _Booking:
     def __init__(self, matcher: Matcher, choices: Choices) -> None:
         self.matcher, self.batch, self.choices = matcher, matcher.batch, choices
         self.result, self.problems = StatementOutcome(), list[Problem]()
+        # Movements that could not be booked, each with the reason and the remedy.
+        self._unbooked: list[tuple[Movement, str, str]] = []
 
     def book(self, statements: Sequence[Statement]) -> None:
         tasks = [(new, line) for new in statements for line in self._stored(new)]
@@ -115,7 +121,7 @@ class _Booking:
         for _, of_day in groupby(sorted(tasks, key=lambda task: _turn(task, self.matcher)), lambda task: task[1].day):
             waiting = []
             for report, line in of_day:
-                if line.reversal and not corrections.reversible(self.matcher, line):
+                if line.reversal and not reversals.choices(self.matcher, line):
                     waiting.append((report, line))
                 else:
                     yield report, line
@@ -146,7 +152,8 @@ class _Booking:
             )
             return
         self.result.statements += 1
-        fresh = archive.store(transaction, new)
+        fresh, doubts = archive.store(transaction, new, self.matcher.deals)
+        self.batch.outcome.warnings += doubts
         if new.head.cancels is not None:
             corrections.cancel(self.matcher, new)
         elif new.head.kind == model.HOLDINGS:
@@ -157,17 +164,37 @@ class _Booking:
             yield from fresh
 
     def _book_movement(self, line: Movement, twins: int) -> None:
-        steps_before = self.batch.writer.next_step
-        why_not = book_movement(self.matcher, line, twins)
-        if not why_not:
+        plan, steps_before = plan_for(self.matcher, line, twins), self.batch.writer.next_step
+        if plan.is_break:
+            self._unbooked.append((line, plan.why_not, _BREAK_REMEDY))
+        elif plan.day(self.matcher, line) != line.day:
+            later = f"{listed(map(str, plan.operations), most=3)} has a later step"
+            why_not = f"{line.day} is closed" if self.batch.settings.is_closed(line.day) else later
+            self._unbooked.append((line, why_not, _LATE_REMEDY))
+        else:
+            carry_out(self.matcher, line, plan)
             took_steps = self.batch.writer.next_step > steps_before
             self.batch.outcome.added += took_steps
             self.batch.outcome.already += not took_steps
-        elif self.choices.keep_breaks:
-            self.result.breaks += 1
-            self.batch.warn(f"The {line} was kept as a break: {why_not}.", "Match it by hand.", line.origin)
-        else:
-            self.problems.append(BreakProblem(f"The {line} is a break: {why_not}.", _BREAK_REMEDY, origin=line.origin))
+
+    def name_breaks(self) -> None:
+        """A movement that fits nothing is no break if the Depository has itself reversed it."""
+        lines = [line for line, _, _ in self._unbooked]
+        earlier = (
+            archive.unbooked(self.batch.transaction, statement_line.c.isin.in_({line.isin for line in lines}))
+            if lines
+            else []
+        )
+        pairs = reversals.paired_off(self.matcher, earlier)
+        for line, why_not, remedy in self._unbooked:
+            if line.id in pairs:
+                other = "original" if line.reversal else "reversal"
+                self.batch.warn(f"The {line} and its {other} cancel out, and neither was booked.", origin=line.origin)
+            elif self.choices.keep_breaks:
+                self.result.breaks += 1
+                self.batch.warn(f"The {line} was kept as a break: {why_not}.", "Match it by hand.", line.origin)
+            else:
+                self.problems.append(BreakProblem(f"The {line} is a break: {why_not}.", remedy, origin=line.origin))
 
 
 class BreakProblem(Problem):
@@ -177,65 +204,3 @@ class BreakProblem(Problem):
 def _likeness(line: Movement, matcher: Matcher) -> object:
     named = line.reference if matcher.named(line) else ""
     return line.place, line.isin, line.quantity, line.day, line.reversal, line.netted, named
-
-
-def chosen_by_reference(movement: Movement, fits: Sequence[Fit]) -> Sequence[Fit]:
-    """One operation of that very quantity, or all that share the reference if they add up to it."""
-    exact = [fit for fit in fits if fit.quantity == movement.quantity]
-    if len(exact) == 1:
-        return exact
-    return fits if sum(fit.quantity for fit in fits) == movement.quantity else ()
-
-
-def book_movement(matcher: Matcher, movement: Movement, twins: int = 1) -> str:
-    """Book one movement, or say why it cannot be. `twins` counts the like lines still to book, this one included."""
-    if movement.reversal:
-        return corrections.reverse_movement(matcher, movement)
-    not_netted = settle_netted(matcher, movement) if movement.netted else "it is gross"
-    if not not_netted:
-        return ""
-    named = matcher.named(movement)
-    fits = matcher.by_reference(movement, named)
-    if chosen := chosen_by_reference(movement, fits):
-        matcher.complete(movement, chosen)
-        return ""
-    if movement.netted:
-        return not_netted
-    if len(fits) > 1 and all(fit.quantity == movement.quantity for fit in fits) and twins >= len(fits):
-        matcher.complete(movement, fits[:1])
-        return ""
-    if others := [
-        progress for progress in named if progress.terms.name != UNIDENTIFIED and not progress.rules.internal
-    ]:
-        return f"its reference names {listed(map(_described, others), most=3)}"
-    fits = matcher.by_figures(movement)
-    # As many like lines as operations settle them all, so the pairing is no guess.
-    if 0 < len(fits) <= twins:
-        matcher.complete(movement, fits[:1])
-        return ""
-    if not fits and (event := matcher.cited_together(movement)):
-        matcher.complete(movement, event)
-        return ""
-    doubt = f"it fits {listed(str(fit.progress) for fit in fits)} alike" if fits else "it fits no open operation"
-    if movement.quantity < 0:
-        return doubt
-    _receive_unidentified(matcher, movement, reference_is_free=not named)
-    matcher.batch.warn(f"The {movement} went to 243: {doubt}.", "Assign it to its owner (§28.3).", movement.origin)
-    return ""
-
-
-def _described(progress: Progress) -> str:
-    terms = progress.terms
-    state = f"finished by {progress.state} on {progress.last_day}" if progress.finished else f"open at {progress.state}"
-    return f"{progress}, of {terms.quantity:,} {terms.isin} in {terms.activity}-{terms.nature}, {state}"
-
-
-def _receive_unidentified(matcher: Matcher, movement: Movement, reference_is_free: bool) -> None:
-    request = matcher.request(movement, UNIDENTIFIED, movement.quantity)
-    reference = movement.reference or movement.depository_reference
-    request.isin, (request.activity, request.nature) = movement.isin, movement.place
-    if reference_is_free:
-        request.reference = reference
-    else:
-        request.note = f"The statement's reference is {reference}."
-    matcher.link(movement, start(matcher.batch, OPERATIONS[UNIDENTIFIED], request).steps[0].id)

@@ -9,14 +9,15 @@ from sqlalchemy import bindparam, exists, literal_column, select
 from charts.accounts import DEPOSITORY
 from charts.correspondence import UNIDENTIFIED
 from charts.rules import SUSPENDED, Step
+from ledger.model.movement import Movement, Place
+from ledger.model.progress import Progress
+from ledger.model.records import Correspondence, StepRecord
+from ledger.model.request import Request
 from ledger.posting.batch import Batch
 from ledger.posting.directory import numbered_by
-from ledger.posting.progress import Progress
-from ledger.posting.records import Correspondence, StepRecord
-from ledger.posting.request import Request
 from ledger.posting.routine import advance
 from ledger.queries.paging import Condition, Query
-from ledger.statements.admission import Movement, Place
+from ledger.sameness.reuse import is_past
 from ledger.statements.archive import STANDING, step_stands
 from ledger.storage.direct import Prepared
 from ledger.storage.tables import FOREVER, account, entry, match, operation, span, statement, statement_line, step
@@ -162,21 +163,42 @@ class Matcher:
         equal = [fits for fits in actions.values() if sum(fit.quantity for fit in fits) == movement.quantity]
         return equal[0] if len(equal) == 1 else []
 
-    def named(self, movement: Movement) -> list[Progress]:
-        """The operations that the first of the movement's references to name any does name."""
-        for reference in filter(None, (*movement.references, movement.depository_reference)):
-            if found := [progress for progress in self.batch.directory.named(reference) if not progress.void]:
-                return found
-            # The local Depository names an operation by its number where its reference will not do.
-            number = numbered_by(reference) if self.batch.settings.has_local_depository else None
-            if number and (progress := self.batch.directory.operation(number)) and not progress.void:
-                return [progress]
-        return []
+    def _under(self, reference: str) -> list[Progress]:
+        if found := [progress for progress in self.batch.directory.named(reference) if not progress.void]:
+            return found
+        # The local Depository names an operation by its number where its reference will not do.
+        number = numbered_by(reference) if self.batch.settings.has_local_depository else None
+        progress = self.batch.directory.operation(number) if number else None
+        return [progress] if progress and not progress.void else []
 
-    def by_reference(self, movement: Movement, named: Sequence[Progress]) -> list[Fit]:
-        """Every way in which the named operations move the general account in the movement's direction."""
+    def named(self, movement: Movement) -> list[Progress]:
+        """The operations under the likeliest of the movement's references, best one that has any in its security."""
+        first: list[Progress] = []
+        for reference in movement.names:
+            found = [one for one in self._under(reference) if not is_past(one, movement)]
+            if any(one.terms.isin == movement.isin for one in found):
+                return found
+            first = first or found
+        return first
+
+    def deals(self, movement: Movement) -> tuple[frozenset[int], int]:
+        """The operations that it names, and how many of them are for its very quantity."""
+        named = [
+            one for one in self.named(movement) if one.terms.isin == movement.isin and one.terms.name != UNIDENTIFIED
+        ]
+        like = [
+            one
+            for one in named
+            if one.terms.quantity == abs(movement.quantity)
+            and not (one.finished and one.last_day < movement.day)
+            and bool(one.rules.reserves) == (movement.quantity < 0)
+        ]
+        return frozenset(one.terms.id for one in named), len(like)
+
+    def fits(self, movement: Movement, operations: Sequence[Progress]) -> list[Fit]:
+        """Every way in which the operations move the movement's security in its general account."""
         fits: list[Fit] = []
-        for progress in named:
+        for progress in operations:
             if progress.terms.isin != movement.isin:
                 continue
             if fit := self.open_fit(progress, movement.place):
@@ -189,7 +211,11 @@ class Matcher:
                     movement.place, (row for query in _OF_OPERATION for row in direct.rows(query, *values))
                 )
                 fits += (self._booked_fit(*row) for row in rows)
-        return [fit for fit in fits if fit.quantity * movement.quantity > 0]
+        return fits
+
+    def by_reference(self, movement: Movement, named: Sequence[Progress]) -> list[Fit]:
+        """Those in the movement's direction."""
+        return [fit for fit in self.fits(movement, named) if fit.quantity * movement.quantity > 0]
 
     def by_figures(self, movement: Movement) -> list[Fit]:
         """The operations of this security, direction and quantity that could have settled on this day."""
@@ -216,5 +242,6 @@ class Matcher:
             self.link(movement, (booked or take(self.batch, progress, path, request)).id)
 
     def link(self, movement: Movement, step_id: int) -> None:
-        self._matches.append((movement.id, step_id))
+        """A difference of holdings has no line to link to, so its steps count as cited from paper."""
+        self._matches += [(movement.id, step_id)] if movement.id else []
         self._used.add((step_id, movement.place))

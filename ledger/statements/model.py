@@ -4,10 +4,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
+from ledger.model.marks import Link, Part
 from ledger.problems import Origin, Problem
 
 HOLDINGS, MOVEMENTS, PENDING = "holdings", "movements", "pending"
 CONFIRMATION, STATUS, PENALTIES = "confirmation", "status", "penalties"
+# A message of another kind, such as an allegement, which has nothing to book.
+OTHER = "other"
 # A cancellation advice does not say what kind of message it cancels.
 ANY_KIND = "any"
 # How the reference of every statement from the local Depository begins.
@@ -36,6 +39,11 @@ class Line:
     status: str = ""
     reason: str = ""
     free_of_payment: bool = False
+    # Every reference with its kind, where the format has kinds.
+    links: tuple[Link, ...] = ()
+    part: Part | None = None
+    amount: Decimal | None = None
+    currency: str = ""
 
 
 @dataclass(slots=True)
@@ -59,6 +67,10 @@ class Message:
     settled_basis: bool = True
     # The reference of the message that this one cancels.
     cancels: str | None = None
+    # Marked as a duplicate, a possible one or a copy.
+    duplicate: bool = False
+    # Of another kind, and not even about securities.
+    is_stranger: bool = False
     lines: list[Line] = field(default_factory=list)
     # What stops it from being booked, and what is only odd.
     faults: list[Problem] = field(default_factory=list)

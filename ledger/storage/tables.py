@@ -5,6 +5,7 @@ Records are the legal history, and the database refuses to change them. Derived 
 """
 
 from datetime import date
+from typing import Any
 
 from sqlalchemy import BigInteger, CheckConstraint, Column, ForeignKey, Index, Integer, Table, UniqueConstraint
 from sqlmodel import Field, SQLModel
@@ -19,6 +20,11 @@ FOREVER = date.max
 def _account_column() -> Column[int]:
     # A batch writes each account once, with its final balance, so the link is checked at commit.
     return Column(Integer, ForeignKey("account.id", deferrable=True, initially="DEFERRED"), nullable=False)
+
+
+def _added(default: str) -> Any:
+    """A column that the first format lacked, and what its rows have in it."""
+    return Field(sa_column_kwargs={"server_default": default})
 
 
 # Master data. Every change to it is in the trail.
@@ -295,6 +301,11 @@ class Statement(SQLModel, table=True):
     day: date
     complete: int
     fingerprint: str = Field(index=True)
+    # The Depository's IDs for it. Several may be linked to one general account.
+    account: str = _added("")
+    sub_account: str = _added("")
+    # Whether its sender marked it as a duplicate or a copy.
+    duplicate: int = _added("0")
 
 
 class Withdrawal(SQLModel, table=True):
@@ -321,6 +332,12 @@ class StatementLine(SQLModel, table=True):
     netted: int
     # The line that first reported this movement: itself, unless an earlier statement did.
     movement_id: int = Field(index=True)
+    # Every reference, one a line, each after its kind: `RELA T-1`.
+    links: str = _added("")
+    # `more` or `last`, the quantity settled earlier and the rest, with slashes between.
+    part: str = _added("")
+    amount: str = _added("")
+    currency: str = _added("")
 
 
 class Match(SQLModel, table=True):

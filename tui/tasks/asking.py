@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from charts.accounts import ACCOUNTS
 from tui.base import Choice, DeskBase
-from tui.fields import Field
+from tui.fields import Field, yes_or_no
 from tui.form import Form
 
 _FIELDS = {
@@ -58,3 +58,7 @@ def ask_to_book(desk: DeskBase, form: Form) -> None:
         desk.tell("The book is open read-only.", warning=True)
     else:
         desk.push_screen(form)
+
+
+def another_field() -> Field:
+    return yes_or_no("another", hint="Yes if it is not the like one that the book has")

@@ -6,19 +6,20 @@ from typing import Any
 
 from charts.correspondence import MANUAL, OPERATIONS, bookable
 from charts.rules import Operation, Step
+from ledger.model.request import Request
 from ledger.posting import actions
 from ledger.posting.actions import book_requests
 from ledger.posting.questions import asked
-from ledger.posting.request import Request
 from ledger.problems import counted
 from ledger.queries.report import Row
 from ledger.reports.effects import effects
+from ledger.sameness import ANOTHER
 from ledger.transaction import Transaction
 from tui.base import Choice, DeskBase
 from tui.dialogs import Picker
 from tui.fields import Field, yes_or_no
 from tui.form import Done, Form, Run
-from tui.tasks.asking import ask_to_book, field
+from tui.tasks.asking import another_field, ask_to_book, field
 
 _CARRIED_OVER = ("client", "counterparty", "pledgee", "isin", "quantity", "price", "amount")
 
@@ -42,12 +43,14 @@ def start_operation(desk: DeskBase, name: str, known: Mapping[str, Any]) -> None
     rules = OPERATIONS[name]
 
     def book(transaction: Transaction, run: Run) -> Done:
-        outcome = book_requests(transaction, [Request(operation=name, **run.values)])
+        values = dict(run.values)
+        alike = ANOTHER * (values.pop("another") == "yes")
+        outcome = book_requests(transaction, [Request(operation=name, **values)], alike=alike)
         if not outcome.added or run.dry_run:
             return Done(outcome.summary("step", run.dry_run), outcome)
 
         def remember() -> None:
-            desk.last_booking = name, run.values | dict.fromkeys(("reference", "short_reason", "note"), "")
+            desk.last_booking = name, values | dict.fromkeys(("reference", "short_reason", "note"), "")
 
         return Done(
             f"Booked {name} {effects(transaction, outcome).reference}. r books another like it.", outcome, then=remember
@@ -57,7 +60,7 @@ def start_operation(desk: DeskBase, name: str, known: Mapping[str, Any]) -> None
         desk,
         Form(
             f"{rules.title} ({name})",
-            _fields(desk, rules, rules.first, known),
+            [*_fields(desk, rules, rules.first, known), another_field()],
             book,
             at_once="reference" in known and bool(rules.market),
         ),

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from ledger.events.distribution import book_event
-from ledger.events.terms import KINDS, Event
+from ledger.model.event import KINDS, Event
 from ledger.transaction import Transaction
 from tui.base import DeskBase
 from tui.dialogs import Picker
 from tui.fields import Field
 from tui.form import Done, Form, Run
-from tui.tasks.asking import ask_to_book, choices, field
+from tui.tasks.asking import another_field, ask_to_book, choices, field
 
 _TERMS = {
     "ratio": Field("ratio", hint="NEW:OLD, such as 3:2"),
@@ -28,6 +28,7 @@ def choose_event(desk: DeskBase, isin: str = "") -> None:
 def _ask(desk: DeskBase, name: str, isin: str) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
         values = run.values | {"totals": tuple(run.values.get("totals", "").split())}
+        values["another"] = values["another"] == "yes"
         outcome, shares = book_event(transaction, Event(name, day=values.pop("date"), **values))
         return Done(outcome.summary("event", run.dry_run), outcome, shares)
 
@@ -41,5 +42,6 @@ def _ask(desk: DeskBase, name: str, isin: str) -> None:
         field(desk, "date", False),
         *map(term, kind.allows),
         field(desk, "reference", False),
+        another_field(),
     ]
     ask_to_book(desk, Form(kind.title, fields, book))

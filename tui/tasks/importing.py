@@ -6,6 +6,7 @@ from imports.catalogue import IMPORTERS
 from imports.statements.reader import read_statements
 from imports.tables.sheet import ReadOptions
 from ledger.problems import refusal
+from ledger.sameness import FILLS, ONCE
 from ledger.statements.corrections import REPLACE, SUPPLEMENT
 from ledger.statements.importer import Choices, book_statements
 from ledger.transaction import Transaction
@@ -34,6 +35,14 @@ _READING = [
 ]
 
 
+_ALIKE = Field(
+    "alike",
+    routine=False,
+    hint="What rows under one reference are",
+    choices=choices({FILLS: "Each is a fill of its own", ONCE: "Like rows only repeat each other"}),
+)
+
+
 def _file_field(desk: DeskBase, hint: str) -> Field:
     return Field(
         "file", "files", required=True, hint=hint, default="inbox/" if (desk.folder / "inbox").is_dir() else None
@@ -41,7 +50,7 @@ def _file_field(desk: DeskBase, hint: str) -> Field:
 
 
 def _options(run: Run) -> ReadOptions:
-    return ReadOptions(*(run.values[name] for name in ReadOptions._fields))
+    return ReadOptions(*(run.values.get(name, "") for name in ReadOptions._fields))
 
 
 def _files(pattern: Path) -> list[Path]:
@@ -69,7 +78,10 @@ def import_file(desk: DeskBase, kind: str) -> None:
         return Done(result.summary(run.dry_run), result.booked)
 
     if kind != "statement":
-        ask_to_book(desk, Form(f"Import {kind}", [_file_field(desk, "CSV, XLSX, ODS or DBF"), *_READING], book_table))
+        alike = [_ALIKE] if kind in ("trades", "operations", "balances") else []
+        ask_to_book(
+            desk, Form(f"Import {kind}", [_file_field(desk, "CSV, XLSX, ODS or DBF"), *alike, *_READING], book_table)
+        )
         return
     second = {REPLACE: "It corrects an earlier statement", SUPPLEMENT: "It adds to an earlier statement"}
     fields = [

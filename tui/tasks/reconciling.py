@@ -1,5 +1,7 @@
 """Working on breaks, and finishing the day."""
 
+import shlex
+
 from ledger.master_data import setting_changes
 from ledger.master_data.general_accounts import link_general_account
 from ledger.outcome import Outcome
@@ -7,7 +9,7 @@ from ledger.problems import counted
 from ledger.queries.report import Row, listing
 from ledger.queries.selection import Selection
 from ledger.reconciliation.breaks import annotate
-from ledger.reconciliation.movements import match_by_hand
+from ledger.reconciliation.by_hand import match_by_hand
 from ledger.reports.operations import operations
 from ledger.safekeeping import closing
 from ledger.safekeeping.verification.verify import verify
@@ -21,9 +23,20 @@ from tui.form import Done, Form, Run
 from tui.tasks.asking import ask_to_book, choices, field
 
 
+def _words(text: str) -> list[str]:
+    try:
+        return shlex.split(text)
+    except ValueError:
+        return text.split()
+
+
+def _at(row: Row) -> str:
+    return "" if row["price"] is None else f" at {row['price']}"
+
+
 def match(desk: DeskBase, row: Row) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
-        references = [run.values["reference"], *run.values["others"].split()]
+        references = [run.values["reference"], *_words(run.values["others"])]
         outcome = match_by_hand(transaction, row["id"], list(filter(None, references)))
         return Done(outcome.summary("match", run.dry_run), outcome)
 
@@ -33,15 +46,17 @@ def match(desk: DeskBase, row: Row) -> None:
             key=lambda one: one["quantity"] != abs(row["difference"]),
         )
         return [
-            Choice.of(one["reference"], f"{one['operation']} {one['quantity']:,}, {one['client']}")
+            Choice.of(one["name"], f"{one['operation']} {one['quantity']:,}{_at(one)}, {one['client']}")
             for one in found
             if one["client"]
         ]
 
     def ask(found: list[Choice]) -> None:
+        first, *others = shlex.split(row["match"]) or [""]
+        proposed = [Choice.of(first, "as proposed")] if first and all(first != one.value for one in found) else []
         fields = [
-            Field("reference", choices=found, label="Operation"),
-            Field("others", routine=False, label="And also", hint="More references"),
+            Field("reference", choices=proposed + found, label="Operation", default=first),
+            Field("others", routine=False, label="And also", hint="More references", default=shlex.join(others)),
         ]
         ask_to_book(desk, Form(f"Match {row['id']}: {abs(row['difference']):,} {row['isin']}", fields, book))
 

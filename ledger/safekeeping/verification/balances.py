@@ -9,8 +9,8 @@ from typing import Any
 from sqlalchemy import BigInteger, Table, cast, func, select, union_all
 
 from charts.accounts import ACCOUNTS, CASH_ACCOUNTS
+from ledger.model.records import AccountKey
 from ledger.posting.positions import limits, total_of
-from ledger.posting.records import AccountKey
 from ledger.problems import Problem
 from ledger.safekeeping.verification.hashes import RESTORE
 from ledger.storage.direct import Prepared

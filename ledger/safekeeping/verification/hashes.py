@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, String, Table, cast, func, literal_column, select
 
 from ledger.evidence import chain
-from ledger.posting.records import AccountKey, StepRecord, Terms
+from ledger.model.records import AccountKey, StepRecord, Terms
 from ledger.problems import Problem
 from ledger.storage.direct import Prepared
 from ledger.storage.tables import account, cash_entry, entry, operation, source, step

@@ -10,11 +10,11 @@ from sqlalchemy import BigInteger, and_, bindparam, cast, func, literal_column, 
 
 from charts.accounts import TRANSIT
 from charts.correspondence import MANUAL, OPERATIONS
-from ledger.posting.cover import RESERVING, Claims, add_claim, claim_key, standings
+from ledger.model.cover import RESERVING, Claims, add_claim, claim_key, standings
+from ledger.model.progress import Progress
+from ledger.model.records import ALLOW_SHORT, AccountKey, StepRecord, Terms
 from ledger.posting.directory import Directory
 from ledger.posting.legs import Legs
-from ledger.posting.progress import Progress
-from ledger.posting.records import ALLOW_SHORT, AccountKey, StepRecord, Terms
 from ledger.problems import Problem
 from ledger.safekeeping.verification.balances import ByNumber
 from ledger.safekeeping.verification.hashes import RESTORE

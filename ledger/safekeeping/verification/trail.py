@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from sqlalchemy import func, select
 
-from ledger.controls import proposals
+from ledger.controls import held_back
 from ledger.controls.users import roles
 from ledger.evidence import chain
 from ledger.evidence.trail import Line, State, as_text
@@ -64,7 +64,7 @@ def history_problems(transaction: Transaction) -> Iterator[Problem]:
         query = select(*rows.c[Line._fields]).where(rows.c.subject == subject).order_by(rows.c.id)
         return list(map(Line._make, transaction.execute(query)))
 
-    for subject, history in ((proposals.SUBJECT, proposals.history), (remarks.SUBJECT, remarks.history)):
+    for subject, history in ((held_back.SUBJECT, held_back.history), (remarks.SUBJECT, remarks.history)):
         kept, recorded = _by_key(history(transaction)), _by_key(lines(subject))
         for key in sorted(kept.keys() | recorded.keys()):
             if kept.get(key) != recorded.get(key):

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from charts.correspondence import OPERATIONS
 from exports.mt import can_carry
+from ledger.model.request import Request
 from ledger.posting.actions import is_booked
 from ledger.posting.batch import Batch
 from ledger.posting.directory import Directory, assigned_code
-from ledger.posting.request import Request
 from ledger.posting.routine import start
 from ledger.problems import Origin, Refusal
 from ledger.statements import model

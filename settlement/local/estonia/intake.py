@@ -7,9 +7,9 @@ from itertools import chain, count
 from charts.accounts import PERSONAL, PLEDGED, RESTRICTED
 from ledger.engine.view import Deal, holdings_on, open_deals
 from ledger.master_data.clients import find_client
+from ledger.model.progress import Progress
+from ledger.model.records import AccountKey
 from ledger.posting.batch import Batch
-from ledger.posting.progress import Progress
-from ledger.posting.records import AccountKey
 from ledger.transaction import Transaction
 from settlement.estonia import cover
 from settlement.estonia.cycle import business_day

@@ -1,8 +1,10 @@
 """A clerk's orders to the register, and the register's reports, in a book with a local Depository."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, time
 from pathlib import Path
+from typing import Any
 
 from imports.tables.sheet import ReadOptions
 from ledger.controls.four_eyes import controlled
@@ -143,7 +145,13 @@ def _submit(delivery: Delivery, state: State, order: Order) -> None:
     Follower(delivery, state.estonia, order.key).follow()
 
 
-@controlled("estonian-orders")
+def _references(arguments: Mapping[str, Any]) -> object:
+    """Orders from a file get their references from it. One that is typed without any is always another."""
+    orders: list[Order] = arguments["orders"]
+    return [(one.kind, one.values) for one in orders] if all(one.origin or one["reference"] for one in orders) else None
+
+
+@controlled("estonian-orders", _references)
 def enter_orders(transaction: Transaction, orders: list[Order]) -> Outcome:
     """All or none, on the next day that is to run. An order that the register has already changes nothing."""
     (state, day), delivery, problems = _load(transaction), Delivery(transaction), list[Problem]()

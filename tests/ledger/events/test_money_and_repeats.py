@@ -81,7 +81,7 @@ def test_an_event_books_once_is_reversed_as_one_and_can_then_be_booked_anew(new_
     firm.ok("verify")
 
 
-@pytest.mark.parametrize("other", [("--ratio", "58:1"), ("--nominal", "0.02"), ("--date", "2025-03-06")])
+@pytest.mark.parametrize("other", [("--ratio", "58:1"), ("--nominal", "0.02")])
 def test_the_same_event_with_other_terms_is_refused(firm, other):
     firm.hold("ONA", 10)
     firm.ok(*SPLIT)

@@ -28,7 +28,7 @@ def long_file(firm, monkeypatch):
 
 
 def test_what_was_written_in_an_earlier_part_is_still_known(either_firm, long_file):
-    assert "3 already in the book" in either_firm.ok("import", "operations", long_file).err
+    assert "3 already in the book" in either_firm.ok("import", "operations", long_file, "--alike", "once").err
     assert either_firm.balances() == {"11:ONA": 2 * PURCHASES, "11:BEN": 800, "21": -2 * PURCHASES - 800}
     either_firm.ok("verify")
 

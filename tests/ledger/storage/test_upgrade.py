@@ -15,6 +15,7 @@ from ledger.book import Book, database_at
 from ledger.storage import schema, sqlite
 from tests.faults.harness import next_format
 from tests.firm import SHARE, Firm, S, tierbook
+from tests.statements import Move, confirmation, mt536, take
 
 FIRST_FORMAT = Path(__file__).with_name("format-0001.book")
 # It has approvals in every state, remarks on breaks, two auctions and a closed day.
@@ -160,3 +161,12 @@ def test_a_restore_leaves_the_older_book_that_it_displaces_as_it_was(office, tmp
     monkeypatch.setattr(sqlite, "system_login", lambda: "vera")
     office.ok("restore", FIRST_FORMAT, "--overwrite")
     assert [path.read_bytes() for path in tmp_path.glob("book.db.*")] == [before]
+
+
+def test_movements_of_the_first_format_are_still_recognised(office):
+    """The book has confirmations of T1 with MITI M1, and of IN1 with ASRF A7."""
+    before = office.entries()
+    take(office, confirmation(Move(100, "T1", theirs="M1"), "C1"))
+    take(office, mt536(Move(100, "T1", theirs="M1"), Move(40, "IN1", theirs="M9")))
+    assert office.entries() == before
+    office.ok("verify", "--seal", SEAL)

@@ -5,8 +5,9 @@ from datetime import date
 
 from charts.correspondence import OPERATIONS
 from charts.rules import START, SUSPENDED, Step
-from ledger.posting.cover import DELIVERY, PURCHASE, SALE, SHORT_SALE, STALLED_PURCHASE
-from ledger.posting.records import ALLOW_SHORT, StepRecord, Terms
+from ledger.model.cover import DELIVERY, PURCHASE, SALE, SHORT_SALE, STALLED_PURCHASE
+from ledger.model.records import ALLOW_SHORT, StepRecord, Terms
+from ledger.problems import Refusal, listed, refusal
 
 
 class Progress:
@@ -34,6 +35,14 @@ class Progress:
     @property
     def next_steps(self) -> dict[str, Step]:
         return {} if self.finished else self.rules.after(self.state)
+
+    def cannot(self, name: str) -> Refusal:
+        """For a step that is not among the next ones."""
+        if self.finished:
+            remedy = "Reverse its last step first if that was a mistake."
+            return refusal(f"{self} is finished, so it cannot {name}.", remedy, "step")
+        remedy = f"Its next step is {listed(self.next_steps, 'or')}."
+        return refusal(f"{self} cannot {name} after {self.state}.", remedy, "step")
 
     def outcome(self, rule: Step, quantity: int) -> tuple[str, bool]:
         """The state that this step would leave, and whether it would finish the operation."""

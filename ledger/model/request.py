@@ -35,3 +35,5 @@ class Request:
     # A supervisor's reason for allowing a sale beyond the free balance.
     short_reason: str = ""
     origin: Origin | None = None
+    # Set where the document numbers its own lines, as an auction's notice does. Others may use the same numbers.
+    numbered_by_document: bool = False

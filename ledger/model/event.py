@@ -35,6 +35,14 @@ KINDS = {
 OPTIONAL_TERMS = ("ratio", "into", "price", "nominal", "totals", "paid")
 
 
+_NUMBER = r"[0-9]+(?:\.[0-9]+)?"
+_NOTE = re.compile(
+    rf"(?P<kind>[a-z-]+) of (?P<isin>\w{{12}})(?: (?P<ratio>[0-9]+ *[:/] *[0-9]+))?(?: into (?P<into>\w{{12}}))?"
+    rf"(?: at (?P<price>{_NUMBER}))?(?: with nominal value (?P<nominal>{_NUMBER}))?(?: totalling (?P<totals>.+?))?"
+    rf"(?: paying (?P<paid>{_NUMBER}) in all)? to holders of (?P<record>[0-9]{{4}}-[01][0-9]-[0-3][0-9])"
+)
+
+
 @dataclass(frozen=True)
 class Event:
     kind: str
@@ -54,6 +62,19 @@ class Event:
     totals: tuple[str, ...] = field(default=())
     # The money received for all holders.
     paid: Decimal | None = None
+    # A person's word that it is not the like event that the book has.
+    another: bool = False
+
+    @classmethod
+    def from_note(cls, note: str, day: date, reference: str) -> "Event | None":
+        """Each of an event's steps has its text as their note."""
+        if not (found := _NOTE.fullmatch(note)) or found["kind"] not in KINDS:
+            return None
+        price, nominal, paid = (Decimal(found[name]) if found[name] else None for name in ("price", "nominal", "paid"))
+        return cls(
+            found["kind"], found["isin"], date.fromisoformat(found["record"]), day, "", reference, found["ratio"] or "",
+            found["into"] or "", price, nominal, tuple((found["totals"] or "").split()), paid,
+        )  # fmt: skip
 
     def __str__(self) -> str:
         terms = (
@@ -68,7 +89,7 @@ class Event:
 
     @property
     def code(self) -> str:
-        """The reference. The default one is the same each time, so that an event is never booked twice."""
+        """The reference, which by default is made from the terms."""
         letters = (
             "".join(word[0] for word in self.kind.split("-")) if "-" in self.kind else self.kind[:2] + self.kind[-1]
         )

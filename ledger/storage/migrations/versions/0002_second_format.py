@@ -1,6 +1,6 @@
 """Tables for approvals, remarks on breaks, auctions, bids and debt terms, filled from the trail that held them.
 
-Nothing that a hash covers is touched.
+Statements also keep their accounts' IDs and their lines' marks. Nothing that a hash covers is touched.
 """
 
 import json
@@ -37,6 +37,10 @@ def _payments() -> list[sa.Column[Any]]:
 
 def upgrade() -> None:
     connection = op.get_bind()
+    for table, names in (("statement", "account sub_account"), ("statement_line", "links part amount currency")):
+        for name in names.split():
+            op.add_column(table, sa.Column(name, sa.String, nullable=False, server_default=""))
+    op.add_column("statement", sa.Column("duplicate", sa.Integer, nullable=False, server_default="0"))
     _fill_master_data(*_create_master_data())
     _fill_records(*_create_records())
     for table in ("debt_terms", "auction", "bid"):

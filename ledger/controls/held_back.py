@@ -14,7 +14,7 @@ SUBJECT = "approval"
 APPROVE, REJECT = "approve", "reject"
 
 
-class Proposal(NamedTuple):
+class HeldBack(NamedTuple):
     id: int
     maker: str
     made_at: str
@@ -28,24 +28,24 @@ class Proposal(NamedTuple):
         return {"action": self.action, "arguments": self.arguments, "reasons": self.reasons, "summary": self.summary}
 
 
-def _proposal(row: Any) -> Proposal:
+def _read(row: Any) -> HeldBack:
     reasons = row.reasons.split(", ")
-    return Proposal(row.id, row.maker, row.made_at, row.action, json.loads(row.arguments), reasons, row.summary)
+    return HeldBack(row.id, row.maker, row.made_at, row.action, json.loads(row.arguments), reasons, row.summary)
 
 
-def waiting(transaction: Transaction) -> list[Proposal]:
+def waiting(transaction: Transaction) -> list[HeldBack]:
     undecided = select(approval).where(approval.c.id.not_in(select(decision.c.approval_id)))
-    return list(map(_proposal, transaction.execute(undecided.order_by(approval.c.id))))
+    return list(map(_read, transaction.execute(undecided.order_by(approval.c.id))))
 
 
-def propose(
+def hold(
     transaction: Transaction, action: str, arguments: Mapping[str, Any], reasons: Sequence[str], summary: str
 ) -> int:
     number = transaction.add(
         approval, maker=transaction.user, made_at=transaction.now, action=action, arguments=trail.as_text(arguments),
         reasons=", ".join(reasons), summary=summary,
     )  # fmt: skip
-    stored = _proposal(transaction.execute(select(approval).where(approval.c.id == number)).one())
+    stored = _read(transaction.execute(select(approval).where(approval.c.id == number)).one())
     trail.record(transaction, SUBJECT, str(number), "request", None, stored.state)
     return number
 
@@ -63,7 +63,7 @@ def decide(transaction: Transaction, number: int, verdict: str, reason: str = ""
 
 def history(transaction: Transaction) -> Iterator[trail.Line]:
     """The tables as the trail records them."""
-    for one in map(_proposal, transaction.execute(select(approval))):
+    for one in map(_read, transaction.execute(select(approval))):
         yield trail.Line(str(one.id), "request", one.maker, one.made_at, trail.as_text(one.state))
     for row in transaction.execute(select(decision)):
         state = _decided(row.verdict, row.reason, row.first_step, row.steps)

@@ -1,0 +1,103 @@
+"""Matching a break to its operations by hand."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+from ledger.model.movement import Movement
+from ledger.model.progress import Progress
+from ledger.outcome import Outcome
+from ledger.posting.batch import Batch
+from ledger.posting.reversal import reverse_steps
+from ledger.problems import listed, refusal
+from ledger.reconciliation.breaks import HOLDING, missing_movement, open_breaks
+from ledger.reconciliation.movements import Waiting, waiting_movements
+from ledger.statements.matching import Matcher
+from ledger.statements.placing import Plan, carry_out, plan_for, plan_with
+from ledger.transaction import Transaction
+
+
+def free_movement(matcher: Matcher, waiting: Waiting, reason: str, day: date) -> None:
+    """Take a receipt back out of 243 on the day on which its true operation brings it in."""
+    if waiting.receipt_step:
+        reverse_steps(matcher.batch, [waiting.receipt_step], reason, day, "")
+        matcher.forget()
+
+
+def _plan(matcher: Matcher, movement: Movement, operations: Sequence[Progress]) -> Plan:
+    plan = plan_with(matcher, movement, operations)
+    if plan.is_break:
+        names = (
+            f"{one.terms.name} {matcher.batch.directory.name_of(one)} of {one.terms.quantity:,} {one.terms.isin}"
+            for one in operations
+        )
+        remedy = (
+            "The security, the general account and the quantity must agree. Of like fills, name the one that is meant."
+        )
+        raise refusal(f"The {movement} does not fit {listed(names)}.", remedy, "reference")
+    return plan
+
+
+def match_to(matcher: Matcher, movement: Movement, operations: Sequence[Progress]) -> None:
+    carry_out(matcher, movement, _plan(matcher, movement, operations))
+
+
+def _waiting(transaction: Transaction, identifier: str) -> Waiting:
+    for one in waiting_movements(transaction):
+        if f"M{one.movement.id}" == identifier:
+            return one
+    for found in open_breaks(transaction, date.max) if identifier.startswith("H") else ():
+        if (found.id, found.kind) == (identifier, HOLDING):
+            return Waiting(missing_movement(found.isin, (found.activity, found.nature), found.difference, found.since))
+    raise refusal(
+        f"{identifier} is not a movement or a holding that waits for a match.",
+        "`tierbook breaks list` shows those that do. If it is partly assigned, assign the rest or reverse that.",
+    )
+
+
+def _named_plan(matcher: Matcher, waiting: Waiting, references: Sequence[str]) -> Plan:
+    meant: dict[str, list[Progress]] = {}
+    for reference in references:
+        found = matcher.batch.directory.meant(reference)
+        meant[reference] = [one for one in found if not one.void and one.steps[0].id != waiting.receipt_step]
+        if not meant[reference]:
+            raise refusal(
+                f"There is no operation '{reference}'.", "`tierbook operations` lists the open ones.", "reference"
+            )
+    plan = _plan(matcher, waiting.movement, list(dict.fromkeys(one for some in meant.values() for one in some)))
+    if idle := [reference for reference, some in meant.items() if not set(some) & set(plan.operations)]:
+        raise refusal(
+            f"The {waiting.movement} fits without {listed(idle)}.", "Name only what it completes.", "reference"
+        )
+    return plan
+
+
+def match_by_hand(transaction: Transaction, identifier: str, references: Sequence[str]) -> Outcome:
+    """Let the break complete the named operations. With none named, try the importer's matching again."""
+    waiting, matcher = _waiting(transaction, identifier.upper()), Matcher(Batch(transaction))
+    movement, batch = waiting.movement, matcher.batch
+    if references:
+        plan = _named_plan(matcher, waiting, references)
+    else:
+        plan = plan_for(matcher, movement) if movement.id else Plan(why_not="a holding names no operation")
+        if plan.is_break or (waiting.receipt_step and plan.to_243):
+            raise refusal(f"The {movement} still has no match: {plan.why_not}.", "Name its operation.", "reference")
+    day = plan.day(matcher, movement)
+    if waiting.receipt_step:
+        day = max(
+            day,
+            *(
+                one.last_day
+                for one in matcher.open_operations(movement.isin)
+                if one.steps[0].id == waiting.receipt_step
+            ),
+        )
+        day = batch.settings.accounting_day if batch.settings.is_closed(day) else day
+    if day != movement.day:
+        batch.outcome.remark = f"It is dated {day}, as {movement.day} is closed or its operation has later steps."
+    names = listed(map(batch.directory.name_of, plan.operations))
+    free_movement(matcher, waiting, f"Matched by hand to {names}.", day)
+    carry_out(matcher, replace(movement, day=day), plan)
+    matcher.save()
+    batch.outcome.added = 1
+    return batch.finish()

@@ -1,0 +1,75 @@
+"""The operations that a break may be matched to. Only what `breaks match` would accept is proposed."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from charts.accounts import PERSONAL
+from charts.correspondence import UNIDENTIFIED
+from ledger.model.movement import Movement
+from ledger.model.records import AccountKey
+from ledger.posting.reversal import entries_of
+from ledger.problems import listed
+from ledger.statements import reversals
+from ledger.statements.matching import Fit, Matcher
+from ledger.statements.placing import Plan, plan_for
+
+
+class Proposal(NamedTuple):
+    cause: str = ""
+    # What to give `breaks match`, where there is one likeliest choice.
+    names: Sequence[str] = ()
+
+
+def _is_covered(matcher: Matcher, movement: Movement, plan: Plan) -> bool:
+    """Whether every account that it draws on has enough from that day on."""
+    batch, changes, day = matcher.batch, Counter[AccountKey](), plan.day(matcher, movement)
+    entries = [one for fit in plan.fits if fit.path for one in batch.legs.entries(fit.path[-1], fit.progress.terms)]
+    for number in plan.undoes.steps if plan.undoes else ():
+        entries += (one._replace(debit=one.credit, credit=one.debit) for one in entries_of(batch, number))
+    for debit, credit, quantity in entries:
+        changes.update({debit: -quantity, credit: quantity})
+    return all(
+        batch.positions.least_from(batch.positions.get(key), day) + change >= 0
+        for key, change in changes.items()
+        if key.number in PERSONAL and change < 0
+    )
+
+
+def _is_latest(plan: Plan) -> bool:
+    return not plan.undoes or all(one.standing[-1].id in plan.undoes.steps for one in plan.operations)
+
+
+def _alternatives(matcher: Matcher, movement: Movement) -> tuple[str, list[Plan]]:
+    if movement.reversal:
+        return "reverses", [Plan(undoes=one) for one in reversals.choices(matcher, movement)]
+    plan = plan_for(matcher, movement) if movement.id else Plan()
+    plan.fits = [fit for fit in plan.fits if fit.progress.terms.name != UNIDENTIFIED]
+    if plan.fits:
+        return "equals" + " open" * (not plan.fits[0].booked), [plan]
+    fits: list[Fit] = [
+        fit
+        for one in matcher.open_operations(movement.isin)
+        if one.rules.needs_client and (movement.id or one.last_day <= movement.day)
+        if (fit := matcher.open_fit(one, movement.place))
+    ]
+    named = matcher.named(movement)
+    equal = [fit for fit in fits if fit.quantity == movement.quantity]
+    if equal := [fit for fit in equal if fit.progress in named] or equal:
+        return "equals open", [Plan([fit]) for fit in equal]
+    due = [fit for fit in fits if (fit.progress.terms.settlement_date or movement.day) <= movement.day]
+    nets = (some for some in (due, fits) if len(some) > 1 and sum(fit.quantity for fit in some) == movement.quantity)
+    return "equals open", [Plan(some) for some in nets][:1]
+
+
+def proposal_for(matcher: Matcher, movement: Movement) -> Proposal:
+    verb, plans = _alternatives(matcher, movement)
+    usable = [plan for plan in plans if _is_latest(plan) and _is_covered(matcher, movement, plan)]
+    names = [[matcher.batch.directory.name_of(one) for one in plan.operations] for plan in usable]
+    if not names:
+        return Proposal()
+    if len(names) > 1 or len(names[0]) == 1:
+        return Proposal(
+            f"{verb} deal {listed((' '.join(some) for some in names), 'or', 4)}", names[0] if len(names) == 1 else ()
+        )
+    return Proposal(f"{verb.replace('equals', 'equals the net of')} deals {listed(names[0], most=4)}", names[0])

@@ -1,0 +1,66 @@
+"""Comparing a request's figures with an operation's, and operations with each other."""
+
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
+from typing import NamedTuple
+
+from charts.accounts import RESTRICTED
+from ledger.model.progress import Progress
+from ledger.model.records import StepRecord
+from ledger.model.request import Request
+from ledger.problems import Refusal, refusal
+from ledger.values import money, plain
+
+_SHARED = ("settlement_date", "activity", "nature", "currency")
+_FIGURES = (*_SHARED, "quantity", "counterparty", "running_number", "counterparty_running_number", "pledgee")
+_given = attrgetter(*_FIGURES)
+
+
+class Difference(NamedTuple):
+    field: str
+    booked: object
+    given: object
+
+    def __str__(self) -> str:
+        return f"{self.field} {self.booked or 'empty'}, not {self.given or 'empty'}"
+
+
+def differences(progress: Progress, request: Request, partial: bool = False) -> Iterator[Difference]:
+    """Wherever the request gives another figure than the operation has. What it leaves empty agrees."""
+    terms = progress.terms
+    if request.isin and request.isin != terms.isin:
+        yield Difference("isin", terms.isin, request.isin)
+    if request.price is not None and plain(request.price) != terms.price:
+        yield Difference("price", terms.price, request.price)
+    if request.amount is not None and request.amount != money(terms.cents):
+        yield Difference("amount", money(terms.cents), request.amount)
+    for field, given in zip(_SHARED if partial else _FIGURES, _given(request), strict=False):
+        also = terms.pledgee if field == "counterparty" else None
+        if (given or given == 0) and given not in (getattr(terms, field), also):
+            yield Difference(field, getattr(terms, field), given)
+
+
+def mismatch(progress: Progress, step: StepRecord, request: Request) -> Difference | None:
+    """The first thing in which the request is not this step."""
+    partial = step.name in progress.rules.partial_steps
+    if step.day != request.date:
+        return Difference("date", step.day, request.date)
+    if partial and request.quantity not in (None, step.quantity):
+        return Difference("quantity", step.quantity, request.quantity)
+    if partial and request.client not in ("", step.client):
+        return Difference("client", step.client, request.client)
+    special = request.account if request.account in RESTRICTED else ""
+    if step.id == progress.steps[0].id and special != progress.terms.account:
+        return Difference("account", progress.terms.account, special)
+    return next(differences(progress, request, partial), None)
+
+
+def are_interchangeable(operations: Sequence[Progress]) -> bool:
+    """Whether it changes nobody's securities or money which of them is taken."""
+    unlike = {"id": 0, "reference": "", "entry_code": "", "day": None, "settlement_date": None}
+    return len({tuple((one.terms._asdict() | unlike).values()) for one in operations}) <= 1
+
+
+def other_figures(progress: Progress, difference: Difference) -> Refusal:
+    remedy = "Leave it empty on a later step, or give what the first step had."
+    return refusal(f"{progress} has {difference}.", remedy, difference.field)

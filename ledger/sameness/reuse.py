@@ -1,0 +1,73 @@
+"""When a reference may come again. A number that someone else gave is unique only within its own source."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from charts.correspondence import UNIDENTIFIED
+from charts.rules import Operation
+from ledger.model.movement import Movement
+from ledger.model.progress import Progress
+from ledger.model.request import Request
+from ledger.problems import refusal
+from ledger.sameness.figures import differences
+
+
+def _is_elsewhere(progress: Progress, request: Request) -> bool:
+    """A correction may change the day or the security, but what has changed both is something else."""
+    return request.date != progress.terms.day and request.isin not in ("", progress.terms.isin)
+
+
+def reuse(progress: Progress, request: Request, by_hand: bool) -> str | None:
+    """None if the request may be a correction of the operation. Otherwise it is another, perhaps with a warning."""
+    terms = progress.terms
+    if terms.name == "opening" and request.isin == terms.isin:
+        return None  # An account opens once, whatever day a later copy of the file gives.
+    if progress.finished and progress.last_day < request.date:
+        is_like = not any(differences(progress, replace(request, settlement_date=None)))
+        return f"{progress} was booked with the same figures on {terms.day}. This was booked as another." * is_like
+    if _is_elsewhere(progress, request):
+        return ""
+    # One paper, such as a certificate of inheritance, may cover several securities and several heirs.
+    unlike = {one.field for one in differences(progress, request)} & {"isin", "counterparty"}
+    if by_hand and unlike and not progress.rules.market and not progress.rules.is_cash_only:
+        return f"The book has {progress} with another {' and '.join(sorted(unlike))}. This was booked beside it."
+    return None
+
+
+def check_not_standing(request: Request, rules: Operation, named: Sequence[Progress]) -> None:
+    """What was reversed on a later day still stands on the days between, where its replacement would double it."""
+    for progress in named:
+        if not progress.void or max(progress.terms.day, request.date) >= progress.last_day:
+            continue
+        if request.numbered_by_document and progress.steps[0].document != request.document:
+            continue
+        if (
+            progress.rules is rules and not _is_elsewhere(progress, request)
+        ) or request.isin == progress.terms.isin != "":
+            cause = (
+                f"{progress} stands until its reversal on {progress.last_day}, "
+                f"so booking it anew on {request.date} would leave it in the book twice on the days between."
+            )
+            raise refusal(cause, f"Date it {progress.last_day} or later.", "date")
+
+
+def check_not_received(request: Request, isin: str, quantity: int | None, named: Sequence[Progress]) -> None:
+    """A receipt that a statement has already put in 243 must not reach 21 a second time from paper."""
+    for other in named:
+        terms = other.terms
+        is_past = other.finished and other.last_day < request.date and terms.quantity != quantity
+        if terms.name == UNIDENTIFIED and terms.isin == isin and not other.void and not is_past:
+            cause = f"{terms.reference} has already been received, into account 243."
+            remedy = (
+                f"Match it with `tierbook breaks match`, or give it to its owner with the assign step of {terms.name}."
+            )
+            raise refusal(cause, remedy, "reference")
+
+
+def is_past(progress: Progress, movement: Movement) -> bool:
+    """Whether the operation merely had this reference before. One with the same figures may be it, misdated."""
+    terms = progress.terms
+    is_over = progress.finished and progress.last_day < movement.day and not movement.reversal
+    is_unconfirmed = progress.standing[-1].source_id is None if progress.standing else False
+    is_like = terms.isin == movement.isin and (terms.quantity == abs(movement.quantity) or is_unconfirmed)
+    return is_over and bool(movement.isin) and not is_like

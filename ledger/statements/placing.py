@@ -1,0 +1,124 @@
+"""What a movement does in the book. The importer, `breaks list` and `breaks match` all ask here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from charts.correspondence import OPERATIONS, UNIDENTIFIED
+from ledger.model.movement import Movement
+from ledger.model.progress import Progress
+from ledger.posting.reversal import reverse_steps
+from ledger.posting.routine import start
+from ledger.problems import listed
+from ledger.statements import reversals
+from ledger.statements.choosing import chosen
+from ledger.statements.matching import Fit, Matcher
+from ledger.statements.netting import netted_deals, settle_netted
+from ledger.statements.reversals import Undoing
+
+
+@dataclass
+class Plan:
+    """The operations that a movement completes or takes back. With neither, it is a break or goes to 243."""
+
+    fits: list[Fit] = field(default_factory=list)
+    undoes: Undoing | None = None
+    to_243: bool = False
+    why_not: str = ""
+
+    @property
+    def operations(self) -> list[Progress]:
+        return self.undoes.operations if self.undoes else list(dict.fromkeys(fit.progress for fit in self.fits))
+
+    @property
+    def is_break(self) -> bool:
+        return not (self.operations or self.to_243)
+
+    def day(self, matcher: Matcher, movement: Movement) -> date:
+        """The movement's own, unless that is closed or its operations have later steps."""
+        moving = self.undoes.operations if self.undoes else [fit.progress for fit in self.fits if not fit.booked]
+        if not (moving or self.to_243):
+            return movement.day
+        settings, day = matcher.batch.settings, max([movement.day, *(_earliest(one, self) for one in moving)])
+        return settings.accounting_day if settings.is_closed(day) else day
+
+
+def _earliest(progress: Progress, plan: Plan) -> date:
+    is_part = bool(progress.rules.partial_steps) and not plan.undoes and len(progress.steps) == len(progress.standing)
+    return progress.terms.day if is_part else progress.last_day
+
+
+def _described(matcher: Matcher, progress: Progress) -> str:
+    terms, name = progress.terms, matcher.batch.directory.name_of(progress)
+    state = f"finished by {progress.state} on {progress.last_day}" if progress.finished else f"open at {progress.state}"
+    return f"{terms.name} {name}, of {terms.quantity:,} {terms.isin} in {terms.activity}-{terms.nature}, {state}"
+
+
+def _undo(found: Sequence[Undoing]) -> Plan:
+    if len(found) == 1:
+        return Plan(undoes=found[0])
+    return Plan(
+        why_not="it could reverse more than one movement" if found else "the book has no such movement to reverse"
+    )
+
+
+def plan_for(matcher: Matcher, movement: Movement, twins: int = 1) -> Plan:
+    """As the importer sees it. `twins` counts the like lines still to book, this one included."""
+    if movement.reversal:
+        return _undo(reversals.choices(matcher, movement))
+    fits, not_netted = netted_deals(matcher, movement) if movement.netted else ([], "")
+    named = matcher.named(movement)
+    if fits := fits or chosen(movement, matcher.by_reference(movement, named), twins):
+        return Plan(fits)
+    if movement.netted:
+        return Plan(why_not=not_netted)
+    if others := [one for one in named if one.terms.name != UNIDENTIFIED and not one.rules.internal]:
+        return Plan(why_not=f"its reference names {listed((_described(matcher, one) for one in others), most=3)}")
+    fits = matcher.by_figures(movement)
+    # As many like lines as operations settle them all, so the pairing is no guess.
+    if 0 < len(fits) <= twins:
+        return Plan(fits[:1])
+    if not fits and (event := matcher.cited_together(movement)):
+        return Plan(event)
+    doubt = f"it fits {listed(str(fit.progress) for fit in fits)} alike" if fits else "it fits no open operation"
+    return Plan(to_243=movement.quantity > 0, why_not=doubt)
+
+
+def plan_with(matcher: Matcher, movement: Movement, operations: Sequence[Progress]) -> Plan:
+    """As a person says: purchases and sales that net to it, or some of the fills under a reference."""
+    if movement.reversal:
+        return _undo(reversals.of_operations(matcher, movement, operations))
+    fits = matcher.fits(movement, operations)
+    if sum(fit.quantity for fit in fits) == movement.quantity:
+        return Plan(fits)
+    return Plan(chosen(movement, [fit for fit in fits if fit.quantity * movement.quantity > 0]))
+
+
+def carry_out(matcher: Matcher, movement: Movement, plan: Plan) -> None:
+    """On the day that the movement has."""
+    batch, fits = matcher.batch, plan.fits
+    is_net = movement.netted or len({fit.quantity > 0 for fit in fits}) > 1
+    if plan.undoes:
+        first, document = batch.writer.next_step, matcher.request(movement, "").document
+        reverse_steps(batch, plan.undoes.steps, "Reversed by the Depository.", movement.day, document, movement.origin)
+        for number in range(first, batch.writer.next_step):
+            matcher.link(movement, number)
+        matcher.forget()
+    elif plan.to_243:
+        _receive_unidentified(matcher, movement)
+        batch.warn(f"The {movement} went to 243: {plan.why_not}.", "Assign it to its owner (§28.3).", movement.origin)
+    elif is_net and movement.id and all(fit.progress.rules.market == "central" and not fit.booked for fit in fits):
+        settle_netted(matcher, movement, fits)
+    else:
+        matcher.complete(movement, fits)
+
+
+def _receive_unidentified(matcher: Matcher, movement: Movement) -> None:
+    request = matcher.request(movement, UNIDENTIFIED, movement.quantity)
+    request.isin, (request.activity, request.nature) = movement.isin, movement.place
+    reference = movement.reference or movement.depository_reference
+    if matcher.named(movement):
+        request.note = f"The statement's reference is {reference}."
+    else:
+        request.reference = reference
+    matcher.link(movement, start(matcher.batch, OPERATIONS[UNIDENTIFIED], request).steps[0].id)
