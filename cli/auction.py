@@ -8,10 +8,11 @@ import typer
 
 from cli import auction_records
 from cli.auction_terms import with_auction, with_terms
-from cli.importing import Encoding, Mark, read_options
 from cli.options import decimal_option, group, text_option
 from cli.output import Destination, with_destination
+from cli.reading import reads_table
 from cli.terminal import warn
+from imports.tables.sheet import ReadOptions
 from ledger.queries.report import listing
 
 if TYPE_CHECKING:
@@ -82,11 +83,13 @@ def announce(context: typer.Context, destination: Destination, auction: "Auction
 @commands.command()
 @with_destination
 @with_auction
+@reads_table(into_book=False)
 def allot(
     context: typer.Context,
     destination: Destination,
     auction: "Auction",
     orders: Orders,
+    options: ReadOptions,
     results: Annotated[bool, typer.Option("--results", help="Give the published results (§12, §13).")] = False,
     notice: Annotated[
         str | None, text_option("Give this participant's notice (§30), or with '' the Depository's.")
@@ -94,15 +97,13 @@ def allot(
     terminated: Annotated[
         list[str] | None, text_option("ORDER or PARTICIPANT/ORDER, whose transaction was terminated (§38).")
     ] = None,
-    encoding: Encoding = "",
-    mark: Mark = None,
 ) -> None:
     """Allot an auction from a table of orders. Needs no book."""
     from auctions import allotment, publications
     from auctions.orders import order_book
     from imports.auctions import read_orders
 
-    given, warnings = read_orders(orders, read_options(encoding, mark, None, ""))
+    given, warnings = read_orders(orders, options)
     warn(warnings)
     result = allotment.allot(auction, order_book(auction, given), terminated or ())
     if notice is not None or results:
@@ -113,24 +114,23 @@ def allot(
 
 @commands.command()
 @with_destination
+@reads_table(into_book=False)
 def switch(
     context: typer.Context,
     destination: Destination,
     conditions: Annotated[Path, typer.Argument(help="A table of the two auctions' terms.")],
     issue_orders: Orders,
     redemption_orders: Orders,
-    encoding: Encoding = "",
-    mark: Mark = None,
+    options: ReadOptions,
 ) -> None:
     """Allot an issue and an early redemption whose orders must match (§18). Needs no book."""
     from auctions import allotment, publications
     from auctions.orders import order_book
     from imports.auctions import read_linked, read_orders
 
-    options = read_options(encoding, mark, None, "")
-    issue, redemption = read_linked(conditions, options)
+    issue, redemption, doubts = read_linked(conditions, options._replace(rules=(), sheet=""))
     (bids, warnings), (offers, more) = read_orders(issue_orders, options), read_orders(redemption_orders, options)
-    warn(warnings + more)
+    warn(doubts + warnings + more)
     both = allotment.switch(issue, order_book(issue, bids), redemption, order_book(redemption, offers))
     named = dict(zip(("issue", "redemption"), both, strict=True))
     rows = [row | {"auction": name} for name, result in named.items() for row in publications.allotments(result)]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cli.auction_terms import with_auction, with_terms
-from cli.importing import Encoding, Mark, Order, SheetName, read_options
+from cli.importing import import_table
 from cli.options import (
     Client,
     Day,
@@ -21,7 +21,9 @@ from cli.options import (
     writing,
 )
 from cli.output import Destination, reporting, with_destination
+from cli.reading import reads_table
 from cli.terminal import say, warn
+from imports.tables.sheet import ReadOptions
 from ledger.queries.report import Report
 
 if TYPE_CHECKING:
@@ -128,33 +130,29 @@ def deadlines(transaction: "Transaction", code: Code) -> Report:
 
 
 @commands.command()
+@reads_table()
 def results(
     context: typer.Context,
     code: Code,
     file: Annotated[Path, typer.Argument(help="The participant's notice (§30).")],
+    options: ReadOptions,
     coupon: Annotated[Decimal | None, decimal_option("--coupon", "If the auction set it.")] = None,
     dry_run: DryRun = False,
-    encoding: Encoding = "",
-    mark: Mark = None,
-    order: Order = None,
-    sheet: SheetName = "",
 ) -> None:
     """Import the real results, and book the allotments."""
-    from auctions.book.results import book_results
-    from imports.auctions import read_notice
+    from imports.auction_results import results_importer
 
-    with writing(context, dry_run) as transaction:
-        outcome = book_results(transaction, code, read_notice(file, read_options(encoding, mark, order, sheet)), coupon)
-    warn(outcome.warnings)
-    say(outcome.summary("allotment", dry_run))
+    import_table(context, results_importer(code, coupon), file, options, dry_run, "allotment")
 
 
 @commands.command()
 @with_destination
+@reads_table(into_book=False)
 def run(
     context: typer.Context,
     destination: Destination,
     code: Code,
+    options: ReadOptions,
     others: Annotated[Path | None, text_option("A table of other participants' orders.")] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only show the result. A real book allows just this.")
@@ -164,9 +162,8 @@ def run(
     from auctions.book.results import book_local_result, run_locally
     from auctions.publications import allotments
     from imports.auctions import read_orders
-    from imports.tables.sheet import ReadOptions
 
-    given, warnings = read_orders(others, ReadOptions()) if others else ([], [])
+    given, warnings = read_orders(others, options) if others else ([], [])
     warn(warnings)
     with destination.spool() as deliver, open_book(context).read() if dry_run else writing(context) as transaction:
         result = run_locally(transaction, code, given)

@@ -11,6 +11,7 @@ from typer.main import get_command_name, get_group
 _AT_THE_TOP = ("administration", "by_hand", "reports", "reconciliation", "copying")
 _GROUPS = {
     "import": "importing.commands",
+    "layouts": "layouts.commands",
     "export": "vpjud.export",
     "check": "vpjud.check",
     "statement": "statements.commands",

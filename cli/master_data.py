@@ -39,6 +39,7 @@ Ownership = Annotated[str, text_option("sole, joint-mandate or joint.", "--owner
 PersonalCode = Annotated[str, text_option("The personal or company code.", "--personal-code")]
 SecurityKind = Annotated[str, text_option("share, bond, bill, savings-note, fund-unit or voucher.", "--kind")]
 Nominal = Annotated[Decimal | None, decimal_option("--nominal", "The nominal value of one security.")]
+Ticker = Annotated[str, text_option("A short name that files may give in place of the ISIN.", "--ticker")]
 Currency = Annotated[str, text_option("The currency of its prices.", "--currency")]
 
 
@@ -126,12 +127,16 @@ def add_security(
     kind: SecurityKind = "share",
     nominal: Nominal = None,
     currency: Currency = "EUR",
+    ticker: Ticker = "",
 ) -> None:
     """Add a security."""
     from ledger.master_data.securities import Security, add_securities
+    from ledger.master_data.tickers import set_ticker
 
     with writing(context) as transaction:
         outcome = add_securities(transaction, [(Security(isin, name, kind, nominal, currency.upper()), None)])
+        if ticker:
+            set_ticker(transaction, ticker, isin)
     warn(outcome.warnings)
     say(outcome.summary("issue"))
 
@@ -146,12 +151,17 @@ def change_security(
     currency: Currency = "",
     since: Since = None,
     document: Document = "",
+    ticker: Ticker = "",
 ) -> None:
-    """Record a new name or nominal value from a day on (§84)."""
+    """Record a new name or nominal value from a day on (§84), or a ticker."""
     from ledger.master_data.securities import change_security, find_security
+    from ledger.master_data.tickers import set_ticker
 
     changes = _given(name=name, nominal=nominal, kind=kind, currency=currency.upper())
     with writing(context) as transaction:
         since = since or transaction.settings.accounting_day
-        change_security(transaction, replace(find_security(transaction, isin, since), **changes), since, document)
+        if changes or not ticker:
+            change_security(transaction, replace(find_security(transaction, isin, since), **changes), since, document)
+        if ticker:
+            set_ticker(transaction, ticker, isin)
     say(f"Changed {isin} from {since}.")

@@ -37,10 +37,12 @@ def location(context: typer.Context) -> str:
 def open_book(context: typer.Context) -> "Book":
     from ledger.book import Book
 
-    book = context.obj.book = Book.open(location(context), context.obj.read_only)
-    if book.notice:
-        say(book.notice)
-    return book
+    invocation: Invocation = context.obj
+    if invocation.book is None:
+        invocation.book = Book.open(location(context), invocation.read_only)
+        if invocation.book.notice:
+            say(invocation.book.notice)
+    return invocation.book
 
 
 @contextmanager

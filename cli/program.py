@@ -86,6 +86,11 @@ def _run(arguments: Sequence[str] | None) -> int:
         return int(ended.code or 0)
     except Refusal as refused:
         say(str(refused) + "\nNothing was booked." * (invocation.writes and not isinstance(refused, Undecided)))
+    except MemoryError:
+        say(
+            "There is not enough memory for this. If it is a file, split it."
+            + "\nNothing was booked." * invocation.writes
+        )
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:

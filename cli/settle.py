@@ -10,10 +10,11 @@ import typer
 
 from charts.calendars import Calendar
 from cli.by_hand import Quantity, Reference
-from cli.importing import Encoding, Mark, Order, read_options
 from cli.options import Isin, day_option, decimal_option, group, open_book, text_option, writing
 from cli.output import Destination, reporting, with_destination
+from cli.reading import Encoding, Hidden, Mark, Order
 from cli.terminal import progress, say, warn
+from imports.tables.sheet import ReadOptions
 from ledger.queries.report import Report
 from ledger.values import check_day
 from settlement.vilnius import messages
@@ -100,13 +101,19 @@ def simulate(
     encoding: Encoding = "",
     mark: Mark = None,
     order: Order = None,
+    hidden_rows: Hidden = None,
 ) -> None:
     """Settle a whole market from a folder of tables. Needs no book."""
     from settlement.simulation.run import Setup, simulate_folder
 
     check_day(through, "through")
     days = Calendar(calendar.value if calendar else "estonia" if market == MarketName.estonia else "target")
-    setup = Setup(market.value, days, read_options(encoding, mark, order, ""), overnight_rate or Decimal(0))
+    setup = Setup(
+        market.value,
+        days,
+        ReadOptions(encoding, mark or "", order or "", hidden_rows=hidden_rows or ""),
+        overnight_rate or Decimal(0),
+    )
     with progress("Settling") as on_progress:
         result, warnings = simulate_folder(folder, setup, through, report, participant, on_progress)
     warn(warnings)

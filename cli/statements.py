@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.importing import Encoding, Mark, Order, SheetName, read_options
 from cli.options import Overwrite, group, open_book
 from cli.output import Destination, reporting, with_destination
+from cli.reading import reads_table
 from cli.terminal import say, warn
+from imports.tables.sheet import ReadOptions
 from ledger.queries.report import Report, columns, listing
 from ledger.storage.files import placed_when_complete
 
@@ -20,20 +21,18 @@ commands = group("Look at statement files, and at those that the book keeps.")
 
 @commands.command()
 @with_destination
+@reads_table(into_book=False)
 def show(
     context: typer.Context,
     destination: Destination,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="SWIFT MT, ISO 20022 or a table.")],
-    encoding: Encoding = "",
-    mark: Mark = None,
-    order: Order = None,
-    sheet: SheetName = "",
+    options: ReadOptions,
 ) -> None:
     """What a statement says, with warnings. Needs no book."""
     from imports.statements.reader import read_statement
     from ledger.statements import display
 
-    statement = read_statement(file, read_options(encoding, mark, order, sheet))
+    statement = read_statement(file, options)
     parts, doubts = display.parts(statement), display.doubts(statement)
     warn(doubts)
     blank = dict.fromkeys(column.name for column in columns(display.COLUMNS))

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from auctions.orders import ACTIONS, Auction, Order
 from auctions.terms import Terms
-from imports.tables.reader import Kind, Layout, Table
+from imports.tables.reader import Table
+from imports.tables.shape import Kind, Shape
 from imports.tables.sheet import ReadOptions
 from ledger.problems import Origin, Problem, Refusal, choose_from, refusal, refuse_any
 
@@ -37,6 +38,9 @@ _CONDITIONS: dict[str, Kind] = {
     "auction": "word", "isin": "upper", "amount": "decimal", "non_competitive_amount": "decimal",
     "non_competitive_cap": "decimal", "threshold": "text", "announced_yield": "text",
 }  # fmt: skip
+
+
+NOTICE = Shape(_NOTICE, ("nominal",), "auction-results")
 
 
 def rate_of(text: str, column: str = "yield") -> Decimal | None:
@@ -80,7 +84,7 @@ def _needs(table: Table, *columns: str) -> None:
         if column not in table.columns:
             raise refusal(
                 f"The table has no column {column}.",
-                "Add it, even if some of its cells are empty.",
+                f"Add it, even if some of its cells are empty, or name its heading with --column {column}=HEADING.",
                 origin=Origin(table.name),
             )
 
@@ -95,16 +99,16 @@ def _order(values: Values, origin: Origin) -> Order:
 
 def read_orders(path: Path, options: ReadOptions) -> tuple[list[Order], list[Problem]]:
     """The orders, and warnings. What cannot be read refuses the file. The auction judges what breaks a rule."""
-    table = Table.open(path, Layout(_ORDER, ("order", "participant", "time")), options)
+    table = Table.open(path, Shape(_ORDER, ("order", "participant", "time")), options)
     _needs(table, "yield", "nominal")
     return _read(table, _order), table.warnings
 
 
-def read_notice(path: Path, options: ReadOptions) -> "list[Execution]":
+def read_notice(table: Table) -> "list[Execution]":
     from auctions.book.results import Execution
 
     def line(values: Values, origin: Origin) -> Execution | None:
-        if values.get("ticker", "").lower() in ("total", "iš viso"):
+        if values.get("ticker", "").lower() in ("total", "iš viso", "kopā", "kokku"):
             totals.append((values, origin))
             return None
         names = ("turnover", "transaction", "order", "capacity", "isin", "participant", "settlement_date")
@@ -116,7 +120,7 @@ def read_notice(path: Path, options: ReadOptions) -> "list[Execution]":
         )
         return Execution(*figures, **{name: values[name] for name in names if name in values}, origin=origin)
 
-    table, totals = Table.open(path, Layout(_NOTICE, ("nominal",)), options), list[tuple[Values, Origin]]()
+    totals: list[tuple[Values, Origin]] = []
     _needs(table, "executed", "yield", "price", "turnover", "transaction")
     lines = list(filter(None, _read(table, line)))
     for values, origin in totals:
@@ -127,8 +131,8 @@ def read_notice(path: Path, options: ReadOptions) -> "list[Execution]":
     return lines
 
 
-def read_linked(path: Path, options: ReadOptions) -> tuple[Auction, Auction]:
-    """The issue and the early redemption of a switch, one to a row."""
+def read_linked(path: Path, options: ReadOptions) -> tuple[Auction, Auction, list[Problem]]:
+    """The issue and the early redemption of a switch, one to a row; and warnings."""
 
     def auction(values: Values, origin: Origin) -> Auction:
         values |= {name: rate_of(values.get(name, ""), name) for name in ("coupon", "threshold", "announced_yield")}
@@ -138,8 +142,9 @@ def read_linked(path: Path, options: ReadOptions) -> tuple[Auction, Auction]:
         found.check()
         return found
 
-    layout = Layout(_CONDITIONS | _TERMS, ("auction", "kind", "settlement", "maturity", "amount"))
-    rows = sorted(_read(Table.open(path, layout, options), auction), key=lambda one: one.redemption)
+    shape = Shape(_CONDITIONS | _TERMS, ("auction", "kind", "settlement", "maturity", "amount"))
+    table = Table.open(path, shape, options)
+    rows = sorted(_read(table, auction), key=lambda one: one.redemption)
     if [one.redemption for one in rows] != [False, True]:
         raise refusal(
             "A switch needs two rows.",
@@ -147,4 +152,4 @@ def read_linked(path: Path, options: ReadOptions) -> tuple[Auction, Auction]:
             "auction",
             Origin(path.name),
         )
-    return rows[0], rows[1]
+    return rows[0], rows[1], table.warnings

@@ -1,19 +1,28 @@
 """The importers of users' tables, by the name that the command line and the desk give them."""
 
-from collections.abc import Callable
 from pathlib import Path
 
-from imports.master_data import import_clients, import_codes, import_securities
-from imports.operations import import_balances, import_operations, import_trades
+from imports import master_data, operations, trades
+from imports.importing import Importer, informed
+from imports.tables.reader import Table
 from imports.tables.sheet import ReadOptions
 from ledger.outcome import Outcome
-from ledger.transaction import OnProgress, Transaction
+from ledger.transaction import Transaction
 
-IMPORTERS: dict[str, Callable[[Transaction, Path, ReadOptions, OnProgress], Outcome]] = {
-    "trades": import_trades,
-    "operations": import_operations,
-    "securities": import_securities,
-    "clients": import_clients,
-    "balances": import_balances,
-    "codes": import_codes,
+IMPORTERS = {
+    importer.shape.name: importer
+    for importer in (
+        Importer(trades.TRADES, trades.import_trades),
+        Importer(operations.OPERATIONS, operations.import_operations),
+        Importer(master_data.SECURITIES, master_data.import_securities),
+        Importer(master_data.CLIENTS, master_data.import_clients),
+        Importer(operations.BALANCES, operations.import_balances),
+        Importer(master_data.CODES, master_data.import_codes),
+    )
 }
+
+
+def import_plainly(transaction: Transaction, importer: Importer, path: Path) -> Outcome:
+    """With no options, for a caller who already holds the book."""
+    options = informed(transaction, ReadOptions(), importer.shape.name)
+    return importer.book(transaction, Table.open(path, importer.shape, options))

@@ -1,7 +1,9 @@
 """From bytes to text: by the file's own mark where it has one, and otherwise only where one reading is plausible."""
 
 import codecs
+import io
 import re
+from itertools import islice
 from typing import NamedTuple
 
 from ledger.problems import Origin, refusal
@@ -12,6 +14,7 @@ _MARKS = (
 )  # fmt: skip
 CODE_PAGES = {"cp1257": "Windows-1257", "cp775": "code page 775"}
 _LITHUANIAN, _NEIGHBOURS = "ąčęėįšųūž", "āēģīķļņõäöüéółśćńżźåøß"
+_PIECE = 2**22
 _SIGNS = "„“”‘’‚«»–—…€§°·\xa0"
 _FOREIGN = re.compile(r"[^\x00-\x7f]")
 # What no Baltic text has: a capital inside a small word, a sign inside a word, or a long run of accented letters.
@@ -35,11 +38,12 @@ def _oddness(text: str) -> tuple[int, int]:
 
 
 def infer_code_page(content: bytes, name: str) -> str:
-    sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:1_000_000]
+    foreign = (line[:10_000] for line in io.BytesIO(content) if not line.isascii())
+    sample = b"".join(islice(foreign, 10_000))[:1_000_000]
     scores = sorted((_oddness(sample.decode(page, "replace")), page) for page in CODE_PAGES)
     (best, page), (second, _) = scores
     if best[0] * 50 > len(_FOREIGN.findall(sample.decode(page, "replace"))) or best == second:
-        place = next(place for place, byte in enumerate(content) if byte > 127)
+        place = next((found.start() for found in re.finditer(b"[\x80-\xff]", content)), 0)
         cause = "The text is not UTF-8, and its code page cannot be told for certain."
         remedy = "Name it with --encoding (cp1257, cp775, cp1252…), or save the file as UTF-8."
         raise refusal(cause, remedy, origin=Origin(name, content.count(b"\n", 0, place) + 1))
@@ -63,20 +67,32 @@ def check_encoding(encoding: str) -> None:
         raise refusal(f"There is no encoding '{encoding}'.", "Use a name such as utf-8, cp1257 or cp775.") from None
 
 
-def decode(content: bytes, name: str, encoding: str = "") -> Decoded:
+def _check_whole(content: bytes, encoding: str) -> int | None:
+    """Where the text stops being valid, if it does. It is decoded a piece at a time, so that it is never held twice."""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    for start in range(0, len(content), _PIECE):
+        try:
+            decoder.decode(content[start : start + _PIECE], final=start + _PIECE >= len(content))
+        except UnicodeError as error:
+            return start + getattr(error, "start", 0)
+    return None
+
+
+def encoding_of(content: bytes, name: str, encoding: str = "") -> tuple[str, str]:
+    """One in which the whole text is valid, and its name if it was inferred."""
     chosen = marked_encoding(content) or encoding
     check_encoding(chosen or "utf-8")
-    try:
-        return Decoded(content.decode(chosen or "utf-8").lstrip("\ufeff"))
-    except UnicodeDecodeError as error:
-        origin = Origin(name, content.count(b"\n", 0, error.start) + 1)
-        partly_utf8 = len(_FOREIGN.findall(content.decode("utf-8", "ignore"))) * 4 > len(
-            re.findall(b"[\x80-\xff]", content)
-        )
-        if chosen or partly_utf8:
-            cause = f"The text is not valid {chosen or 'UTF-8'} here; it may be cut short, or mix two encodings."
-            raise refusal(
-                cause, "Save it again as UTF-8, or name its encoding with --encoding.", origin=origin
-            ) from None
+    if (place := _check_whole(content, chosen or "utf-8")) is None:
+        return chosen or "utf-8", ""
+    near = content[max(place - _PIECE, 0) : place + _PIECE]
+    if chosen or len(_FOREIGN.findall(near.decode("utf-8", "ignore"))) * 4 > len(re.findall(b"[\x80-\xff]", near)):
+        cause = f"The text is not valid {chosen or 'UTF-8'} here; it may be cut short, or mix two encodings."
+        origin = Origin(name, content.count(b"\n", 0, place) + 1)
+        raise refusal(cause, "Save it again as UTF-8, or name its encoding with --encoding.", origin=origin)
     page = infer_code_page(content, name)
-    return Decoded(decode(content, name, page).text, CODE_PAGES[page])
+    return encoding_of(content, name, page)[0], CODE_PAGES[page]
+
+
+def decode(content: bytes, name: str, encoding: str = "") -> Decoded:
+    chosen, inferred = encoding_of(content, name, encoding)
+    return Decoded(content.decode(chosen).lstrip("\ufeff"), inferred)

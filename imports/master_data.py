@@ -1,23 +1,26 @@
 """Importing securities, clients and code lists."""
 
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-from charts.codes import INVESTOR_GROUP, OPERATION, Code
-from imports.tables.reader import Layout, Table
-from imports.tables.sheet import ReadOptions
+from charts.accounts import OWNERSHIPS, SECURITY_KINDS
+from charts.codes import INVESTOR_GROUP, LISTS, OPERATION, Code
+from imports.tables.reader import Table
+from imports.tables.shape import Shape
 from ledger.master_data.clients import Client, add_clients
 from ledger.master_data.code_lists import load_codes
 from ledger.master_data.securities import Security, add_securities
+from ledger.master_data.tickers import all_tickers, set_ticker
 from ledger.outcome import Outcome
-from ledger.problems import Refusal, refuse_any
-from ledger.transaction import OnProgress, Transaction, quietly
+from ledger.problems import Problem, Refusal, counted
+from ledger.transaction import OnProgress, Transaction
 
-SECURITIES = Layout(
-    {"isin": "upper", "name": "text", "kind": "word", "nominal": "decimal", "currency": "upper"}, ("isin", "name")
+SECURITIES = Shape(
+    {"isin": "upper", "name": "text", "kind": "word", "nominal": "decimal", "currency": "upper", "ticker": "upper"},
+    ("isin", "name"),
+    "securities",
+    {"kind": SECURITY_KINDS},
 )
-CLIENTS = Layout(
+CLIENTS = Shape(
     {
         "client": "code",
         "name": "text",
@@ -27,8 +30,15 @@ CLIENTS = Layout(
         "personal_code": "code",
     },
     ("client", "name", "investor_group"),
+    "clients",
+    {"ownership": OWNERSHIPS},
 )
-CODES = Layout({"list": "word", "code": "upper", "name": "text", "meaning": "text"}, ("list", "code", "name"))
+CODES = Shape(
+    {"list": "word", "code": "upper", "name": "text", "meaning": "text"},
+    ("list", "code", "name"),
+    "codes",
+    {"list": LISTS},
+)
 
 
 def given(values: dict[str, Any]) -> dict[str, Any]:
@@ -36,31 +46,28 @@ def given(values: dict[str, Any]) -> dict[str, Any]:
     return {column: value for column, value in values.items() if value is not None and value != ""}
 
 
-def with_table_problems(table: Table, work: Callable[[], Outcome]) -> Outcome:
-    """Refuse with the rows that could not be read and those that the book would not take, in one list."""
-    try:
-        outcome = work()
-    except Refusal as refused:
-        raise Refusal(sorted([*table.problems, *refused.problems], key=lambda one: one.origin or ())) from None
-    refuse_any(table.problems)
-    outcome.warnings[:0] = table.warnings
+def import_securities(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:
+    """A ticker is taken even for a security that the book has, unless it is another's."""
+    rows = [(given(values), origin) for values, origin in table]
+    named = [(values.pop("ticker"), values["isin"], origin) for values, origin in rows if "ticker" in values]
+    outcome = add_securities(transaction, ((Security(**values), origin) for values, origin in rows))
+    known, added = all_tickers(transaction), 0
+    for ticker, isin, origin in named:
+        if known.get(ticker, isin) != isin:
+            remedy = f"If it has passed to {isin}, run `tierbook securities change {isin} --ticker {ticker}`."
+            outcome.warnings.append(Problem(f"The ticker {ticker} stays with {known[ticker]}.", remedy, origin=origin))
+        elif ticker not in known and ticker != isin:
+            try:
+                set_ticker(transaction, ticker, isin)
+            except Refusal as refused:
+                table.problems += (problem.at(origin) for problem in refused.problems)
+            known[ticker], added = isin, added + 1
+    outcome.other_change = f"Added {counted(added, 'ticker')}." * bool(added)
     return outcome
 
 
-def import_securities(
-    transaction: Transaction, path: Path, options: ReadOptions, on_progress: OnProgress = quietly
-) -> Outcome:
-    table = Table.open(path, SECURITIES, options)
-    rows = ((Security(**given(values)), origin) for values, origin in table)
-    return with_table_problems(table, lambda: add_securities(transaction, rows))
-
-
-def import_clients(
-    transaction: Transaction, path: Path, options: ReadOptions, on_progress: OnProgress = quietly
-) -> Outcome:
-    table = Table.open(path, CLIENTS, options)
-    rows = ((Client(**given(values)), origin) for values, origin in table)
-    return with_table_problems(table, lambda: add_clients(transaction, rows))
+def import_clients(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:
+    return add_clients(transaction, ((Client(**given(values)), origin) for values, origin in table))
 
 
 def _code(values: dict[str, Any]) -> Code:
@@ -70,15 +77,8 @@ def _code(values: dict[str, Any]) -> Code:
     return Code(values["list"], code, values["name"], values.get("meaning", "").lower())
 
 
-def import_codes(
-    transaction: Transaction, path: Path, options: ReadOptions, on_progress: OnProgress = quietly
-) -> Outcome:
-    table = Table.open(path, CODES, options)
+def import_codes(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:
     rows = [(_code(values), origin) for values, origin in table]
-
-    def load() -> Outcome:
-        changed = load_codes(transaction, rows)
-        added = sum(code.list in changed for code, _ in rows)
-        return Outcome(added=added, already=len(rows) - added)
-
-    return with_table_problems(table, load)
+    changed = load_codes(transaction, rows)
+    added = sum(code.list in changed for code, _ in rows)
+    return Outcome(added=added, already=len(rows) - added)

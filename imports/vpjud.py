@@ -1,15 +1,15 @@
-"""Reading anyone's VPJUD.DBF record by record, exactly as its bytes stand."""
+"""Reading anyone's VPJUD.DBF record by record."""
 
 import struct
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from charts.vpjud import END_OF_FILE, FIELDS, HEADER_LENGTH, RECORD_LENGTH
-from imports.tables.dbase import Header
+from charts.vpjud import FIELDS, RECORD_LENGTH
+from imports.tables.formats.dbase import Field, Header, is_dbase
 from ledger.problems import Origin, Problem, refusal
 
-_RECORD = struct.Struct("c" + "".join(f"{field.length}s" for field in FIELDS))
+_RECORD = "c" + "".join(f"{field.length}s" for field in FIELDS)
 _REMAKE = "Export the file again, to the structure of Annex 1."
 
 
@@ -18,7 +18,7 @@ class VpjudFile:
         self.path, self.name = path, path.name
         # What is wrong with the structure.
         self.problems: list[Problem] = []
-        self.count = self._start = 0
+        self.count, self._start, self._length = 0, 0, RECORD_LENGTH
         # Whether every record can be read, whatever else is wrong.
         self.is_whole = False
         try:
@@ -32,38 +32,27 @@ class VpjudFile:
         self.problems.append(Problem(cause, _REMAKE, origin=Origin(self.name)))
 
     def _read_header(self, file: BinaryIO, size: int) -> None:
+        """Annex 1 gives the fields and nothing else, so the habits of dBase, Clipper and FoxPro are all as good."""
         start = file.read(65536)
-        header = Header.of(start.ljust(32, b"\0"))
-        if not 32 < header.length <= size or not header.record_length or start[43:44] not in b"CNDFLMIYTBV":
+        header = Header.of(start) if is_dbase(start) else None
+        if header is None or not 32 < header.length <= size or not header.record_length:
             self._flag("It is not a dBase table, or is cut short inside its header.")
             return
-        if header.version != 3:
-            self._flag(f"Its version byte is {header.version:#04x}, not 0x03 (dBase III without a memo).")
-        if not self._fields_match(start[32 : header.length]):
+        if not self._fields_match([one for one in header.fields if one.type != "0"]):
             return
-        if header.length != HEADER_LENGTH or start[HEADER_LENGTH - 1] != 0x0D:
-            self._flag(
-                f"Its header is {header.length} bytes long, or lacks its end mark; 19 fields make {HEADER_LENGTH}."
-            )
-        if header.record_length != RECORD_LENGTH:
-            self._flag(f"Its records are {header.record_length} bytes long, not {RECORD_LENGTH}.")
+        if header.record_length < RECORD_LENGTH:
+            self._flag(f"Its records are {header.record_length} bytes long, and its fields make {RECORD_LENGTH}.")
             return
-        self._start, (self.count, rest) = header.length, divmod(size - header.length, RECORD_LENGTH)
-        self.is_whole = self.count == header.records
-        file.seek(size - rest)
-        if self.count != header.records:
-            self._flag(f"Its header counts {header.records:,} records, and it holds {self.count:,}.")
-        if (tail := file.read()) != END_OF_FILE:
-            self._flag(f"It ends with {len(tail)} stray bytes." if tail else "It lacks the closing byte 0x1A.")
+        self._start, self._length = header.length, header.record_length
+        file.seek(self._start + header.records * self._length)
+        if cause := header.count_problem(size, file.read(self._length)):
+            self._flag(f"{cause}.")
+        self.is_whole, self.count = not cause, (size - self._start) // self._length if cause else header.records
 
-    def _fields_match(self, descriptors: bytes) -> bool:
-        found = []
-        for at in range(0, len(descriptors) - 31, 32):
-            if descriptors[at] == 0x0D:
-                break
-            name, kind, length, places = struct.unpack_from("<11sc4xBB", descriptors, at)
-            decimals = f",{places}" if places else ""
-            found.append(f"{name.split(bytes(1))[0].decode('latin-1')} {kind.decode('latin-1')}({length}{decimals})")
+    def _fields_match(self, fields: list[Field]) -> bool:
+        found = [
+            f"{one.name.upper()} {one.type}({one.length}{f',{one.decimals}' * bool(one.decimals)})" for one in fields
+        ]
         wanted = [f"{field.name} {field.type}({field.length})" for field in FIELDS]
         if len(found) != len(wanted):
             self._flag(f"It has {len(found)} fields, not {len(wanted)}.")
@@ -73,9 +62,10 @@ class VpjudFile:
         return found == wanted
 
     def records(self, first: int = 1, at_a_time: int = 2000) -> Iterator[tuple[int, tuple[bytes, ...]]]:
-        """Each record's number, and its deletion mark followed by its fields."""
+        """Each record's number, and its deletion mark followed by its fields. Zero bytes read as blanks."""
+        record = struct.Struct(f"{_RECORD}{self._length - RECORD_LENGTH}x")
         with self.path.open("rb") as file:
-            file.seek(self._start + (first - 1) * RECORD_LENGTH)
+            file.seek(self._start + (first - 1) * record.size)
             for start in range(first, self.count + 1, at_a_time):
-                chunk = file.read(min(at_a_time, self.count + 1 - start) * RECORD_LENGTH)
-                yield from enumerate(_RECORD.iter_unpack(chunk[: len(chunk) - len(chunk) % RECORD_LENGTH]), start)
+                chunk = file.read(min(at_a_time, self.count + 1 - start) * record.size).replace(b"\0", b" ")
+                yield from enumerate(record.iter_unpack(chunk[: len(chunk) - len(chunk) % record.size]), start)

@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from charts.vpjud import FIELDS
+from imports.tables.formats.dbase import is_empty_date
 from imports.vpjud import VpjudFile
 from imports.vpjud_check import as_date
 from ledger.problems import Refusal, refusal
@@ -31,7 +32,7 @@ _COLUMNS = (
 def _row(file: VpjudFile, number: int, record: tuple[bytes, ...]) -> Row:
     row: Row = {"record": number}
     for column, raw in zip(_COLUMNS[1:], record[1:], strict=True):
-        text = raw.decode("cp1257", "replace").strip(" \0")
+        text = "" if column.kind == "date" and is_empty_date(raw) else raw.decode("cp1257", "replace").strip()
         readable = as_date(raw) if column.kind == "date" else text.removeprefix("-").isdecimal()
         if text and column.kind != "text" and not readable:
             cause = f"{file.name}, record {number}: {column.name} holds {text!r}."

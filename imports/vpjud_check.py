@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from operator import call
 from pathlib import Path
 
-from charts.accounts import GENERAL, PERSONAL, POSTABLE
+from charts.accounts import ACCOUNTS, GENERAL, PERSONAL, POSTABLE
 from charts.vpjud import FIELDS
 from imports.vpjud import VpjudFile
 from ledger.problems import Origin, Problem, counted
@@ -28,6 +28,8 @@ class Findings:
     problems: list[Problem] = field(default_factory=list)
     # Those beyond the first few hundred are only counted.
     unlisted: int = 0
+    # Records that are marked as deleted are no part of the table.
+    deleted: int = 0
 
     @property
     def summary(self) -> str:
@@ -35,8 +37,9 @@ class Findings:
         if self.problems:
             more = f", of which the first {len(self.problems)} are listed" if self.unlisted else ""
             return f"does not follow Annex 1: {counted(len(self.problems) + self.unlisted, 'finding')}{more}."
+        deleted = f", and {self.deleted:,} marked as deleted" * bool(self.deleted)
         period = f" in {counted(self.isins, 'ISIN')}, {self.first_day} to {self.last_day}" if self.records else ""
-        return f"follows Annex 1: {counted(self.records, 'record')}{period}."
+        return f"follows Annex 1: {counted(self.records, 'record')}{period}{deleted}."
 
 
 @dataclass(slots=True)
@@ -60,8 +63,15 @@ def _is_number(raw: bytes) -> bool:
     return raw.strip(b" ").isdigit()
 
 
+def _account(raw: bytes) -> str:
+    """The chart is a minimum, so a longer number is a part of the account that it extends."""
+    number = raw.decode("latin-1").strip()
+    extended = (number[:length] for length in range(len(number), 1, -1) if number[:length] in ACCOUNTS)
+    return next(extended, "") if number.isdecimal() else ""
+
+
 _Rule = tuple[Callable[[bytes], object], str]
-_FILLED: _Rule = (lambda raw: re.fullmatch(rb"[!-~][ -~]*", raw), "is empty, or is not plain ASCII")
+_FILLED: _Rule = (lambda raw: raw.strip() and not re.search(rb"[\0-\x1f]", raw), "is empty, or holds a control code")
 _NUMBER: _Rule = (_is_number, "is not a whole number of zero or more")
 _RULES: dict[str, _Rule] = {
     "DATA": (as_date, "is not a date"),
@@ -69,7 +79,7 @@ _RULES: dict[str, _Rule] = {
     "DK": _NUMBER,
     "VT": _FILLED,
     "SR": _FILLED,
-    "SN": (lambda raw: raw.decode("latin-1").strip() in POSTABLE, "is not an account of the chart that takes entries"),
+    "SN": (lambda raw: _account(raw) in POSTABLE, "is not an account of the chart that takes entries"),
     "SAVIGK": (lambda raw: _is_number(raw) or not raw.strip(), "is not an investor group"),
     "KIEKIS": (lambda raw: _is_number(raw) and int(raw), "is not a whole quantity above zero"),
     "OT": (lambda raw: re.fullmatch(rb"[!-~]{3}", raw), "is not a code of three characters"),
@@ -83,7 +93,7 @@ _RULES: dict[str, _Rule] = {
 
 @cache
 def _weights(account: bytes) -> tuple[int, int]:
-    number = account.decode("latin-1").strip()
+    number = _account(account)
     return number in PERSONAL, number in GENERAL
 
 
@@ -115,21 +125,17 @@ class _Checker:
         return True
 
     def read(self, on_progress: OnProgress) -> None:
-        deleted, previous, unordered = 0, b"", 0
+        """Annex 1 sets no order of records."""
         for number, record in self._file.records():
             if not number % 10_000:
                 on_progress(number, self._file.count)
-            if record[0] != b" ":
-                deleted += 1
-                self._flag(
-                    number, "It is marked as deleted." if record[0] == b"*" else "Its first byte is not a blank."
-                )
-                continue
-            self._count(number, record[1:])
-            unordered, previous = unordered or (number if record[1] < previous else 0), record[1]
-        self.findings.records = self._file.count - deleted
-        if unordered:
-            self._flag(unordered, "It is dated before the record above it; records go by accounting day.")
+            if record[0] == b"*":
+                self.findings.deleted += 1
+            elif record[0] != b" ":
+                self._flag(number, "Its first byte is not a blank.")
+            else:
+                self._count(number, record[1:])
+        self.findings.records = self._file.count - self.findings.deleted
 
     def _count(self, number: int, values: tuple[bytes, ...]) -> None:
         key = values[1], values[0]

@@ -22,9 +22,13 @@ class Outcome:
     waited_already: bool = False
     # What else its maker should know, such as a day that the book chose.
     remark: str = ""
+    # What it changed beside what it counts, such as a security's ticker.
+    other_change: str = ""
+    # How its file was read.
+    understood: str = ""
 
     def summary(self, noun: str, dry_run: bool = False) -> str:
-        return f"{self._counts(noun, dry_run)} {self.remark}".rstrip()
+        return " ".join(filter(None, (self._counts(noun, dry_run), self.other_change * (not dry_run), self.remark)))
 
     def _counts(self, noun: str, dry_run: bool) -> str:
         if self.waits_as:
@@ -33,7 +37,8 @@ class Outcome:
             return f"Not booked yet: it {state} for {self.waits_for} to approve it.{DRY_RUN * dry_run}"
         if not self.added:
             known = f"All {counted(self.already, noun)} are" if self.already != 1 else f"The {noun} is"
-            return f"{known} already in the book. Nothing changed." if self.already else f"There are no {noun}s."
+            unchanged = " Nothing changed." * (not self.other_change)
+            return f"{known} already in the book.{unchanged}" if self.already else f"There are no {noun}s."
         verb = ("would book" if dry_run else "booked") if self.steps else ("would add" if dry_run else "added")
         entries = f" in {counted(self.entries, 'entry', 'entries')}" if self.entries else ""
         known = f"; {self.already:,} already in the book" if self.already else ""

@@ -26,6 +26,8 @@ class Transaction:
         self.now = datetime.now().astimezone().isoformat(timespec="seconds")
         # The second person, while they approve what the user has made.
         self.approver = ""
+        # Set by a caller who has work of its own in the transaction.
+        self.has_more = False
         # The steps booked so far that need a second pair of eyes, by reason.
         self.sensitive: dict[str, list[str]] = {}
 
@@ -43,8 +45,9 @@ class Transaction:
         self.__dict__.pop("settings", None)
 
     def discard(self) -> None:
-        """End the transaction and keep nothing of it."""
-        self.connection.rollback()
+        """After an import that changed nothing: keep no trace of it, unless something else is to be kept."""
+        if not self.has_more:
+            self.connection.rollback()
 
     def execute(self, statement: Executable) -> CursorResult[*tuple[Any, ...]]:
         self.direct.wait()

@@ -14,8 +14,7 @@ from auctions.book.records import add_auction
 from auctions.orders import Auction, settlement_day
 from auctions.terms import Terms
 from exports.vpjud import export_vpjud
-from imports.catalogue import IMPORTERS
-from imports.tables.sheet import ReadOptions
+from imports.catalogue import IMPORTERS, import_plainly
 from imports.vpjud_check import check_vpjud
 from ledger.book import Book
 from ledger.events.distribution import book_event
@@ -32,7 +31,7 @@ from ledger.reports import lists, today
 from ledger.safekeeping.closing import close_day
 from ledger.transaction import OnProgress, Transaction, quietly
 from settlement.local import interventions, state
-from settlement.local.estonia.orders import import_orders
+from settlement.local.estonia.orders import IMPORTER
 from settlement.local.run import Ran, advance
 
 FILES = Path(__file__).with_name("firm")
@@ -81,7 +80,7 @@ def _prepare(folder: Path) -> Path:
 def _history(transaction: Transaction, folder: Path, on_progress: OnProgress) -> None:
     """The local Depository settles the month, and its statements come in through the ordinary importer."""
     for kind in ("securities", "clients", "balances", "operations", "trades"):
-        IMPORTERS[kind](transaction, folder / f"{kind}.csv", ReadOptions(), quietly)
+        import_plainly(transaction, IMPORTERS[kind], folder / f"{kind}.csv")
     for reference, until in DEFAULTS.items():
         interventions.make_fail(transaction, reference, until)
     ran = Ran()
@@ -89,7 +88,7 @@ def _history(transaction: Transaction, folder: Path, on_progress: OnProgress) ->
         if day == CLOSED:
             interventions.announce_receipt(transaction, APRANGA, 350, "KLP-77310")
         if day == _ORDERS_IN_ESTONIA:
-            import_orders(transaction, folder / "estonian-orders.csv", ReadOptions())
+            import_plainly(transaction, IMPORTER, folder / "estonian-orders.csv")
         advance(transaction, ran)
         on_progress((day - OPENING).days, (TODAY - OPENING).days)
     # A receipt that a clerk booked from a letter, and that the Depository has never shown.

@@ -48,6 +48,7 @@ _TASKS: dict[str, Callable[[DeskBase], None]] = {
     "Link a Depository account": reconciling.link_account,
     "Add, change or remove a user": controls.change_user,
     "Submit an order to the Estonian register": lambda desk: settling.choose_estonian_order(desk, {}),
+    "Forget a layout": importing.forget_layout,
     "Change a setting": reconciling.change_setting,
 }
 

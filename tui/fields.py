@@ -13,7 +13,8 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Input, Label, Static
 
-from imports.tables.cells import Dates, Numbers
+from imports.tables.cells.dates import Dates
+from imports.tables.cells.numbers import Numbers
 from imports.tables.sheet import ReadOptions
 from ledger.problems import Refusal, refusal
 from ledger.values import folded

@@ -1,7 +1,8 @@
 """The one form of the desk: it asks, shows what would be booked, and books it when confirmed."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial, reduce
 from typing import Any, ClassVar
 
 from rich.console import Group, RenderableType
@@ -20,12 +21,22 @@ from ledger.reports.effects import rehearsal
 from ledger.transaction import OnProgress, Transaction
 from tui.base import desk_of, in_background
 from tui.fields import Field, FieldRow
-from tui.layout import first_rows, small_table
+from tui.fitting import first_rows, small_table
 
 Values = dict[str, Any]
 _MOST_PROBLEMS = 100
-# A remedy in the command line's words, and in the form's.
-_OVERWRITE = ("ask to overwrite it (--overwrite)", "Tab to Overwrite and choose yes")
+# Remedies in the command line's words, and in the form's.
+_IN_A_FORM = {
+    "ask to overwrite it (--overwrite)": "Tab to Overwrite and choose yes",
+    "give --alike fills": "set Alike to fills",
+    "give --alike once": "set Alike to once",
+    "give --another": "set Another to yes",
+    "mport with --keep-breaks": "mport with Keep breaks set to yes",
+}
+
+
+def _in_a_form(message: str) -> str:
+    return reduce(lambda text, words: text.replace(*words), _IN_A_FORM.items(), message)
 
 
 @dataclass
@@ -49,6 +60,8 @@ class Run:
     values: Values
     on_progress: OnProgress
     dry_run: bool = False
+    # What `prepares` gave.
+    prepared: Any = None
 
 
 class _Result(VerticalScroll):
@@ -58,7 +71,10 @@ class _Result(VerticalScroll):
 
 
 class Form(ModalScreen[None]):
-    """Give `books` for work that changes the book, or `does` for any other."""
+    """Give `books` for work that changes the book, or `does` for any other.
+
+    `prepares` runs before the book is locked. `diverts` may take a refusal over, and the form then closes.
+    """
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave", "Cancel")]
 
@@ -75,8 +91,13 @@ class Form(ModalScreen[None]):
         does: Callable[[Run], Done] | None = None,
         preview: bool = True,
         at_once: bool = False,
+        prepares: Callable[[Run], object] | None = None,
+        diverts: Callable[[Refusal, Values], Callable[[], object] | None] | None = None,
+        lead: Report | None = None,
     ) -> None:
         super().__init__()
+        self._prepares, self._diverts, self._lead = prepares, diverts, lead
+        self._sample = Static(classes="sample")
         self._heading, self._fields, self._books, self._does = title, fields, books, does
         self._wants_preview, self._at_once = preview and books is not None, at_once
         self._previewed: Values | None = None
@@ -90,11 +111,14 @@ class Form(ModalScreen[None]):
         self._result.display = self._bar.display = False
         with Vertical(classes="dialog"):
             yield Static(self._heading, classes="dialog-title", markup=False)
+            yield self._sample
             yield VerticalScroll(*self.rows.values(), can_focus=False, classes="fields")
             yield from (self._result, self._bar, self._keys)
 
     def on_mount(self) -> None:
         desk_of(self).clear_receipts()
+        if self._lead:
+            self._sample.update(small_table(self._lead, first_rows(self._lead), min(self.app.size.width, 100) - 4))
         self._editing()
         empty = [row for row in self.rows.values() if row.field.routine and not row.input.value]
         # A choice that is already made is passed over; text that may be edited is not.
@@ -109,7 +133,7 @@ class Form(ModalScreen[None]):
             self._submit()
 
     def _editing(self) -> None:
-        self._previewed = None
+        self._previewed, self._sample.display = None, self._lead is not None
         self._keys.update("Enter next · Tab any field · ↑↓ choose · Esc cancel")
         for row in self.rows.values():
             row.display = True
@@ -169,20 +193,18 @@ class Form(ModalScreen[None]):
         )
         room = min(self.size.width, 100) - 8
 
-        def rehearse(transaction: Transaction) -> tuple[Outcome, Done]:
-            assert books is not None
-            done = books(transaction, run)
-            return done.outcome, done
-
         def work() -> tuple[Done, list[RenderableType]]:
             if book is None or books is None:
                 assert does is not None
                 done = does(run)
                 return done, [small_table(done.report, first_rows(done.report), room)] if done.report else []
+            ready = replace(run, prepared=self._prepares(run)) if self._prepares else run
             if not dry_run:
                 with book.write() as transaction:
-                    return books(transaction, run), []
-            done, entries, free = rehearsal(book, rehearse)
+                    return books(transaction, ready), []
+            done, entries, free = rehearsal(
+                book, lambda transaction: ((found := books(transaction, ready)).outcome, found)
+            )
             report = done.report or entries
             rows = first_rows(report)
             return done, [
@@ -194,7 +216,15 @@ class Form(ModalScreen[None]):
         self._bar.update(total=None)
         self._bar.display = True
         self._keys.update("Working… Esc stops")
-        in_background(self, work, lambda result: self._ended(*result, run), self._refused)
+        in_background(self, work, lambda result: self._ended(*result, run), partial(self._failed, values))
+
+    def _failed(self, values: Values, refused: Refusal) -> None:
+        if instead := self._diverts and self._diverts(refused, values):
+            self._busy = False
+            self.dismiss()
+            instead()
+        else:
+            self._refused(refused)
 
     def _display(self, parts: Sequence[RenderableType], keys: str, take_focus: bool = True) -> None:
         self._text.update(Group(*parts))
@@ -217,9 +247,10 @@ class Form(ModalScreen[None]):
                 row.display = bool(row.input.value)
                 row.disabled = not run.dry_run
         if run.dry_run:
-            self._previewed = run.values
+            self._previewed, self._sample.display = run.values, False
             summary = Text(done.message.removesuffix(DRY_RUN), "dim")
-            self._display([summary, *warnings, *details], "Enter books it · Tab changes it · Esc cancels")
+            understood = [Text(line, "dim") for line in done.outcome.understood.splitlines()]
+            self._display([summary, *warnings, *details, *understood], "Enter books it · Tab changes it · Esc cancels")
             return
         if self._books:
             desk.look_for_changes()
@@ -243,11 +274,13 @@ class Form(ModalScreen[None]):
         for problem in refused.problems:
             if problem.field in self.rows and not problem.origin:
                 placed.setdefault(problem.field, problem)
-        others = [Text(f"✗ {problem}") for problem in refused.problems if problem not in placed.values()]
+        others = [
+            Text(f"✗ {_in_a_form(str(problem))}") for problem in refused.problems if problem not in placed.values()
+        ]
         others[_MOST_PROBLEMS:] = [Text(f"And {len(others) - _MOST_PROBLEMS:,} more.")] * (len(others) > _MOST_PROBLEMS)
         self._display(others, "Nothing was kept · Enter tries again · Esc cancels", take_focus=not placed)
         for name, problem in reversed(placed.items()):
-            self.rows[name].refuse(problem.message.replace(*_OVERWRITE))
+            self.rows[name].refuse(_in_a_form(problem.message))
             self.rows[name].suggest(offered=False)
             self.set_focus(self.rows[name].input)
 

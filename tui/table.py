@@ -15,7 +15,7 @@ from ledger.problems import Refusal
 from ledger.queries.report import Page, Report, Row
 from ledger.transaction import Transaction
 from tui.base import reading
-from tui.layout import cell, fit, title_of
+from tui.fitting import cell, fit, title_of
 
 PAGE_ROWS = 60
 Source = Callable[[Transaction], Report]

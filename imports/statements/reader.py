@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import filterfalse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from imports import limits
 from imports.decoding import Decoded, decode, marked_encoding
@@ -11,7 +12,11 @@ from imports.tables.sheet import ReadOptions
 from ledger.problems import Origin, Problem, Refusal, refusal, refuse_any
 from ledger.statements.model import Message, StatementFile
 
+if TYPE_CHECKING:
+    from imports.tables.reader import Table
+
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([A-Za-z0-9._-]{1,40})""")
+_SAVED_TABLE = re.compile(r"<(html|table|Workbook|ss:Workbook)\b", re.IGNORECASE)
 _MT = re.compile(r"(^|\{4:|@@)[ \t]*:16R:|^[\x01\s]*\{1:F", re.MULTILINE)
 
 
@@ -39,44 +44,60 @@ def _read_text(read: Callable[[str, str], list[Message]], decoded: Decoded, name
     return messages
 
 
-def read_messages(content: bytes, name: str, options: ReadOptions) -> list[Message]:
+def read_messages(
+    content: bytes, name: str, options: ReadOptions, tables: list["Table"] | None = None
+) -> list[Message]:
+    """A file that is a table is added to `tables`."""
     start = content[:65536].decode(marked_encoding(content) or "latin-1", "replace").lstrip("\ufeff \t\r\n")
-    is_binary = "\0" in start[:64]
-    if start.startswith("<") and not is_binary:
+    is_binary, is_xml = "\0" in start[:64], start.startswith("<")
+    if is_xml and not is_binary and not _SAVED_TABLE.search(start):
         from imports.statements.iso20022 import read_iso20022
 
-        return _read_text(read_iso20022, _text(content, name, options), name)
-    if _MT.search(start.replace("\r", "\n")) and not is_binary:
+        if messages := _read_text(read_iso20022, _text(content, name, options), name):
+            return messages
+    elif _MT.search(start.replace("\r", "\n")) and not is_binary:
         from imports.statements.mt import read_mt
 
         return _read_text(read_mt, _text(content, name, options), name)
-    from imports.statements.table import read_table
+    from imports.statements.table import SHAPE, read_table
+    from imports.tables.doubts import Unsettled
+    from imports.tables.reader import Table
 
     try:
-        return read_table(content, name, options)
+        table = Table(content, name, SHAPE, options)
     except Refusal as refused:
-        if refused.problems[0].cause == "The table has no column isin or quantity.":
+        has_headings = isinstance(refused, Unsettled) and refused.questions and len(refused.sample) > 1
+        is_no_table = refused.problems[0].cause.startswith(
+            ("The table has no column isin or quantity", "The web page has no")
+        )
+        if is_no_table and not has_headings:
             return []
         raise
+    (tables if tables is not None else []).append(table)
+    return read_table(table)
 
 
-def _read_file(path: Path, options: ReadOptions) -> StatementFile:
+def _read_file(path: Path, options: ReadOptions, tables: list["Table"] | None) -> StatementFile:
     content = limits.read_file(path, limits.STATEMENT_BYTES)
-    messages = read_messages(content, path.name, options)
+    messages = read_messages(content, path.name, options, tables)
     if not messages:
         remedy = "Give a SWIFT MT or ISO 20022 statement, or a table with the columns isin, quantity and date."
         raise refusal("The file holds no statement.", remedy, origin=Origin(path.name))
     return StatementFile(path.name, content, messages)
 
 
-def read_statements(paths: Sequence[Path], options: ReadOptions) -> list[StatementFile]:
+def read_statements(
+    paths: Sequence[Path], options: ReadOptions, tables: list["Table"] | None = None
+) -> list[StatementFile]:
     """Read every file, or refuse with what is wrong in each."""
     files: list[StatementFile] = []
     problems: list[Problem] = []
     for path in paths:
         try:
-            files.append(_read_file(path, options))
+            files.append(_read_file(path, options, tables))
         except Refusal as refused:
+            if len(paths) == 1:
+                raise
             problems += refused.problems
     refuse_any(problems)
     # In a batch such a message is passed over. With nothing beside it, it is the wrong file.

@@ -4,15 +4,15 @@ from decimal import Decimal
 from typing import Any
 
 from imports.statements.checks import STATUSES, check_message, references
-from imports.tables.headings import squeezed
-from imports.tables.reader import Layout, Table
-from imports.tables.sheet import ReadOptions
+from imports.tables.headings.names import squeezed
+from imports.tables.reader import Table
+from imports.tables.shape import Shape
 from ledger.problems import Origin, Refusal, choose_from, refusal, refuse_any
 from ledger.statements import model
 from ledger.statements.model import Line, Message
 from ledger.values import plain
 
-LAYOUT = Layout(
+SHAPE = Shape(
     {
         "account": "code",
         "isin": "upper",
@@ -29,6 +29,9 @@ LAYOUT = Layout(
         "amount": "decimal",
     },
     ("isin", "quantity"),
+    "statement",
+    {"direction": (model.RECEIVE, model.DELIVER)},
+    ("direction", model.RECEIVE, model.DELIVER),
 )
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "taip", "t"), True)
 _FLAGS |= dict.fromkeys(("", "no", "n", "false", "0", "ne", "f"), False)
@@ -59,11 +62,10 @@ def _line(values: dict[str, Any], origin: Origin, moves: bool) -> Line:
     )  # fmt: skip
 
 
-def read_table(content: bytes, name: str, options: ReadOptions) -> list[Message]:
-    table = Table(content, name, LAYOUT, options)
-    moves = "direction" in table.columns
+def read_table(table: Table) -> list[Message]:
+    name, moves = table.name, "direction" in table.columns
     if not moves and table.columns.keys() & {"reference", "settlement_date"}:
-        remedy = "Add a direction column for movements, or remove the references and settlement dates for holdings."
+        remedy = "For movements add a direction column, or give --signed. For holdings, --ignore those columns."
         raise refusal("The table could be either movements or holdings.", remedy, origin=Origin(name))
     messages: dict[object, Message] = {}
     for values, origin in table:

@@ -1,228 +1,181 @@
-"""Finding a table's heading row, and reading its rows into typed values."""
+"""Reading a table into typed rows. Whatever the file says is used, or named in a warning, or refused."""
 
-import re
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from difflib import get_close_matches
-from functools import cached_property, lru_cache, partial
-from itertools import dropwhile, islice
-from operator import call, itemgetter
+from functools import partial
+from hashlib import sha256
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 from imports import limits
-from imports.tables.cells import Dates, Numbers, checked_text, code_of, text_of
-from imports.tables.dbase import dbase_sheets, is_dbase
-from imports.tables.delimited import text_sheets
-from imports.tables.headings import spellings, squeezed, word
+from imports.tables import layouts
+from imports.tables.cells.dates import Dates
+from imports.tables.cells.numbers import Numbers
+from imports.tables.cells.text import text_of
+from imports.tables.doubts import Doubt, Unsettled
+from imports.tables.headings import proposals
+from imports.tables.headings.columns import Columns
+from imports.tables.headings.sheets import choose_sheet, sheets_of
+from imports.tables.rows.as_seen import about_unseen, unseen_rows
+from imports.tables.rows.body import Body, Findings
+from imports.tables.rows.values import RowReader, Values
+from imports.tables.shape import FIGURES, Kind, Shape
 from imports.tables.sheet import ReadOptions, Sheet
-from imports.tables.workbook import COMPOUND, ZIP, workbook_sheets
-from ledger.problems import Origin, Problem, Refusal, choose_from, listed, refusal
+from ledger.model.layout import OPTION, SET, Layout, Rule
+from ledger.problems import Origin, Problem, Refusal, listed, refusal
 
-Kind = Literal["text", "code", "upper", "two-digits", "word", "date", "whole", "decimal"]
-_TITLE_ROWS = 50
-_EMPTY = frozenset({None, ""})
-
-
-class Layout(NamedTuple):
-    kinds: Mapping[str, Kind]
-    required: tuple[str, ...]
-
-
-class _Heading(NamedTuple):
-    sheet: Sheet
-    line: int
-    cells: Sequence[object]
-    places: dict[str, int]
-    missing: list[str]
+_ORDERS = {
+    "dmy": "day first",
+    "mdy": "month first",
+    "ymd": "year first",
+    "serial": "as serial numbers",
+    "named": "with months' names",
+}
+_MARKS = {",": "comma", ".": "point"}
 
 
-def _sheets(content: bytes, name: str, options: ReadOptions) -> list[Sheet]:
-    for field, value, choices in (
-        ("decimal mark", options.decimal_mark, ("comma", "point")),
-        ("date order", options.date_order, ("dmy", "mdy")),
-    ):
-        if value and value not in choices:
-            raise refusal(f"'{value}' is not a {field}.", choose_from(value, choices))
-    if not content.startswith((ZIP, COMPOUND)):
-        return dbase_sheets(content, name, options) if is_dbase(content) else text_sheets(content, name, options)
-    sheets = workbook_sheets(content, name)
-    chosen = [sheet for sheet in sheets if (sheet.name == options.sheet if options.sheet else not sheet.hidden)]
-    if not chosen:
-        remedy = choose_from(options.sheet, [sheet.name for sheet in sheets])
-        raise refusal(f"The workbook has no sheet '{options.sheet}'.", remedy, origin=Origin(name))
-    return chosen
-
-
-def _key(cell: object) -> str:
-    """A heading without a note in brackets, such as `Price (EUR)`."""
-    return squeezed(re.sub(r"\(.*\)|, *[A-Za-z]{3}\.?$", "", text_of(cell)[:200]))
-
-
-def _heading(sheet: Sheet, layout: Layout) -> _Heading:
-    """The first row that has every required column, or failing that the one that comes nearest."""
-    best = _Heading(sheet, 1, (), {}, list(layout.required))
+def _opened(
+    content: bytes, name: str, shape: Shape, options: ReadOptions, path: Path | None
+) -> tuple[list[Sheet], Layout | None]:
+    """A remembered code page is tried only where the text does not say its own."""
+    pages = {rule.ours for layout in options.layouts for rule in layout.rules if rule[:2] == (OPTION, "encoding")}
+    failure, sheets = None, []
     try:
-        for line, cells in islice(sheet.rows(), _TITLE_ROWS):
-            keys = [_key(cell) for cell in cells[: limits.COLUMNS]]
-            places = {
-                column: keys.index(found)
-                for column in layout.kinds
-                if (found := next((spelling for spelling in spellings(column) if spelling in keys), None))
-            }
-            heading = _Heading(sheet, line, cells, places, [name for name in layout.required if name not in places])
-            if not heading.missing:
-                return heading
-            best = min(best, heading, key=lambda one: (len(one.missing), -len(one.places)))
-    except Refusal:
-        # Text split at the wrong delimiter often has quotation marks in the wrong places.
-        if not sheet.delimiter:
-            raise
-    return best
-
-
-def _content(heading: _Heading) -> Counter[tuple[str, ...]]:
-    body = (cells for line, cells in heading.sheet.rows() if line > heading.line)
-    rows = (tuple(text_of(cells[place]) for place in heading.places.values()) for cells in body)
-    return Counter(row for row in rows if any(row))
+        sheets = sheets_of(content, name, options, path)
+    except Refusal as refused:
+        failure = refused
+    for page in sorted(pages) if not options.encoding and (failure or any(sheet.inferred for sheet in sheets)) else ():
+        with suppress(Refusal):
+            others = sheets_of(content, name, options._replace(encoding=page), path)
+            if (layout := layouts.remembered_for(others, name, shape, options)) and Rule(
+                OPTION, "encoding", ours=page
+            ) in layout.rules:
+                return others, layout
+    if failure:
+        raise failure
+    return sheets, layouts.remembered_for(sheets, name, shape, options)
 
 
 class Table:
     """Iterating gives the good rows, and gathers the bad ones in `problems`."""
 
-    def __init__(self, content: bytes, name: str, layout: Layout, options: ReadOptions) -> None:
-        self.content, self.name, self._layout = content, name, layout
-        self.problems: list[Problem] = []
-        self.warnings: list[Problem] = []
-        self._heading = self._choose([_heading(sheet, layout) for sheet in _sheets(content, name, options)])
-        self.columns = self._heading.places
-        self._check_headings()
-        self._numbers = Numbers(options, self._heading.sheet.delimiter, partial(self._texts, ("whole", "decimal")))
-        self._dates = Dates(options, partial(self._texts, ("date",)))
+    def __init__(self, content: bytes, name: str, shape: Shape, options: ReadOptions, path: Path | None = None) -> None:
+        self.content, self.name, self.shape = content, name, shape
+        layouts.check_options(options, shape)
+        sheets, self._layout = _opened(content, name, shape, options, path)
+        self.options = options = layouts.under(options, self._layout, sheets) if self._layout else options
+        self.heading, doubts, self.warnings = choose_sheet(sheets, name, shape, options)
+        sheet, self.problems = self.heading.sheet, list[Problem]()
+        if len(self.heading.texts) > limits.COLUMNS and self.heading.texts[-1]:
+            raise refusal(
+                f"The table is over the limit of {limits.COLUMNS:,} columns.",
+                "Remove some.",
+                origin=Origin(name, self.heading.line),
+            )
+        self.lines = sheet.lines()
+        limits.check_rows(self.lines - self.heading.end, len(content), name)
+        if self.heading.missing and not doubts:
+            doubts.append(proposals.missing_columns(self.heading, name, shape, options))
+        self._settle(doubts)
+        self._columns, self._unseen = Columns(self.heading, name, shape, options), unseen_rows(self.heading)
+        unseen = [about_unseen(self._unseen, name, options.hidden_rows)] if self._unseen else []
+        self._settle([*self._columns.doubts, *(doubt for doubt in unseen if doubt.questions)])
+        self.warnings += (*self._columns.warnings, *(doubt.problem for doubt in unseen), *self._sheet_warnings())
+        self.columns = dict.fromkeys(self._given(), -1) | self._columns.places
+        told = options.date_order or next(filter(None, (note.date_order for note in self._columns.notes.values())), "")
+        self._numbers = Numbers(options, sheet.delimiter, partial(self._texts, FIGURES))
+        self._dates = Dates(options._replace(date_order=told), partial(self._texts, ("date",)), sheet.looks.from_1904)
+        reader = RowReader(self._columns, shape, options, self._numbers, self._dates, typed=not sheet.delimiter)
+        totals = Numbers(options, sheet.delimiter, partial(self._texts, FIGURES))
+        self.body = Body(name, self.heading, shape, options, self._columns, reader, totals, self._unseen)
+        # The rows that a rule left out, as far as they can be read.
+        self.left_out: list[tuple[Values, Origin]] = []
 
     @classmethod
-    def open(cls, path: Path, layout: Layout, options: ReadOptions) -> "Table":
-        return cls(limits.read_file(path, limits.TABLE_BYTES), path.name, layout, options)
+    def open(cls, path: Path, shape: Shape, options: ReadOptions) -> "Table":
+        return cls(limits.read_file(path, limits.TABLE_BYTES), path.name, shape, options, path)
+
+    def _settle(self, doubts: list[Doubt]) -> None:
+        if doubts:
+            raise Unsettled(doubts, proposals.sample(self.heading))
+
+    def _given(self) -> list[str]:
+        signed = [self.shape.sign[0]] if self.options.signed and self.shape.sign else []
+        return [*(rule.name for rule in self.options.rules if rule.kind == SET), *signed]
+
+    def _sheet_warnings(self) -> Iterator[Problem]:
+        sheet, origin = self.heading.sheet, Origin(self.name)
+        if sheet.inferred:
+            yield Problem(
+                f"Read as {sheet.inferred}.",
+                "If letters look wrong, name the right one with --encoding.",
+                origin=origin,
+            )
+        if sheet.looks.has_comments:
+            yield Problem("Comments on the sheet's cells were not read.", origin=origin)
+        yield from (Problem(cause, origin=origin) for cause in sheet.left_out)
 
     @property
-    def identity(self) -> bytes:
+    def digest(self) -> str:
         """What tells this table from every other: the file's bytes, and in a workbook the sheet's name."""
-        return self.content + self._heading.sheet.name.encode()
-
-    @cached_property
-    def lines(self) -> int:
-        """About how many lines there are, for showing progress."""
-        sheet = self._heading.sheet
-        return self.content.count(b"\n") + 1 if sheet.delimiter else sum(1 for _ in sheet.rows())
-
-    def _choose(self, headings: list[_Heading]) -> _Heading:
-        best = min(headings, key=lambda heading: (len(heading.missing), -len(heading.places)))
-        if best.missing:
-            cause = f"The table has no column {listed(best.missing, 'or')}."
-            remedy = f"It needs a heading row with {listed(self._layout.required)}."
-            raise refusal(cause, remedy, origin=Origin(self.name, best.line))
-        rivals = [one for one in headings if one.sheet.name and not one.missing]
-        if len(rivals) < 2:
-            return best
-        # A workbook often has one sheet with everything, and others with extracts from it.
-        contents = [_content(one) for one in rivals]
-        for heading, rows in zip(rivals, contents, strict=True):
-            if all(other <= rows for other in contents):
-                return heading
-        cause = f"The sheets {listed(one.sheet.name for one in rivals)} each hold such a table."
-        raise refusal(cause, "Import one at a time, naming it with --sheet.", origin=Origin(self.name))
-
-    def _check_headings(self) -> None:
-        heading, origin = self._heading, Origin(self.name, self._heading.line)
-        if len(heading.cells) > limits.COLUMNS:
-            raise refusal(f"The table is over the limit of {limits.COLUMNS:,} columns.", "Remove some.", origin=origin)
-        used = {_key(heading.cells[place]): column for column, place in self.columns.items()}
-        absent = {squeezed(column): column for column in self._layout.kinds if column not in self.columns}
-        extra = [cell for place, cell in enumerate(heading.cells) if place not in self.columns.values() and _key(cell)]
-        for cell in extra:
-            if _key(cell) in used:
-                raise refusal(f"Two columns are headed '{text_of(cell)}'.", "Keep one.", used[_key(cell)], origin)
-            if close := get_close_matches(_key(cell), absent, n=1, cutoff=0.88):
-                remedy = f"Head it {absent[close[0]]} if that is meant, or give it a clearly different heading."
-                raise refusal(f"The heading '{text_of(cell)}' looks like a misspelt one.", remedy, origin=origin)
-        if extra:
-            self.warnings.append(Problem(f"Columns not used: {listed(map(text_of, extra))}.", origin=origin))
-        if heading.sheet.inferred:
-            remedy = "If letters look wrong, name the right one with --encoding."
-            self.warnings.append(Problem(f"Read as {heading.sheet.inferred}.", remedy, origin=Origin(self.name)))
-
-    def _body(self) -> Iterator[tuple[int, Sequence[object]]]:
-        return dropwhile(lambda row: row[0] <= self._heading.line, self._heading.sheet.rows())
+        found = sha256(self.content)
+        found.update(self.heading.sheet.name.encode())
+        return found.hexdigest()
 
     def _texts(self, kinds: tuple[Kind, ...]) -> Iterator[str]:
-        places = [place for column, place in self.columns.items() if self._layout.kinds[column] in kinds]
+        places = [place for column, place in self._columns.places.items() if self.shape.kinds[column] in kinds]
         with suppress(Refusal):
-            for _, cells in self._body():
+            for _, cells in self.heading.body():
                 yield from (text_of(cells[at]) for at in places if at < len(cells) and isinstance(cells[at], str))
 
-    def _parser(self, column: str) -> Callable[[object], Any]:
-        parsers: dict[Kind, Callable[[object], Any]] = {
-            "text": checked_text,
-            "code": code_of,
-            "upper": lambda cell: checked_text(cell).upper().replace(" ", ""),
-            "two-digits": lambda cell: re.sub(
-                r"^([0-9]{1,2})([.,]0+)?$", lambda n: n[1].zfill(2), checked_text(cell).upper()
-            ),
-            "word": lambda cell: word(column, checked_text(cell)),
-            "date": self._dates.day,
-            "whole": self._numbers.whole,
-            "decimal": self._numbers.decimal,
-        }
-        # A workbook's 1 and 1.0 are equal, and must not share an answer.
-        return lru_cache(maxsize=20_000, typed=not self._heading.sheet.delimiter)(parsers[self._layout.kinds[column]])
-
-    def _misshapen(self, line: int, cells: Sequence[object], width: int) -> Problem | None:
-        origin = Origin(self.name, line)
-        if self._heading.sheet.delimiter and any(map(text_of, cells[width:])):
-            remedy = "Put quotation marks around a cell that holds the delimiter, such as a decimal comma."
-            return Problem(f"The row has {len(cells)} cells under {width} headings.", remedy, origin=origin)
-        if len(cells) < width and line == self._heading.sheet.unfinished_line:
-            remedy = "Check that the file is whole; if it is, end its last line with a line break."
-            return Problem(
-                f"The file stops after {len(cells)} of {width} cells, as if truncated.", remedy, origin=origin
-            )
-        return None
-
-    def __iter__(self) -> Iterator[tuple[dict[str, Any], Origin]]:
-        readers = [(column, place, self._parser(column)) for column, place in self.columns.items()]
-        heading, required = self._heading.cells, self._layout.required
-        width = max(place for place, cell in enumerate(heading) if text_of(cell)) + 1
-        names, places, parsers = zip(*readers, strict=True)
-        # One more than is needed, so that a single column too gives a tuple.
-        picked = itemgetter(*places, 0)
-        for count, (line, cells) in enumerate(self._body()):
-            if count >= limits.ROWS:
-                raise refusal(
-                    f"The table is over the limit of {limits.ROWS:,} rows.", "Split it.", origin=Origin(self.name)
-                )
-            if cells == heading or not any(map(text_of, cells)):
-                continue
-            if len(cells) != width:
-                if problem := self._misshapen(line, cells, width):
-                    self.problems.append(problem)
+    def values_of(self, column: str) -> Iterator[Any]:
+        """Those that can be read, in the file's order, for a look ahead."""
+        if (read := self.body.reader.parsers.get(column)) is None:
+            return
+        place = self._columns.places[column]
+        with suppress(Refusal):
+            for _, cells in self.body.rows():
+                try:
+                    if place < len(cells) and (value := read(cells[place])):
+                        yield value
+                except Refusal:
                     continue
-                cells = [*cells, *[""] * (width - len(cells))]
-            try:
-                values = dict(zip(names, map(call, parsers, picked(cells)), strict=True))
-            except Refusal:
-                values = {}
-            if values and _EMPTY.isdisjoint(map(values.get, required)):
-                yield values, Origin(self.name, line)
-            else:
-                self.problems += self._row_problems(cells, readers, Origin(self.name, line))
 
-    def _row_problems(
-        self, cells: Sequence[object], readers: Sequence[tuple[str, int, Callable[[object], Any]]], origin: Origin
-    ) -> Iterator[Problem]:
-        for column, place, read in readers:
-            try:
-                if read(cells[place]) in (None, "") and column in self._layout.required:
-                    yield Problem(f"The {column} is missing.", "Fill it in, or delete the row.", column, origin)
-            except Refusal as refused:
-                yield from (Problem(one.cause, one.remedy, column, origin) for one in refused.problems)
+    def __iter__(self) -> Iterator[tuple[Values, Origin]]:
+        return self.body.read(Findings(self.problems, self.warnings, self.left_out))
+
+    @property
+    def understood(self) -> str:
+        """After the rows have been read."""
+        heading, columns = self.heading, self._columns
+
+        def source(column: str) -> str:
+            texts = [heading.texts[place] for place in columns.joined.get(column, [columns.places[column]])]
+            return column if texts == [column] else f"{column} from {' + '.join(map(repr, texts))}"
+
+        given = [f"{rule.name} {rule.ours}" for rule in self.options.rules if rule.kind == SET]
+        given += [f"{self.shape.sign[0]} by the quantity's sign"] if self.options.signed and self.shape.sign else []
+        parts = (
+            f"Read as {heading.sheet.form}" + f", sheet '{heading.sheet.name}'" * bool(heading.sheet.name),
+            f"layout '{self._layout.name}'" if self._layout else "",
+            f"columns {', '.join([*map(source, sorted(columns.places, key=columns.places.__getitem__)), *given])}",
+            f"dates {listed(_ORDERS[order] for order in sorted(self._dates.orders))}" * bool(self._dates.orders),
+            f"decimal {_MARKS.get(self._numbers.mark)}" * bool(self._numbers.mark),
+        )
+        return "; ".join(filter(None, parts)) + "."
+
+    def as_layout(self, name: str) -> tuple[Layout, list[Problem]]:
+        """After the rows have been read: how it was read, with what the cells showed. A date is for one day only."""
+        options, order = self.options, self._dates.orders & {"dmy", "mdy"}
+        options = options._replace(
+            date_order=options.date_order or (next(iter(order)) if len(order) == 1 else ""),
+            decimal_mark=options.decimal_mark
+            or (_MARKS.get(self._numbers.mark, "") if self.heading.sheet.delimiter != "," else ""),
+        )
+        dated = [rule for rule in options.rules if rule.kind == SET and self.shape.kinds[rule.name] == "date"]
+        rules = tuple(rule for rule in layouts.rules_of(options) if rule not in dated)
+        warnings = [
+            Problem(f"{rule} is not remembered, since tomorrow's file has another date.", "Give it each time.")
+            for rule in dated
+        ]
+        return Layout(name, self.shape.name, self.heading.keys, rules), warnings

@@ -1,7 +1,6 @@
 """The files that entries came from."""
 
 from datetime import date
-from hashlib import sha256
 from typing import NamedTuple
 
 from sqlalchemy import select
@@ -15,15 +14,15 @@ class Source(NamedTuple):
     id: int
     name: str
     sha256: str
-    # Whether anything has been booked from these very bytes before.
-    known: bool
 
 
 def find(transaction: Transaction, number: int) -> Source:
     name, digest = transaction.execute(select(source.c.name, source.c.sha256).where(source.c.id == number)).one()
-    return Source(
-        number, name, digest, bool(transaction.scalar(select(step.c.id).where(step.c.source_id == number).limit(1)))
-    )
+    return Source(number, name, digest)
+
+
+def booked_lines(transaction: Transaction, number: int) -> set[int]:
+    return set(transaction.execute(select(step.c.line).where(step.c.source_id == number)).scalars())
 
 
 def statements_of_period(transaction: Transaction, first: date, last: date) -> list[int]:
@@ -34,15 +33,15 @@ def statements_of_period(transaction: Transaction, first: date, last: date) -> l
     return list(transaction.execute(kept.where(source.c.id.in_(reporting) | source.c.id.in_(causing))).scalars())
 
 
-def register(transaction: Transaction, name: str, content: bytes, keep: bool) -> Source:
-    """Note the file by its hash, keeping its bytes too if asked. A file that the book has is not noted again."""
-    digest = sha256(content).hexdigest()
+def register(transaction: Transaction, name: str, digest: str, content: bytes | None = None) -> Source:
+    """Note the file by its hash, keeping its bytes too if given. A file that the book has is not noted again."""
+    keep = content is not None
     same = select(source.c.id).where(source.c.sha256 == digest, source.c.content.is_not(None) == keep)
     if number := transaction.scalar(same):
         return find(transaction, number)._replace(name=name)
     who = {"recorded_at": transaction.now, "recorded_by": transaction.user}
-    number = transaction.add(source, name=name, sha256=digest, content=content if keep else None, **who)
-    return Source(number, name, digest, False)
+    number = transaction.add(source, name=name, sha256=digest, content=content, **who)
+    return Source(number, name, digest)
 
 
 def original(transaction: Transaction, number: int) -> tuple[str, bytes]:

@@ -16,6 +16,8 @@ from ledger.storage.tables import operation, security, security_term
 from ledger.transaction import Transaction
 from ledger.values import check_currency, check_price, check_text, folded, is_isin, plain
 
+_NOT_AN_ISIN = "Check its twelve characters. A file may give a ticker that `tierbook securities list` shows."
+
 
 @dataclass(frozen=True, slots=True)
 class Security:
@@ -52,7 +54,7 @@ def find_security(transaction: Transaction, isin: str, day: date = date.max, fie
     if not isin:
         raise refusal("The ISIN is missing.", "Name the security.", field)
     if not is_isin(isin):
-        raise refusal(f"'{isin}' is not a valid ISIN.", "Check its twelve characters.", field)
+        raise refusal(f"'{isin}' is not a valid ISIN.", _NOT_AN_ISIN, field)
     raise refusal(f"The book has no security {isin}.", "Add it first, with `tierbook import securities`.", field)
 
 

@@ -6,6 +6,7 @@ from itertools import islice
 from charts.accounts import PERSONAL
 from charts.correspondence import OPERATIONS, UNIDENTIFIED, bookable
 from charts.rules import Operation, Step
+from ledger.evidence.sources import booked_lines
 from ledger.model.progress import Progress
 from ledger.model.records import Correspondence, StepRecord, Terms
 from ledger.model.request import Request
@@ -24,7 +25,8 @@ def post_all(batch: Batch, requests: Iterable[Request], alike: str = "") -> list
     """Book the requests in order, passing over the bad ones, and return what is wrong with those."""
     problems: list[Problem] = []
     refused_starts: dict[tuple[str, str], int] = {}
-    waiting, rows = iter(requests), Rows(batch.writer.first_step, batch.source, alike, batch.outcome.warnings.append)
+    known_lines = booked_lines(batch.transaction, batch.source.id) if batch.source else None
+    waiting, rows = iter(requests), Rows(batch.writer.first_step, known_lines, alike, batch.outcome.warnings.append)
     try:
         while part := list(islice(waiting, _PART)):
             batch.prepare_for([request.reference for request in part])

@@ -18,10 +18,16 @@ class Column(NamedTuple):
     kind: Kind = "text"
     # Whether a table for people shows it. Files have every column.
     shown: bool = True
+    # Whether the name is a user's own heading, to be shown as it is.
+    literal: bool = False
 
     @property
     def title(self) -> str:
-        return self.name if self.name.isupper() else self.name.replace("_", " ").capitalize().replace("Isin", "ISIN")
+        return (
+            self.name
+            if self.literal or self.name.isupper()
+            else self.name.replace("_", " ").capitalize().replace("Isin", "ISIN")
+        )
 
     @property
     def is_figure(self) -> bool:

@@ -9,7 +9,9 @@ from sqlalchemy import func, select
 from ledger.controls.held_back import waiting
 from ledger.controls.users import roles
 from ledger.master_data.clients import clients_on, find_client
+from ledger.master_data.layouts import all_layouts
 from ledger.master_data.securities import securities_on
+from ledger.master_data.tickers import all_tickers
 from ledger.model.records import PERSONAL_TOTAL
 from ledger.queries.conditions import as_of, balance_on
 from ledger.queries.paging import holding_words, paged
@@ -34,12 +36,17 @@ def securities(transaction: Transaction, day: date | None = None) -> Report:
     query = securities_on(day or date.max).add_columns(func.coalesce(held.scalar_subquery(), 0).label("held"))
 
     def rows(page: Page) -> Iterator[Row]:
-        found = query.where(holding_words(security_term.c.folded_name, page.search))
+        found, names = query.where(holding_words(security_term.c.folded_name, page.search)), dict[str, list[str]]()
+        for name, isin in all_tickers(transaction).items():
+            names.setdefault(isin, []).append(name)
         for row in paged(transaction, found, {"isin": security.c.isin}, page):
-            yield row | {"nominal": Decimal(row["nominal"]) if row["nominal"] else None}
+            yield row | {
+                "nominal": Decimal(row["nominal"]) if row["nominal"] else None,
+                "ticker": " ".join(names.get(row["isin"], ())),
+            }
 
     empty = "No security matches. Add one, or use `tierbook import securities`."
-    return Report(as_of("Securities", day), columns("isin name kind nominal$ currency held#"), rows, empty)
+    return Report(as_of("Securities", day), columns("isin name kind nominal$ currency held# ticker"), rows, empty)
 
 
 def personal_accounts(transaction: Transaction, code: str = "") -> Report:
@@ -119,3 +126,18 @@ def users(transaction: Transaction) -> Report:
 def approvals(transaction: Transaction) -> Report:
     rows = [one._asdict() | {"why": ", ".join(one.reasons), "what": one.summary} for one in waiting(transaction)]
     return listing("Waiting for a second person", "id% maker why what made_at", rows, "Nothing waits for approval.")
+
+
+def layouts(transaction: Transaction) -> Report:
+    rows = [
+        {
+            "layout": one.name,
+            "kind": one.kind,
+            "rules": " ".join(map(str, one.rules)),
+            "headings": " ".join(one.headings),
+        }
+        for one in all_layouts(transaction).values()
+    ]
+    return listing(
+        "Remembered layouts", "layout kind rules (headings)", rows, "None yet. Import a file with --remember NAME."
+    )

@@ -3,12 +3,11 @@
 Each booked step answers for one row of a file, so two like rows are never both taken for it.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
 from charts.rules import SUSPENDED, Operation
-from ledger.evidence.sources import Source
 from ledger.model.progress import Progress
 from ledger.model.records import StepRecord
 from ledger.model.request import Request
@@ -22,14 +21,18 @@ _Booked = tuple[Progress, StepRecord]
 
 
 class Rows:
-    """The requests of one booking. `first_step` is the first that it writes."""
+    """The requests of one booking. `first_step` is the first that it writes.
 
-    def __init__(self, first_step: int, source: Source | None, alike: str, warn: Callable[[Problem], None]) -> None:
+    `known_lines` are those that have been booked from this very file before, and None if there is no file.
+    """
+
+    def __init__(
+        self, first_step: int, known_lines: Collection[int] | None, alike: str, warn: Callable[[Problem], None]
+    ) -> None:
         if alike not in ("", FILLS, ONCE, ANOTHER):
             raise refusal(f"'{alike}' does not say what like rows are.", choose_from(alike, (FILLS, ONCE)), "alike")
         self._first_step, self._alike, self._warn = first_step, alike, warn
-        # A file is booked whole, so the book has every row of a file that it knows.
-        self._is_file, self._is_known = source is not None, source is not None and source.known
+        self._is_file, self._is_known, self._known_lines = known_lines is not None, bool(known_lines), known_lines or ()
         # The line that each earlier step has answered for.
         self._claimed: dict[int, int] = {}
         # Rows that are new only if the file also repeats these steps.
@@ -38,13 +41,13 @@ class Rows:
     def is_new(self, request: Request, rules: Operation, named: Sequence[Progress]) -> bool:
         """Of a first step. `named` is all that has its reference."""
         if not named:
-            return bool(request.reference) or not self._is_known
+            return bool(request.reference) or not self._is_known_line(request)
         own = _same_key(request, rules, named)
         like = [(one, one.steps[0]) for one in own if not mismatch(one, one.steps[0], request)]
         if self._alike != ANOTHER and self._is_repeat(request, like):
             return False
         check_not_standing(request, rules, named)
-        if self._alike not in (FILLS, ANOTHER) or self._is_known:
+        if self._alike not in (FILLS, ANOTHER) or self._is_known_line(request):
             self._check_other_figures(request, [one for one in own if not one.void and self._is_earlier(one.steps[0])])
         return True
 
@@ -73,6 +76,9 @@ class Rows:
     def unmet(self) -> Iterator[Problem]:
         """When the file has ended: its rows that have a known key and other figures, and are not fills after all."""
         return (problem for problem, steps in self._conditional if not all(step in self._claimed for step in steps))
+
+    def _is_known_line(self, request: Request) -> bool:
+        return request.origin is not None and request.origin.line in self._known_lines
 
     def _is_earlier(self, step: StepRecord) -> bool:
         return step.id < self._first_step
@@ -108,7 +114,7 @@ class Rows:
         if self._claim(request, like):
             return True
         line = self._twin(like)
-        if line is None or self._alike == ONCE or self._is_known:
+        if line is None or self._alike == ONCE or (self._is_known and line in self._known_lines):
             return line is not None
         if self._alike != FILLS:
             cause = f"It is like line {line} in everything, its reference {request.reference} included."
@@ -119,7 +125,7 @@ class Rows:
     def _check_other_figures(self, request: Request, earlier: Sequence[Progress]) -> None:
         rivals = []
         for progress in earlier:
-            why = None if self._is_known else reuse(progress, request, by_hand=not self._is_file)
+            why = None if self._is_known_line(request) else reuse(progress, request, by_hand=not self._is_file)
             if why is None:
                 rivals.append(progress)
             elif why:
@@ -137,7 +143,7 @@ class Rows:
             difference.field if difference else "reference",
             request.origin,
         )
-        if self._is_known:
+        if self._is_known_line(request):
             remedy = "This very file was booked before. Read it with the same options, or reverse what it booked."
             raise Refusal([replace(problem, remedy=remedy)])
         if not self._is_file:
@@ -150,7 +156,7 @@ class Rows:
         """Parts with other figures are what is expected. One with no quantity means whatever is left."""
         if request.quantity is None and able:
             like = [(one, step) for one, step in like if step not in one.standing or one.finished]
-        if self._is_known or (self._alike != ANOTHER and self._is_repeat(request, like)):
+        if self._is_known_line(request) or (self._alike != ANOTHER and self._is_repeat(request, like)):
             return []
         roomy = [one for one in able if one.remaining >= (request.quantity or 0)] or able
         if not are_interchangeable(roomy):

@@ -78,7 +78,7 @@ class Admission:
     def statements(self, files: Sequence[StatementFile]) -> list[Statement]:
         """Refuse with everything that is wrong in any file, or give the statements in the files' order."""
         for file in files:
-            source = sources.register(self._transaction, file.name, file.content, keep=True)
+            source = sources.register(self._transaction, file.name, sha256(file.content).hexdigest(), file.content)
             self._sources |= {id(message): source for message in file.messages}
         found: list[Statement] = []
         for pages in statements_in(message for file in files for message in file.messages):

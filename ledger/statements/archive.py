@@ -61,7 +61,7 @@ def movement_of(row: Any) -> Movement:
     return Movement(
         (row.activity, row.nature), row.isin, row.quantity, row.day, tuple(dict.fromkeys(filter(None, named))),
         row.depository_reference, bool(row.reversal), bool(row.netted), "", document,
-        Origin(row.file, row.line), Source(row.source_id, row.file, row.sha256, False), row.movement_id, links,
+        Origin(row.file, row.line), Source(row.source_id, row.file, row.sha256), row.movement_id, links,
         Part.parse(row.part), Decimal(row.amount) if row.amount else None, row.currency,
     )  # fmt: skip
 

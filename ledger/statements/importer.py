@@ -42,6 +42,11 @@ class StatementOutcome:
     breaks: int = 0
 
     def summary(self, dry_run: bool = False) -> str:
+        return f"{self._counts(dry_run)} {self.booked.other_change * (not dry_run)}".rstrip()
+
+    def _counts(self, dry_run: bool) -> str:
+        if not self.statements and self.booked.other_change:
+            return "The book already has this."
         if not self.statements:
             return "The book already has this. Nothing changed." if self.known_statements else "Nothing changed."
         counts = (

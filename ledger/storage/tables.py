@@ -109,6 +109,29 @@ class BookUser(SQLModel, table=True):
     role: str
 
 
+class Ticker(SQLModel, table=True):
+    ticker: str = Field(primary_key=True)
+    isin: str = Field(foreign_key="security.isin")
+
+
+class Layout(SQLModel, table=True):
+    """How another system's tables of one kind are read. They are known by their headings, with spaces between."""
+
+    name: str = Field(primary_key=True)
+    kind: str
+    headings: str
+
+
+class LayoutRule(SQLModel, table=True):
+    __tablename__ = "layout_rule"
+    layout: str = Field(primary_key=True, foreign_key="layout.name")
+    place: int = Field(primary_key=True)
+    kind: str
+    name: str
+    theirs: str
+    ours: str
+
+
 class _Payments(SQLModel):
     """What a debt security pays, and when. Decimals are exact text, and null where there is none."""
 
@@ -462,6 +485,7 @@ operation, step, entry, cash_entry = _table(Operation), _table(Step), _table(Ent
 general_account, statement, withdrawal = _table(GeneralAccount), _table(Statement), _table(Withdrawal)
 statement_line, match = _table(StatementLine), _table(Match)
 book_user, engine_state = _table(BookUser), _table(EngineState)
+ticker, layout, layout_rule = _table(Ticker), _table(Layout), _table(LayoutRule)
 debt_terms, auction, bid = _table(DebtTerms), _table(Auction), _table(Bid)
 approval, decision, break_remark = _table(Approval), _table(Decision), _table(BreakRemark)
 account, day_balance, span = _table(Account), _table(DayBalance), _table(Span)

@@ -3,26 +3,38 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from imports.tables.cells import Dates, Numbers
-from imports.tables.reader import Kind, Layout, Table
+from imports.tables.cells.dates import Dates
+from imports.tables.cells.numbers import Numbers
+from imports.tables.reader import Table
+from imports.tables.shape import Kind, Shape
 from imports.tables.sheet import ReadOptions
 from ledger.problems import Problem, Refusal, choose_from, refusal, refuse_any
-from settlement.estonia.forms import FIELDS
+from settlement.estonia.forms import FIELDS, FORMS
 from settlement.estonia.orders import Order, order_of
 
-_LAYOUT = Layout(dict[str, Kind](order="word", **{name: field.kind for name, field in FIELDS.items()}), ("order",))
+ORDERS = Shape(
+    dict[str, Kind](order="word", **{name: field.kind for name, field in FIELDS.items()}),
+    ("order",),
+    "estonian-orders",
+    {"order": FORMS},
+)
 
 
-def read_orders(path: Path, options: ReadOptions) -> tuple[list[Order], list[Problem]]:
-    """The orders, and warnings."""
-    table, orders = Table.open(path, _LAYOUT, options), []
+def orders_in(table: Table) -> list[Order]:
+    orders = []
     for values, origin in table:
         try:
             orders.append(order_of(values.pop("order"), values, origin))
         except Refusal as refused:
             table.problems += refused.problems
     refuse_any(table.problems)
-    return orders, table.warnings
+    return orders
+
+
+def read_orders(path: Path, options: ReadOptions) -> tuple[list[Order], list[Problem]]:
+    """The orders, and warnings."""
+    table = Table.open(path, ORDERS, options)
+    return orders_in(table), table.warnings
 
 
 def order_from_words(kind: str, words: Iterable[str]) -> Order:

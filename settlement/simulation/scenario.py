@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from charts.calendars import Calendar
-from imports.tables.reader import Kind, Layout, Table
+from imports.tables.reader import Table
+from imports.tables.shape import Kind, Shape
 from imports.tables.sheet import ReadOptions
 from ledger.problems import Origin, Problem, Refusal, choose_from, refusal, refuse_any
 from ledger.values import check_day, check_price, check_quantity, is_isin, to_cents, value_in_cents
@@ -33,18 +34,18 @@ _EVENT: dict[str, Kind] = {
     "date": "date", "event": "word", "participant": "code", "isin": "upper", "quantity": "whole", "amount": "decimal",
     "trade": "code", "side": "word",
 }  # fmt: skip
-_LAYOUTS = {
-    "participants": Layout(
+_SHAPES = {
+    "participants": Shape(
         {"participant": "code", "cash": "decimal", "agent": "code", "role": "word"}, ("participant", "cash")
     ),
-    "conditions": Layout({"member": "code", "category": "word", **_CUSTODY}, ("member", "category")),
-    "securities": Layout({"isin": "upper", "class": "word"}, ("isin", "class")),
-    "holdings": Layout(
+    "conditions": Shape({"member": "code", "category": "word", **_CUSTODY}, ("member", "category")),
+    "securities": Shape({"isin": "upper", "class": "word"}, ("isin", "class")),
+    "holdings": Shape(
         {"participant": "code", "isin": "upper", "quantity": "whole", "account": "code"},
         ("participant", "isin", "quantity"),
     ),
-    "trades": Layout(_TRADE | _OFFER | _AD_HOC | {"currency": "upper"}, tuple(_TRADE)),
-    "events": Layout(_EVENT | _CUSTODY, ("date", "event")),
+    "trades": Shape(_TRADE | _OFFER | _AD_HOC | {"currency": "upper"}, tuple(_TRADE)),
+    "events": Shape(_EVENT | _CUSTODY, ("date", "event")),
 }
 _NEEDS = {
     "deposit-cash": ("participant", "amount"), "deposit-securities": ("participant", "isin", "quantity"),
@@ -230,10 +231,10 @@ def read_scenario(folder: Path, calendar: Calendar, options: ReadOptions) -> Sce
         scenario.trade,
         scenario.event,
     )
-    for (name, layout), take in zip(_LAYOUTS.items(), readers, strict=True):
+    for (name, shape), take in zip(_SHAPES.items(), readers, strict=True):
         path = table_in(folder, name)
         if path is None and name in ("participants", *(() if table_in(folder, "orders") else ("holdings", "trades"))):
-            raise refusal(f"{folder} has no {name}.csv.", f"It needs the columns {', '.join(layout.required)}.")
+            raise refusal(f"{folder} has no {name}.csv.", f"It needs the columns {', '.join(shape.required)}.")
         # Where nobody holds anything, the table may lack even its headings.
         if path is None:
             continue
@@ -242,7 +243,7 @@ def read_scenario(folder: Path, calendar: Calendar, options: ReadOptions) -> Sce
                 Problem("The file is empty.", "Check that this is meant.", origin=Origin(path.name))
             )
             continue
-        table = Table.open(path, layout, options)
+        table = Table.open(path, shape, options)
         refuse_any(_problems(table, take))
         scenario.warnings += table.warnings
         if name == "participants" and (strangers := set(scenario.agents.values()) - set(scenario.agents)):

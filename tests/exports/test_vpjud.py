@@ -1,5 +1,6 @@
 """VPJUD.DBF against Annex 1, read by two libraries that are not ours; and `check vpjud` on damaged files."""
 
+import struct
 from datetime import date
 
 import dbf
@@ -101,7 +102,7 @@ def with_field(record, offset, text):
         (with_field(4, 43, b"601"), "LIKUTIS_DP"),
         (with_field(5, 43, b"601"), "EMISIJA"),
         (with_field(5, 107, b"0"), "POZ"),
-        (with_field(1, 0, b"*"), "deleted"),
+        (with_field(3, 0, b"?"), "first byte"),
         (lambda content: content[: -RECORD - 1], "5 records"),
         (lambda content: content.replace(b"EMISIJA", b"EMISSIO"), "EMISIJA"),
         (lambda content: b"date,isin\n", "dBase"),
@@ -114,3 +115,40 @@ def test_check_names_what_is_wrong_with_anyones_file(traded, damage, finding):
     result = tierbook("check", "vpjud", path)
     assert result.code == 1
     assert finding in result.out + result.err
+
+
+def rewritten(content, version=3, after_fields=b"\r", end=b"\x1a", records=list):
+    """As another program would have written it."""
+    rows = records(content[at : at + RECORD] for at in range(HEADER, len(content) - 1, RECORD))
+    head = bytes([version]) + content[1:4] + struct.pack("<IH", len(rows), HEADER - 1 + len(after_fields))
+    return head + content[10 : HEADER - 1] + after_fields + b"".join(rows) + end
+
+
+@pytest.mark.parametrize(
+    "habit",
+    [
+        {"after_fields": b"\r\0"},
+        {"version": 0x30, "after_fields": b"\r" + bytes(263)},
+        {"end": b""},
+        {"end": b"\x1a" + b" old data" * 40},
+        {"records": lambda rows: list(rows)[::-1]},
+        {"records": lambda rows: [row[:-1] + b"\0" for row in rows]},
+        {"records": lambda rows: [row for one in rows for row in (one, b"*" + one[1:])]},
+        {"records": lambda rows: [row[:21] + row[21:35].replace(b"11  ", b"1101") + row[35:] for row in rows]},
+    ],
+    ids=[
+        "Clipper",
+        "FoxPro",
+        "no end mark",
+        "padding",
+        "newest first",
+        "zero bytes",
+        "deleted records",
+        "sub-accounts",
+    ],
+)
+def test_check_holds_a_file_to_annex_1_and_not_to_our_habits(traded, habit):
+    path = export(traded)
+    path.write_bytes(rewritten(path.read_bytes(), **habit))
+    assert "follows Annex 1: 5 records" in traded.ok("check", "vpjud", path).out
+    assert len(traded.table("vpjud", "show", path)) == 5

@@ -7,7 +7,7 @@ from decimal import Decimal
 from ledger.queries.report import columns
 from tests.firm import OPENING, SHARE, S, T
 from tests.tui.clerk import at_the_desk
-from tui.layout import fit
+from tui.fitting import fit
 
 
 def many_receipts(firm, count):

@@ -77,6 +77,7 @@ TASKS: dict[str, tuple[str, Callable[[DeskBase], Any]]] = {
     "Verify the book": ("The hash chain and every invariant, from scratch", reconciling.verify_book),
     "Audit pack": ("All that an auditor needs for a period, in one file", controls.audit_pack),
     "Back up the book": ("A verified copy, while others work", controls.backup),
+    "Layouts": ("How other systems' files are read", _report(lambda transaction, _: lists.layouts(transaction))),
     "Users": ("And their roles", _report(lambda transaction, _: lists.users(transaction))),
     "Balances": ("Every account that has one", _report(balances.balances)),
     "Trial balance": ("With the turnovers of a period", _report(accounts.trial_balance, "first last isin")),

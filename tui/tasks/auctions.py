@@ -1,5 +1,6 @@
 """The auction forms: the price calculator, an auction's terms, bids, results and payments."""
 
+from collections.abc import Callable
 from dataclasses import fields as fields_of
 from decimal import Decimal
 from typing import Any
@@ -9,7 +10,8 @@ from auctions.book import bids, payments, records, results
 from auctions.orders import Auction, settlement_day
 from auctions.pricing import price_at, yield_at
 from auctions.terms import KINDS, Terms
-from imports.auctions import rate_of, read_notice, read_orders
+from imports.auction_results import results_importer
+from imports.auctions import NOTICE, rate_of, read_orders
 from imports.tables.sheet import ReadOptions
 from ledger.outcome import Outcome
 from ledger.problems import refusal
@@ -17,8 +19,9 @@ from ledger.queries.report import Row
 from ledger.transaction import Transaction
 from tui.base import DeskBase
 from tui.fields import Field, yes_or_no
-from tui.form import Done, Form, Run
+from tui.form import Done, Form, Run, Values
 from tui.tasks.asking import ask_to_book, choices, field
+from tui.tasks.importing import import_form, table_booker, table_reader
 
 _KIND, _MATURITY = Field("kind", required=True, choices=choices(KINDS)), Field("maturity", "date", required=True)
 _COUPON = Field("coupon", hint="Per cent a year")
@@ -124,16 +127,14 @@ def cancel_bid(desk: DeskBase, code: str, row: Row) -> None:
 
 
 def import_results(desk: DeskBase, code: str) -> None:
-    def book(transaction: Transaction, run: Run) -> Done:
-        lines, coupon = read_notice(run.values["file"], ReadOptions()), rate_of(run.values["coupon"], "coupon")
-        outcome = results.book_results(transaction, code, lines, coupon)
-        return Done(outcome.summary("allotment", run.dry_run), outcome)
+    def books(values: Values) -> Callable[[Transaction, Run], Done]:
+        return table_booker(results_importer(code, rate_of(values["coupon"], "coupon")), "allotment")
 
     fields = [
         Field("file", "files", required=True, hint="The participant's notice"),
         Field("coupon", routine=False, hint="If the auction set it"),
     ]
-    ask_to_book(desk, Form(f"Import the results of {code} (§30)", fields, book))
+    import_form(desk, f"Import the results of {code} (§30)", NOTICE.name, fields, table_reader(NOTICE), books)
 
 
 def run_auction(desk: DeskBase, code: str) -> None:

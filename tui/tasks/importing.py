@@ -1,22 +1,32 @@
 """Importing a file, after a preview of what it would book."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from imports.catalogue import IMPORTERS
-from imports.statements.reader import read_statements
+from imports.importing import Importer
+from imports.statements.importing import Statements
+from imports.tables.reader import Table
+from imports.tables.shape import Shape
 from imports.tables.sheet import ReadOptions
+from ledger.master_data import layouts
+from ledger.model.layout import Layout
 from ledger.problems import refusal
 from ledger.sameness import FILLS, ONCE
 from ledger.statements.corrections import REPLACE, SUPPLEMENT
-from ledger.statements.importer import Choices, book_statements
+from ledger.statements.importer import Choices
 from ledger.transaction import Transaction
-from settlement.local.estonia.orders import import_orders
-from tui.base import DeskBase
+from settlement.local.estonia.orders import IMPORTER as ESTONIAN_ORDERS
+from tui.base import DeskBase, reading
 from tui.dialogs import Picker
 from tui.fields import Field, yes_or_no
-from tui.form import Done, Form, Run
+from tui.form import Done, Form, Run, Values
 from tui.tasks.asking import ask_to_book, choices
+from tui.tasks.mapping import Source, divert, prepare
 
+Reads = Callable[[Path, ReadOptions], tuple[Any, Sequence[Table]]]
 _KINDS = {
     "statement": "The Depository's statements and confirmations",
     "trades": "Exchange trades",
@@ -32,6 +42,7 @@ _READING = [
     Field("decimal_mark", routine=False, hint="Settles what 1,200 means", choices=choices(("comma", "point"))),
     Field("date_order", routine=False, hint="Settles what 03/04/2025 means", choices=choices(("dmy", "mdy"))),
     Field("sheet", routine=False, hint="If several would do"),
+    Field("layout", routine=False, hint="A remembered one, or none. Empty goes by the headings"),
 ]
 
 
@@ -50,7 +61,7 @@ def _file_field(desk: DeskBase, hint: str) -> Field:
 
 
 def _options(run: Run) -> ReadOptions:
-    return ReadOptions(*(run.values.get(name, "") for name in ReadOptions._fields))
+    return ReadOptions(**{one.name: run.values[one.name] for one in (_ALIKE, *_READING) if one.name in run.values})
 
 
 def _files(pattern: Path) -> list[Path]:
@@ -66,21 +77,63 @@ def choose_import(desk: DeskBase) -> None:
     desk.push_screen(picker, lambda kind: import_file(desk, kind) if kind else None)
 
 
-def import_file(desk: DeskBase, kind: str) -> None:
-    def book_table(transaction: Transaction, run: Run) -> Done:
-        given = transaction, run.values["file"], _options(run)
-        outcome = IMPORTERS[kind](*given, run.on_progress) if kind in IMPORTERS else import_orders(*given)
-        return Done(outcome.summary("row", run.dry_run), outcome)
+def import_form(
+    desk: DeskBase,
+    title: str,
+    kind: str,
+    fields: list[Field],
+    reads: Reads,
+    books: Callable[[Values], Callable[[Transaction, Run], Done]],
+) -> None:
+    """`books` gets the values of this first form, since a mapping step may stand between it and the booking."""
 
-    def book_statement(transaction: Transaction, run: Run) -> Done:
-        files = read_statements(_files(run.values["file"]), _options(run))
-        result = book_statements(transaction, files, Choices(run.values["keep_breaks"] == "yes", run.values["second"]))
+    def read(run: Run) -> object:
+        values = run.values
+        return prepare(
+            desk, Source(kind, values["file"], _options(run), reads, books(values), values["remap"] == "yes")
+        )
+
+    def book(transaction: Transaction, run: Run) -> Done:
+        return books(run.values)(transaction, run)
+
+    remap = yes_or_no("remap", "Map columns", "Yes opens the mapping step")
+    ask_to_book(desk, Form(title, [*fields, remap, *_READING], book, prepares=read, diverts=partial(divert, desk)))
+
+
+def table_reader(shape: Shape) -> Reads:
+    return lambda path, options: (table := Table.open(path, shape, options), [table])
+
+
+def _read_statements(pattern: Path, options: ReadOptions) -> tuple[Statements, list[Table]]:
+    read = Statements.read(_files(pattern), options)
+    return read, read.tables
+
+
+def _book_statements(values: Values) -> Callable[[Transaction, Run], Done]:
+    def book(transaction: Transaction, run: Run) -> Done:
+        result = run.prepared.book(transaction, Choices(values["keep_breaks"] == "yes", values["second"]))
         return Done(result.summary(run.dry_run), result.booked)
 
+    return book
+
+
+def table_booker(importer: Importer, noun: str = "row") -> Callable[[Transaction, Run], Done]:
+    def book(transaction: Transaction, run: Run) -> Done:
+        outcome = importer.book(transaction, run.prepared, run.on_progress)
+        return Done(outcome.summary(noun, run.dry_run), outcome)
+
+    return book
+
+
+def import_file(desk: DeskBase, kind: str) -> None:
     if kind != "statement":
-        alike = [_ALIKE] if kind in ("trades", "operations", "balances") else []
-        ask_to_book(
-            desk, Form(f"Import {kind}", [_file_field(desk, "CSV, XLSX, ODS or DBF"), *alike, *_READING], book_table)
+        importer, alike = (
+            IMPORTERS.get(kind, ESTONIAN_ORDERS),
+            [_ALIKE] * (kind in ("trades", "operations", "balances")),
+        )
+        fields = [_file_field(desk, "A table in any format"), *alike]
+        import_form(
+            desk, f"Import {kind}", kind, fields, table_reader(importer.shape), lambda _: table_booker(importer)
         )
         return
     second = {REPLACE: "It corrects an earlier statement", SUPPLEMENT: "It adds to an earlier statement"}
@@ -89,4 +142,22 @@ def import_file(desk: DeskBase, kind: str) -> None:
         yes_or_no("keep_breaks"),
         Field("second", routine=False, label="If a second one", hint="replace or supplement", choices=choices(second)),
     ]
-    ask_to_book(desk, Form("Import statements", fields + _READING, book_statement))
+    import_form(desk, "Import statements", kind, fields, _read_statements, _book_statements)
+
+
+def forget_layout(desk: DeskBase) -> None:
+    def ask(name: str) -> None:
+        def book(transaction: Transaction, run: Run) -> Done:
+            layouts.forget(transaction, name)
+            return Done(f"{'This forgets' if run.dry_run else 'Forgot'} the layout '{name}'.")
+
+        ask_to_book(desk, Form(f"Forget the layout '{name}'", [], book))
+
+    def choose(known: dict[str, Layout]) -> None:
+        if not known:
+            desk.tell("No layout has been remembered yet.")
+            return
+        picker = Picker("Forget a layout", choices({name: one.kind for name, one in known.items()}))
+        desk.push_screen(picker, lambda name: ask(name) if name else None)
+
+    reading(desk, layouts.all_layouts, choose)

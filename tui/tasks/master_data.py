@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from charts.accounts import OWNERSHIPS, SECURITY_KINDS
 from ledger.master_data import clients, personal_accounts, securities
+from ledger.master_data.tickers import set_ticker
 from ledger.outcome import Outcome
 from ledger.problems import refusal
 from ledger.queries.report import Row
@@ -49,13 +50,20 @@ def edit_client(desk: DeskBase, row: Row | None = None) -> None:
 def edit_security(desk: DeskBase, row: Row | None = None) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
         values = run.values | {"currency": run.values["currency"].upper()}
+        ticker = values.pop("ticker")
         if row:
             since, document = values.pop("date"), values.pop("document")
-            securities.change_security(transaction, securities.Security(row["isin"], **values), since, document)
+            new, has_ticker = securities.Security(row["isin"], **values), ticker not in ("", row.get("ticker"))
+            if has_ticker:
+                set_ticker(transaction, ticker, new.isin)
+            if not has_ticker or new != securities.find_security(transaction, new.isin, since):
+                securities.change_security(transaction, new, since, document)
             return Done(f"Changed {row['isin']} from {since}.")
         values["isin"] = values["isin"].upper()
         if not securities.add_securities(transaction, [(securities.Security(**values), None)]).added:
             raise refusal(f"The book already has {values['isin']}.", "Change that one instead.", "isin")
+        if ticker:
+            set_ticker(transaction, ticker, values["isin"])
         return Done(f"Added {values['name']}.")
 
     details = [
@@ -63,6 +71,7 @@ def edit_security(desk: DeskBase, row: Row | None = None) -> None:
         Field("nominal", "decimal", hint="The nominal value of one security"),
         Field("kind", routine=not row, default="share", choices=choices(SECURITY_KINDS)),
         Field("currency", routine=False, default="EUR"),
+        Field("ticker", routine=False, hint="What files may give in place of the ISIN"),
     ]
     if row:
         fields = [*_filled(details, row), replace(field(desk, "date"), label="From"), field(desk, "document", False)]

@@ -9,7 +9,7 @@ from ledger.controls import held_back
 from ledger.controls.users import roles
 from ledger.evidence import chain
 from ledger.evidence.trail import Line, State, as_text
-from ledger.master_data import auctions, clients, securities
+from ledger.master_data import auctions, clients, layouts, securities, tickers
 from ledger.master_data.code_lists import list_state
 from ledger.problems import Problem
 from ledger.reconciliation import remarks
@@ -31,6 +31,8 @@ def _present_states(transaction: Transaction) -> dict[str, Mapping[str, State]]:
         "statement": {str(number): lines_state(transaction, number) for number in statements},
         "withdrawal": {str(old): {"withdrawn_by": new} for old, new in transaction.execute(select(tables.withdrawal))},
         **{subject: auctions.states(transaction, subject) for subject in auctions.SUBJECTS},
+        tickers.SUBJECT: {name: {"isin": isin} for name, isin in tickers.all_tickers(transaction).items()},
+        layouts.SUBJECT: {name: layouts.state_of(one) for name, one in layouts.all_layouts(transaction).items()},
         "general-account": {
             row.identifier: row._asdict() for row in transaction.execute(select(tables.general_account))
         },

@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, time
-from pathlib import Path
 from typing import Any
 
-from imports.tables.sheet import ReadOptions
+from imports.importing import Importer
 from ledger.controls.four_eyes import controlled
 from ledger.evidence import trail
 from ledger.master_data.clients import find_client
@@ -20,7 +19,7 @@ from settlement.estonia.forms import FORMS
 from settlement.estonia.orders import Order, against, citing
 from settlement.estonia.register import Register
 from settlement.estonia.schedule import at
-from settlement.estonia.tables import read_orders
+from settlement.estonia.tables import ORDERS, orders_in
 from settlement.local import state as saved
 from settlement.local.delivery import Delivery
 from settlement.local.estonia import day as days
@@ -179,11 +178,7 @@ def enter_orders(transaction: Transaction, orders: list[Order]) -> Outcome:
     return delivery.booked
 
 
-def import_orders(transaction: Transaction, path: Path, options: ReadOptions) -> Outcome:
-    orders, warnings = read_orders(path, options)
-    outcome = enter_orders(transaction, orders)
-    outcome.warnings[:0] = warnings
-    return outcome
+IMPORTER = Importer(ORDERS, lambda transaction, table, _: enter_orders(transaction, orders_in(table)))
 
 
 def enter_order(transaction: Transaction, order: Order, dry_run: bool = False) -> tuple[Outcome, str]:

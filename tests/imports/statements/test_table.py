@@ -58,7 +58,7 @@ def test_a_table_with_no_direction_lists_holdings():
         (MOVEMENTS.replace(S, "03/04/2025"), "--date-order"),
         (MOVEMENTS.replace("1200", '"1,200"'), "--decimal"),
         (MOVEMENTS.replace("direction", "remark"), "either movements or holdings"),
-        ("client,name\nONA,Ona\n", "holds no statement"),
+        ("client,name\nONA,Ona\n", "no column isin or quantity"),
         ("\n \n", "empty"),
     ],
     ids=range(7),

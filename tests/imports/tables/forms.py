@@ -10,11 +10,12 @@ from html import escape
 import pytest
 import xlsxwriter
 
-from imports.tables.reader import Layout, Table
+from imports.tables.reader import Table
+from imports.tables.shape import Shape
 from imports.tables.sheet import ReadOptions
 from ledger.problems import Refusal, refuse_any
 
-LAYOUT = Layout(
+SHAPE = Shape(
     {
         "date": "date",
         "client": "code",
@@ -26,7 +27,7 @@ LAYOUT = Layout(
     ("date", "client"),
 )
 ROWS = [
-    list(LAYOUT.kinds),
+    list(SHAPE.kinds),
     [date(2025, 3, 4), "007", "Eglė Šimkutė", "02", 1200, Decimal("2.9")],
     [date(2025, 3, 25), "C-2", "UAB Ąžuolų būstas; Įmonė, filialas", "01", 5, Decimal("1234.56")],
 ]
@@ -34,7 +35,7 @@ EXPECTED = [dict(zip(ROWS[0], row, strict=True)) for row in ROWS[1:]]
 
 
 def read(content, **options):
-    table = Table(content if isinstance(content, bytes) else content.encode(), "t", LAYOUT, ReadOptions(**options))
+    table = Table(content if isinstance(content, bytes) else content.encode(), "t", SHAPE, ReadOptions(**options))
     rows = [values for values, _ in table]
     refuse_any(table.problems)
     return rows

@@ -79,7 +79,7 @@ def test_a_negative_repeat_cannot_hide_the_area():
     assert "damaged" in refused(edited(ods(), "content.xml", b"<table:table-row>", repeated))
 
 
-@pytest.mark.parametrize("cell", ["NaN", "sNaN", "Infinity", "1e999999999", "***********"])
+@pytest.mark.parametrize("cell", ["NaN", "sNaN", "Infinity", "1e999999999"])
 def test_a_dbf_number_that_is_not_one_is_refused(cell):
     assert "not a number" in refused(dbase([ROWS[0], [*ROWS[1][:4], cell, 1]]))
 

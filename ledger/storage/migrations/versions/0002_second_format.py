@@ -1,6 +1,7 @@
 """Tables for approvals, remarks on breaks, auctions, bids and debt terms, filled from the trail that held them.
 
-Statements also keep their accounts' IDs and their lines' marks. Nothing that a hash covers is touched.
+Statements also keep their accounts' IDs and their lines' marks, and a book its tickers and layouts.
+Nothing that a hash covers is touched.
 """
 
 import json
@@ -43,7 +44,8 @@ def upgrade() -> None:
     op.add_column("statement", sa.Column("duplicate", sa.Integer, nullable=False, server_default="0"))
     _fill_master_data(*_create_master_data())
     _fill_records(*_create_records())
-    for table in ("debt_terms", "auction", "bid"):
+    _create_for_files()
+    for table in ("debt_terms", "auction", "bid", "ticker", "layout", "layout_rule"):
         grant_like(connection, table, "client")
     for table in ("approval", "decision", "break_remark"):
         guard(connection, table)
@@ -77,6 +79,18 @@ def _create_master_data() -> tuple[sa.Table, sa.Table, sa.Table]:
         sa.PrimaryKeyConstraint("id"), sa.UniqueConstraint("auction", "order_number", name="bid_of_auction"),
     )
     return debt_terms, auction, bid
+
+
+def _create_for_files() -> None:
+    op.create_table("ticker",
+        *_columns(sa.String, "ticker isin"),
+        sa.ForeignKeyConstraint(["isin"], ["security.isin"]), sa.PrimaryKeyConstraint("ticker"),
+    )
+    op.create_table("layout", *_columns(sa.String, "name kind headings"), sa.PrimaryKeyConstraint("name"))
+    op.create_table("layout_rule",
+        *_columns(sa.String, "layout"), *_columns(sa.Integer, "place"), *_columns(sa.String, "kind name theirs ours"),
+        sa.ForeignKeyConstraint(["layout"], ["layout.name"]), sa.PrimaryKeyConstraint("layout", "place"),
+    )
 
 
 def _create_records() -> tuple[sa.Table, sa.Table, sa.Table]:

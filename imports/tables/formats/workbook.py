@@ -6,9 +6,10 @@ from functools import cache, partial
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from imports.tables.archive import Overrides, as_shown, inspect_archive
-from imports.tables.cells import text_of
-from imports.tables.sheet import Sheet
+from imports import limits
+from imports.tables.formats.archive import inspect_archive
+from imports.tables.formats.excel_looks import binary_looks
+from imports.tables.sheet import Looks, Sheet
 from ledger.problems import Origin, Refusal, refusal
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -21,33 +22,16 @@ def _unreadable(name: str, error: BaseException) -> Refusal:
     return refusal(cause, "Open it in a spreadsheet program and save it again.", origin=Origin(name))
 
 
-def _inspect_binary(content: bytes, name: str) -> dict[str, Overrides]:
-    """What only an XLS cell's format shows, and failed formulas."""
-    import xlrd
-
+def _inspect_binary(content: bytes, name: str) -> dict[str, Looks]:
+    limits.check_memory(len(content) * 20, name)
     try:
-        book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
-        patterns = [getattr(book.format_map.get(style.format_key), "format_str", "") or "" for style in book.xf_list]
-        return {
-            sheet.name: {
-                (row, column): shown
-                for row in range(sheet.nrows)
-                for column, cell in enumerate(sheet.row(row))
-                if cell.ctype in (xlrd.XL_CELL_ERROR, xlrd.XL_CELL_NUMBER)
-                if (
-                    shown := "#VALUE!"
-                    if cell.ctype == xlrd.XL_CELL_ERROR
-                    else as_shown(text_of(cell.value), patterns[cell.xf_index])
-                )
-            }
-            for sheet in book.sheets()
-        }
+        return binary_looks(content)
     except Exception as error:  # A damaged file fails in this reader with errors of every kind.
         raise _unreadable(name, error) from None
 
 
 def workbook_sheets(content: bytes, name: str) -> list[Sheet]:
-    overrides = inspect_archive(content, name) if content.startswith(ZIP) else _inspect_binary(content, name)
+    looks = inspect_archive(content, name) if content.startswith(ZIP) else _inspect_binary(content, name)
 
     @cache
     def cells(title: str) -> list[list[object]]:
@@ -59,13 +43,19 @@ def workbook_sheets(content: bytes, name: str) -> list[Sheet]:
             raise
         except BaseException as error:  # A panic in the Rust reader is not an Exception.
             raise _unreadable(name, error) from None
-        for (row, column), value in overrides.get(title, {}).items():
-            if row < len(grid) and column < len(grid[row]):
-                grid[row][column] = value
+        for (line, column), value in looks.get(title, Looks()).shown.items():
+            # An error in the last row or column lies outside what the reader takes for the sheet's area.
+            grid += ([] for _ in range(line - len(grid) if 0 < line - len(grid) < 100 else 0))
+            if 0 < line <= len(grid) and 0 <= column < limits.COLUMNS:
+                grid[line - 1] += [""] * (column + 1 - len(grid[line - 1]))
+                grid[line - 1][column] = value
         return grid
 
     def rows(title: str) -> Iterator[tuple[int, Sequence[object]]]:
         return enumerate(cells(title), 1)
+
+    def count(title: str) -> int:
+        return len(cells(title))
 
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -74,7 +64,14 @@ def workbook_sheets(content: bytes, name: str) -> list[Sheet]:
     except BaseException as error:
         raise _unreadable(name, error) from None
     return [
-        Sheet(partial(rows, sheet.name), sheet.name, hidden=sheet.visible != SheetVisibleEnum.Visible)
+        Sheet(
+            partial(rows, sheet.name),
+            "a workbook",
+            partial(count, sheet.name),
+            sheet.name,
+            hidden=sheet.visible != SheetVisibleEnum.Visible,
+            looks=looks.get(sheet.name, Looks()),
+        )
         for sheet in workbook.sheets_metadata
         if sheet.typ == SheetTypeEnum.WorkSheet
     ]

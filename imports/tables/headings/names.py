@@ -1,4 +1,4 @@
-"""The headings and words that a table may use, in English and Lithuanian."""
+"""The headings and words that a table may use, in English, Lithuanian, Latvian and Estonian."""
 
 import re
 from functools import cache
@@ -48,30 +48,70 @@ _HEADINGS = {
     "step": "žingsnis, etapas",
 }
 
+_LATVIAN_AND_ESTONIAN = {
+    "account": "konts, konta numurs, konto, konto number",
+    "activity": "darbības veids, tegevusliik",
+    "amount": "summa",
+    "client": "klients, klienta kods, klienta nr, klienta id, klient, kliendi kood, kliendi nr, kliendi id",
+    "code": "kods, kood",
+    "counterparty": "darījuma partneris, otra puse, vastaspool",
+    "currency": "valūta, valuuta",
+    "date": "datums, darījuma datums, darījuma diena, kuupäev, tehingupäev, tehingu kuupäev",
+    "direction": "virziens, suund",
+    "document": "dokuments, pamatojums, dokument, alusdokument",
+    "investor_group": "ieguldītāju grupa, investoru grupa, grupa, investorite grupp, investori grupp, grupp",
+    "isin": "isin kods, isin kood",
+    "kind": "vērtspapīra veids, väärtpaberi liik",
+    "market": "tirgus, turg",
+    "name": "nosaukums, vārds, vārds uzvārds, vārds un uzvārds, nimi, nimetus, eesnimi, ees- ja perekonnanimi",
+    "nominal": "nominālvērtība, nomināls, nimiväärtus, nominaal",
+    "note": "piezīme, piezīmes, komentārs, märkus, märkused, selgitus",
+    "operation": "operācija, toiming",
+    "personal_code": "personas kods, reģistrācijas numurs, isikukood, registrikood",
+    "price": "cena, hind",
+    "quantity": "daudzums, skaits, kogus",
+    "reference": "atsauce, darījuma numurs, darījuma nr, numurs, viide, tehingu number, tehingu nr",
+    "settlement_date": "norēķinu datums, norēķinu diena, väärtuspäev, arvelduspäev, arvelduse kuupäev",
+    "side": "virziens, darījuma puse, pirkšana/pārdošana, pirkt/pārdot, suund, tehingu suund, ost/müük",
+    "status": "statuss, staatus, olek",
+    "ticker": "symbol, trumpinys, saīsinājums, lühinimi, sümbol",
+}
 _WORDS = {
-    "side": {"buy": "b, bought, purchase, pirkimas, pirkti", "sell": "s, sold, sale, pardavimas, parduoti"},
-    "market": {"central": "centrinė, centrinė rinka, central market", "block": "tiesioginis, tiesioginiai, paketinis"},
+    "side": {
+        "buy": "b, bought, purchase, pirkimas, pirkti, pirkšana, pirkums, pirkt, ost, osta, ostmine",
+        "sell": "s, sold, sale, pardavimas, parduoti, pārdošana, pārdot, müük, müü, müümine",
+    },
+    "market": {
+        "central": "centrinė, centrinė rinka, central market, centrālais tirgus, keskturg",
+        "block": "tiesioginis, tiesioginiai, paketinis, tiešais darījums, otsetehing",
+    },
     "direction": {
-        "receive": "rece, receipt, in, credit, gauta, gavimas, įskaityta",
-        "deliver": "deli, delivery, out, debit, perduota, pervesta, nurašyta",
+        "receive": "rece, receipt, in, credit, gauta, gavimas, įskaityta, saņemts, saņemšana, laekumine, sisse",
+        "deliver": "deli, delivery, out, debit, perduota, pervesta, nurašyta, piegādāts, piegāde, väljaminek, välja",
     },
     "kind": {
-        "share": "shares, akcija, akcijos", "bond": "bonds, obligacija, obligacijos", "bill": "vekselis, iždo vekselis",
-        "savings-note": "taupymo lakštas", "fund-unit": "fondo vienetas", "voucher": "čekis",
+        "share": "shares, akcija, akcijos, akcijas, aktsia, aktsiad",
+        "bond": "bonds, obligacija, obligacijos, obligācijas, võlakiri, võlakirjad", "bill": "vekselis, iždo vekselis",
+        "savings-note": "taupymo lakštas", "fund-unit": "fondo vienetas, fonda daļa, osak", "voucher": "čekis",
     },
     "ownership": {"sole": "asmeninė", "joint": "jungtinė", "joint-mandate": "jungtinė su įgaliojimu"},
 }  # fmt: skip
 
 
 def squeezed(text: str) -> str:
-    return re.sub("[^a-z0-9]", "", folded(text))
+    return re.sub(r"[\W_]", "", folded(text))
 
 
 @cache
 def spellings(column: str) -> tuple[str, ...]:
     """The column's own name first. A DBF table cuts a heading to ten characters."""
-    names = [column, column[:10], *_HEADINGS.get(column, "").split(",")]
+    names = [column, column[:10], *f"{_HEADINGS.get(column, '')},{_LATVIAN_AND_ESTONIAN.get(column, '')}".split(",")]
     return tuple(filter(None, dict.fromkeys(map(squeezed, names))))
+
+
+def key_of(text: str) -> str:
+    """A whole heading or word as it is compared. A sign that changes its meaning stays."""
+    return re.sub(r"[^\w%€$£+-]|_|(?<=\w)-(?=\w)", "", folded(text))
 
 
 def word(column: str, text: str) -> str:

@@ -49,7 +49,7 @@ class Fitted(NamedTuple):
 
 
 def title_of(column: Column) -> str:
-    return _TITLES.get(column.name, column.title)
+    return column.name if column.literal else _TITLES.get(column.name, column.title)
 
 
 def cell(column: Column, text: str, width: int) -> Text:
