@@ -1,0 +1,69 @@
+"""`python -m tests.year`: soak many seeds, replay one, or plant faults."""
+
+import argparse
+import os
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from tests.year.run import Story, play
+from tests.year.shrink import shrunk, told
+
+
+def _summary(seed):
+    ending = play(Story.of(seed))
+    return seed, ending.failure and str(ending.failure), ending.days_lived, ending.commands
+
+
+def soak(asked):
+    started, seeds = time.monotonic(), range(asked.first, asked.first + asked.seeds)
+    failed, days, commands = [], 0, 0
+    with ProcessPoolExecutor(asked.processes) as pool:
+        for seed, failure, lived, ran in pool.map(_summary, sorted(seeds, key=lambda seed: -Story.of(seed).days)):
+            days, commands = days + lived, commands + ran
+            if failure:
+                failed.append(seed)
+                print(f"Seed {seed} fails with {failure}", flush=True)
+    took = time.monotonic() - started
+    print(
+        f"{len(seeds) - len(failed)} of {len(seeds)} seeds passed: {days:,} days, {commands:,} commands, {took:.0f} s."
+    )
+    if failed and not asked.unshrunk:
+        print(told(shrunk(play(Story.of(min(failed, key=lambda seed: Story.of(seed).days))))))
+    return bool(failed)
+
+
+def replay(asked):
+    only = None if asked.only is None else frozenset(asked.only.split())
+    if asked.keep:
+        asked.keep.mkdir(parents=True)
+    ending = play(Story(asked.seed, asked.days or Story.of(asked.seed).days, only), asked.keep)
+    if ending.failure:
+        print(told(shrunk(ending) if asked.shrink else ending))
+    else:
+        print("\n".join([*ending.record, f"Seed {asked.seed} passes."]))
+    return bool(ending.failure)
+
+
+def _parser():
+    parser = argparse.ArgumentParser(prog="python -m tests.year")
+    commands = parser.add_subparsers(required=True)
+    many = commands.add_parser("soak", help="Play many seeds, and tell the shortest story of one that fails.")
+    many.add_argument("--seeds", type=int, default=200)
+    many.add_argument("--first", type=int, default=1)
+    many.add_argument("--processes", type=int, default=os.cpu_count())
+    many.add_argument("--unshrunk", action="store_true", help="Only list the seeds that fail.")
+    many.set_defaults(command=soak)
+    one = commands.add_parser("replay", help="Play one seed, and print every command.")
+    one.add_argument("seed", type=int)
+    one.add_argument("--days", type=int)
+    one.add_argument("--only", help="The events and the disorder to leave in.")
+    one.add_argument("--shrink", action="store_true", help="If it fails, look for its shortest story.")
+    one.add_argument("--keep", type=Path, help="A new folder for the book and its files.")
+    one.set_defaults(command=replay)
+    return parser
+
+
+if __name__ == "__main__":
+    arguments = _parser().parse_args()
+    raise SystemExit(arguments.command(arguments))

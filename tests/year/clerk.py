@@ -1,0 +1,189 @@
+"""The clerk's day: work through the tray, get approvals, clear breaks, and perhaps close."""
+
+import re
+from datetime import date
+from itertools import groupby
+
+from tests.year import keying, remedies
+from tests.year.closing import Closing
+from tests.year.papers import Ending, Form, Message, OffsetNotice, Reversal, Table
+from tests.year.terminal import CLERK, SUPERVISOR, Failure
+
+_MOST_ATTEMPTS = 40
+
+
+class Clerk:
+    def __init__(self, terminal, dice, calendar):
+        """Of the world, the clerk is given only the calendar."""
+        self.terminal, self.dice, self.calendar, self.closing = terminal, dice, calendar, Closing(terminal)
+        self.today, self.tray, self.breaks = None, [], []
+        # The papers that the book has taken, by key, and those that wait for approval, by number.
+        self.taken, self.approvals = {}, {}
+        # The day under which the clerk booked each fact, and reversed each slip.
+        self.dated, self.reversed_on = {}, {}
+        # The latest day on which something was booked that belongs to an earlier one.
+        self.displaced_to = date.min
+        self._typed, self._tried, self._bookings, self._listed = set(), {}, 0, None
+
+    def work(self, today, papers, user=CLERK, hurried=False):
+        self.today, self._user = today, user
+        self.tray += papers
+        approving = hurried or not self.dice.fires(f"approver-away-{today}", 0.15 * bool(self.calendar.four_eyes))
+        for _ in range(_MOST_ATTEMPTS):
+            before = self._progress
+            self._work_through_tray()
+            if approving:
+                self._get_approvals()
+            self._clear_breaks()
+            if self._progress == before:
+                return
+        raise Failure("the clerk goes round in circles", f"{[paper.name for paper in self.tray]} {self.breaks}")
+
+    @property
+    def _progress(self):
+        return self._bookings, self.closing.closed_through
+
+    def close(self, day):
+        if not (self.tray or self.approvals):
+            self.closing.close(day, explaining=self.dice.of(f"explaining {day}").random() < 0.6)
+
+    def _work_through_tray(self):
+        for are_messages, group in groupby(list(self.tray), lambda paper: isinstance(paper, Message)):
+            papers = list(group)
+            new = [paper for paper in papers if paper not in self._tried]
+            if are_messages and len(new) > 1 and self._import_together(new):
+                papers = [paper for paper in papers if paper not in new]
+            for paper in papers:
+                is_ready = all(other.key in self.taken for other in paper.after)
+                if is_ready and self._tried.get(paper) != self._progress:
+                    self._hand_in(paper)
+
+    def _import_together(self, messages):
+        words = ["import", "statement", *map(keying.statement_file, messages)]
+        result = self.terminal.run(*words)
+        if result.refused and "--keep-breaks" in result.said and "--replace" not in result.said:
+            result = self.terminal.run(*words, "--keep-breaks")
+        for message in () if result.refused else messages:
+            self.tray.remove(message)
+            self._took(message, result.said)
+        return not result.refused
+
+    def _hand_in(self, paper):
+        for _ in range(_MOST_ATTEMPTS):
+            words = self._command(paper)
+            if not words:
+                return
+            result = self.terminal.run(*words, user=self._user)
+            if not result.refused and not self._is_mistaken_for_its_twin(paper, words, result.said):
+                self._typed.add(tuple(words))
+                return self._accepted(paper, result.said)
+            if result.refused and not remedies.answer(self, paper, result.said):
+                self._tried[paper] = self._progress
+                return
+        raise Failure("a remedy does not help", result.said)
+
+    def _command(self, paper):
+        if isinstance(paper, Reversal):
+            return self._reversing(paper)
+        if isinstance(paper, Ending) and not self._find_deal(paper):
+            return None
+        if isinstance(paper, OffsetNotice) and any(row["kind"] == "movement" for row in self.breaks):
+            return None
+        return keying.command(paper)
+
+    def _is_mistaken_for_its_twin(self, paper, words, said):
+        """The clerk has typed this very command for another paper, and the book says that it has it."""
+        waits_as = re.search(r"waits, as number (\d+)", said)
+        is_known = "already in the book" in said or (waits_as and waits_as[1] in self.approvals)
+        has_twin = paper.words_are("post") and paper.cells.get("reference") and tuple(words) in self._typed
+        if is_known and has_twin and "--another" not in paper.options:
+            paper.options.append("--another")
+            return True
+        return False
+
+    def _accepted(self, paper, said):
+        if isinstance(paper, OffsetNotice) and re.search(rf"{paper.isin} \({paper.activity}.* left open", said):
+            self._tried[paper] = self._progress
+            return
+        self.tray.remove(paper)
+        if waits := re.search(r"waits, as number (\d+)", said):
+            self.approvals.setdefault(waits[1], []).append(paper)
+        else:
+            self._took(paper, said)
+
+    def _took(self, paper, said):
+        self._bookings += 1
+        is_new, self.taken[paper.key] = paper.key not in self.taken, self.taken.get(paper.key, paper)
+        if isinstance(paper, Table):
+            self.dated = {fact: row.cells["date"] for row in paper.rows for fact in row.facts} | self.dated
+        elif isinstance(paper, Form):
+            self.dated = dict.fromkeys(paper.facts, paper.cells.get("date", paper.day)) | self.dated
+        elif isinstance(paper, Reversal):
+            self._note_reversal(paper.withdraws, said)
+        if isinstance(paper, Message) and is_new:
+            self.tray += (Ending.of(status, warned="Warning" in said) for status in paper.endings)
+            if paper.withdraws and paper.day <= self.closing.closed_through:
+                self.displaced_to = self.today
+
+    def _get_approvals(self):
+        for number, papers in list(self.approvals.items()):
+            del self.approvals[number]
+            result = self.terminal.run("approvals", "approve", number, user=SUPERVISOR)
+            if result.refused:
+                self.terminal.must("approvals", "reject", number, "--reason", "It was refused", user=SUPERVISOR)
+                self.tray += papers
+                self._tried |= dict.fromkeys(papers)
+                self._bookings += 1
+            for paper in () if result.refused else papers:
+                self._took(paper, result.said)
+
+    def _reversing(self, paper):
+        """The slip is found among the operations by what the clerk typed."""
+        slip = paper.withdraws
+        typed = {name: str(value) for name, value in slip.cells.items() if value != ""}
+        rows = self.terminal.report("operations", "--all", "--operation", slip.words[1], "--client", typed["client"])
+        name = next(row["name"] for row in reversed(rows) if typed.items() <= row.items())
+        return ["reverse", name, "--reason", "Mistyped"]
+
+    def _note_reversal(self, slip, said):
+        own_day = self.dated[slip.facts[0]]
+        day = own_day if own_day > self.closing.closed_through else self.today
+        if str(day) not in said:
+            raise Failure("a reversal does not name its day", f"{day} is not in: {said}")
+        self.reversed_on[slip.facts[0]] = day
+        self.displaced_to = max(self.displaced_to, day) if day != own_day else self.displaced_to
+
+    def _find_deal(self, ending):
+        """Whether the deal is still to be ended. The clerk waits for it if it is not booked yet."""
+        if ending.trade not in self.dated:
+            return False
+        rows = [row for row in self.terminal.report("operations") if ending.deal.items() <= row.items()]
+        if not rows:
+            self.tray.remove(ending)
+            ending.cells.pop("date")
+            self.taken[ending.key], self._bookings = ending, self._bookings + 1
+        elif not ending.warned:
+            raise Failure("a termination was passed over in silence", str(ending.deal))
+        else:
+            ending.words = ["post", rows[0]["operation"], "terminate" if "terminate" in rows[0]["next"] else "cancel"]
+            ending.cells |= {"reference": rows[0]["name"], "client": rows[0]["client"]}
+        return bool(rows)
+
+    def _clear_breaks(self):
+        """Match what the list proposes. Have the book try again where it proposes nothing."""
+        if self._listed == self._progress:
+            return
+        self._listed, self.breaks = self._progress, self.terminal.report("breaks", "list")
+        for row in self.breaks:
+            if row["kind"] == "movement" or (row["kind"] == "in 243" and row["match"]):
+                result = self.terminal.run("breaks", "match", row["id"], *row["match"].split())
+                since = date.fromisoformat(row["since"])
+                if not result.refused:
+                    self._bookings += 1
+                    self.displaced_to = self.today if since <= self.closing.closed_through else self.displaced_to
+                    return self._clear_breaks()
+                if remedies.rests_on_another(result.said):
+                    if since < self.displaced_to and not self.approvals:
+                        self.closing.close_before(self.displaced_to)
+                elif row["match"]:
+                    raise Failure("a proposed match is refused", result.said)

@@ -1,0 +1,146 @@
+"""At a day's end, the book must be the truth, less exactly what is undelivered, refused, waiting or a named break."""
+
+from itertools import combinations, product
+
+from tests.year.facts import COMMITTED, EXPECTED, FREE, PERSONAL, Account, Default, Movement, Offset, opposite, total
+from tests.year.papers import Message
+from tests.year.terminal import Failure
+
+GENERAL = ("20", "21", "25")
+# All but the accounts of the settlement cycle (22x), which only mirror 23x until they end at zero.
+_COMPARED = (*PERSONAL, *GENERAL, "231", "233", "234", "236", "242", "243", "244", FREE, COMMITTED, EXPECTED)
+
+
+def cents(text):
+    return int(text.replace(".", ""))
+
+
+def read_book(terminal):
+    """Every balance of securities and of clients' money."""
+    effects = [
+        (Account(row["account"], row["activity"], row["isin"], row["client"]), int(row["credit"]) - int(row["debit"]))
+        for row in terminal.report("balances")
+    ]
+    for row in terminal.report("cash", "balances"):
+        parts = {FREE: ["free"], COMMITTED: ["reserved", "in_settlement"], EXPECTED: ["expected"]}
+        for state, names in parts.items():
+            account = Account(state, row["activity"], row["currency"], row["client"])
+            effects += ((account, cents(row[name])) for name in names)
+    return total(effects)
+
+
+def described(differences):
+    return "".join(
+        f"\n    {account}: the book has {size:+,} over what it should" for account, size in differences.items()
+    )
+
+
+def subsets(things):
+    return (some for size in range(len(things) + 1) for some in combinations(things, size))
+
+
+class Oracle:
+    def __init__(self, world, clerk, arrivals):
+        self._world, self._clerk = world, clerk
+        self._holdings = [
+            paper for papers in arrivals.values() for paper in papers if getattr(paper, "holdings_of", "")
+        ]
+        # For each fact that may have been booked on another day than its own, the last day that it could be.
+        self.uncertain_until = {}
+        self._booked = set()
+
+    def check(self, day):
+        book = {
+            account: size for account, size in read_book(self._clerk.terminal).items() if account.number in _COMPARED
+        }
+        withdrawn = {paper.withdraws.key for paper in self._clerk.taken.values() if paper.withdraws}
+        papers = [paper for key, paper in self._clerk.taken.items() if key not in withdrawn]
+        reported = dict.fromkeys(fact for paper in papers for fact in paper.facts)
+        by_hand = {fact for paper in papers if not isinstance(paper, Message) for fact in paper.facts}
+        nearest = None
+        for named in self._readings_of_breaks(reported):
+            booked = [
+                fact for fact in reported if not isinstance(fact, Default) and (fact not in named or fact in by_hand)
+            ]
+            parked = [effect for fact, kind in named.items() if kind == "in 243" for effect in self._parked(fact)]
+            sure, possible = self._defaults(papers, set(booked))
+            offsets = self._early_offsets(reported, day)
+            effects = [effect for fact in (*booked, *sure) for effect in fact.effects] + parked
+            over = total([*book.items(), *(one for one in opposite(effects) if one[0].number in _COMPARED)])
+            for some in subsets(possible + offsets):
+                left = total([*over.items(), *opposite(effect for fact in some for effect in fact.effects)])
+                if not left:
+                    self._remember(day, {*booked, *some})
+                    return self._check_breaks(day, book)
+                nearest = left if nearest is None or len(left) < len(nearest) else nearest
+        raise Failure("a difference that nothing names", f"at the end of {day}{described(nearest or {})}")
+
+    def _parked(self, movement):
+        """§28.3: a receipt that has not found its operation is in the general account, and has no owner."""
+        waiting = Account("243", movement.activity, movement.isin), movement.quantity
+        return [waiting, (self._world.outside(movement.activity, movement.isin), -movement.quantity)]
+
+    def _readings_of_breaks(self, reported):
+        """Each way in which the listed breaks can be movements that were delivered. Like ones are hard to tell apart."""
+        rows, choices = [row for row in self._clerk.breaks if row["kind"] in ("movement", "in 243")], []
+        for row in rows:
+            size = abs(int(row["difference"]))
+            choices.append([
+                fact
+                for fact in reported
+                if isinstance(fact, Movement)
+                and (fact.isin, fact.activity, str(fact.day)) == (row["isin"], row["activity"], row["since"])
+                and (abs(fact.quantity) == size or (fact.unowned and row["kind"] == "in 243"))
+            ])  # fmt: skip
+            if not choices[-1]:
+                raise Failure("a break for no movement", str(row))
+        readings = [chosen for chosen in product(*choices) if len(set(chosen)) == len(rows)]
+        if not readings:
+            raise Failure("one movement is two breaks", str(rows))
+        for chosen in readings:
+            named = zip(chosen, (row["kind"] for row in rows), strict=True)
+            yield {fact: kind for fact, kind in named if not (fact.unowned and kind == "in 243")}
+
+    def _defaults(self, papers, booked):
+        """A failed deal must be suspended if it was in the book before the report of that, and may be if it came later."""
+        seen, sure, possible = set(), {}, {}
+        for paper in papers:
+            for fact in paper.facts:
+                if isinstance(fact, Default) and fact.deal in booked and fact.end not in booked:
+                    is_sure = fact.deal in seen and self._clerk.dated[fact.deal] <= fact.day
+                    (sure if is_sure else possible)[fact] = True
+            seen.update(paper.facts)
+        return list(sure), [fact for fact in possible if fact not in sure]
+
+    def _early_offsets(self, reported, day):
+        offsets = (fact for fact in self._world.facts if isinstance(fact, Offset) and fact.day <= day)
+        return [fact for fact in offsets if fact not in reported and all(deal in reported for deal in fact.deals)]
+
+    def _remember(self, day, booked):
+        clerk = self._clerk
+        for fact in booked ^ self._booked:
+            is_displaced = fact.day <= clerk.closing.ever_closed or fact.day < clerk.displaced_to
+            if is_displaced or isinstance(fact, Offset) or not fact.true:
+                self.uncertain_until[fact] = day
+        self._booked = booked
+
+    def _check_breaks(self, day, book):
+        """What lies in 243 is listed. Once the day's holdings are in, so is each general account's exact difference."""
+        breaks = self._clerk.breaks
+
+        def listed(kind):
+            rows = (row for row in breaks if row["kind"] == kind)
+            return total(((row["activity"], row["isin"]), int(row["difference"])) for row in rows)
+
+        def summed(effects, numbers):
+            return total(((one.activity, one.asset), size) for one, size in effects if one.number in numbers)
+
+        if listed("in 243") != summed(book.items(), ("243",)):
+            raise Failure("243 is not what the breaks say", f"at the end of {day}: {breaks}")
+        stated = [paper for paper in self._holdings if paper.day == day]
+        ready = {paper.holdings_of for paper in stated}
+        ready -= {paper.holdings_of for paper in stated if paper.key not in self._clerk.taken}
+        differences = summed([*opposite(book.items()), *self._world.balances(day).items()], GENERAL)
+        for place in {*differences, *listed("holding")}:
+            if place[0] in ready and differences.get(place) != listed("holding").get(place):
+                raise Failure("a holding's break is wrong", f"{place} differs by {differences.get(place, 0)}: {breaks}")

@@ -1,0 +1,96 @@
+"""What a clerk does about a refusal: what its message says, and nothing that it does not.
+
+Each remedy gives whether it changed anything. With none, the paper waits in the tray for another to come first.
+"""
+
+import re
+from datetime import date
+
+from tests.year.papers import Form, Message, Table
+
+_DAY = r"(\d{4}-\d\d-\d\d)"
+_TOO_EARLY = ("Book the receipt", "First book what covers it", "Book a deposit first", "on or after the one before it")
+
+
+def answer(clerk, paper, said):
+    return any(remedy(clerk, paper, said) for remedy in _REMEDIES)
+
+
+def rests_on_another(said):
+    return any(words in said for words in _TOO_EARLY)
+
+
+def _add(paper, *words):
+    if words[0] in paper.options:
+        return False
+    paper.options += words
+    return True
+
+
+def _named_option(clerk, paper, said):
+    if "--replace" in said and _add(paper, "--replace"):
+        return True
+    if "--keep-breaks" in said and _add(paper, "--keep-breaks"):
+        return True
+    if isinstance(paper, Table) and "--alike once" in said:
+        return _add(paper, "--alike", paper.alike)
+    if isinstance(paper, Table) and "--alike fills" in said:
+        if paper.alike == "once":
+            # One option cannot say both, so the front office sends the file without the repeated row.
+            paper.rows, paper.alike, paper.options[:] = list(dict.fromkeys(paper.rows)), "fills", []
+        return _add(paper, "--alike", "fills")
+    return "--another" in said and paper.key not in clerk.taken and _add(paper, "--another")
+
+
+def _assign_instead(clerk, paper, said):
+    if isinstance(paper, Form) and "already been received, into account 243" in said and "assign step" in said:
+        paper.words = ["post", "unidentified-receipt", "assign"]
+        return True
+    return False
+
+
+def _rows(paper, problem):
+    """The cells that a line of a refusal is about, if the clerk can give them another date."""
+    if isinstance(paper, Table):
+        line = re.search(r", line (\d+)", problem)
+        return [paper.rows[int(line[1]) - 2].cells] if line else []
+    return [paper.cells] if isinstance(paper, Form) and "date" in paper.cells else []
+
+
+def _redate(clerk, paper, problem, day):
+    early = [cells for cells in _rows(paper, problem) if cells["date"] < day]
+    for cells in early:
+        cells["date"] = day
+        if "settlement_date" in cells:
+            cells["settlement_date"] = max(cells["settlement_date"], day)
+        clerk.displaced_to = max(clerk.displaced_to, day)
+    return bool(early)
+
+
+def _named_day(clerk, paper, said):
+    changed = False
+    for problem in said.splitlines():
+        if found := re.search(rf"Date it {_DAY} or later|is before the previous step of .*, on {_DAY}", problem):
+            changed |= _redate(clerk, paper, problem, date.fromisoformat(found[1] or found[2]))
+    return changed
+
+
+def _closed_day(clerk, paper, said):
+    problems = [problem for problem in said.splitlines() if " is closed" in problem]
+    if not problems:
+        return False
+    if paper.day < clerk.displaced_to or clerk.dice.of(f"redating {paper.key}").random() < 0.5:
+        first_open = clerk.calendar.after(clerk.closing.closed_through, 1)
+        if sum(_redate(clerk, paper, problem, first_open) for problem in problems):
+            return True
+    return "reopen" in said and clerk.closing.reopen()
+
+
+def _after_what_covers_it(clerk, paper, said):
+    """What it rests on may have been booked on a later day than its own. Then its own day has to be given up too."""
+    is_early = paper.day < clerk.displaced_to and rests_on_another(said)
+    can_move = isinstance(paper, Message | Table) or _rows(paper, said)
+    return is_early and can_move and not clerk.approvals and clerk.closing.close_before(clerk.displaced_to)
+
+
+_REMEDIES = (_named_option, _assign_instead, _named_day, _closed_day, _after_what_covers_it)

@@ -1,0 +1,122 @@
+"""An invented firm and its market: who is in it, what each may still spend, and everything that has happened."""
+
+from collections import Counter, defaultdict
+from datetime import date, timedelta
+
+import holidays
+from stdnum import isin as isins
+
+from tests.year.facts import FREE, Account, Fact, total
+from tests.year.limits import Limits
+from tests.year.papers import Row
+
+PARTICIPANT = "1234"
+SECOND_ID = "LT-OMNIBUS-2"
+OWN, PLEDGEE = "OWN", "BANK"
+# Each has an investor group of their own, so VPJUD.DBF tells them apart.
+GROUPS = {"ONA": 11, "BEN": 12, "RASA": 13, "IEVA": 14, "JONAS": 15, "LUKAS": 16, PLEDGEE: 2, OWN: 3}
+OWNERSHIP = {"RASA": "joint-mandate", "IEVA": "joint"}
+_CLOSED = holidays.financial_holidays("ECB")
+
+
+def invented_isin(number):
+    stem = f"LT00009{number:04}"
+    return stem + isins.calc_check_digit(stem)
+
+
+class World:
+    def __init__(self, dice, length):
+        self.dice, chance = dice, dice.of("firm")
+        self.issuer = chance.random() < 0.15
+        self.four_eyes = chance.random() < 0.25
+        self.two_ids = chance.random() < 0.3
+        self.usual = "03" if self.issuer else "02"
+        self.opening = self.after(date(2025, 1, 1) + timedelta(chance.randrange(365)), 1)
+        self.days = [self.after(self.opening, number + 1) for number in range(length)]
+        self.people = [client for client in GROUPS if client not in (OWN, PLEDGEE)]
+        self.clients = self.people + [OWN] * (not self.issuer)
+        self.shares = [invented_isin(number) for number in (1, 2, 3)]
+        self.bonds = [invented_isin(number) for number in range(11, 12 + length // 40)]
+        self.limits = Limits()
+        self.facts, self.movements, self.statuses, self.papers = [], [], [], []
+        self.orders, self.trades, self.nets = [], [], defaultdict(list)
+        # For each trade number, the security, first day and last day of every deal that had it.
+        self.trade_numbers = defaultdict(list)
+        self._spare, self._coming, self._agenda = Counter(), defaultdict(list), defaultdict(list)
+
+    @staticmethod
+    def after(day, count):
+        """So many settlement days later."""
+        while count:
+            day += timedelta(1)
+            count -= day.weekday() < 5 and day not in _CLOSED
+        return day
+
+    def activity(self, client):
+        return "01" if client == OWN else self.usual
+
+    def held(self, client, isin, number=""):
+        """The client's current account, or another of theirs."""
+        current = {"joint-mandate": "115", "joint": "116"}.get(OWNERSHIP.get(client), "111" if self.issuer else "11")
+        return Account(number or current, self.activity(client), isin, client)
+
+    def outside(self, activity, isin):
+        """What a receipt from another account manager is debited to (§35, §36)."""
+        return Account("25" if self.issuer else "21", activity, isin)
+
+    def general(self, activity, isin):
+        return Account("20" if self.issuer else "21", activity, isin)
+
+    def money(self, client, state=FREE):
+        return Account(state, self.activity(client), "EUR", client)
+
+    def balances(self, day):
+        return total(effect for fact in self.facts if fact.day <= day for effect in fact.effects)
+
+    def spare(self, account):
+        """What is there this morning and is not promised to anything."""
+        return self._spare[account]
+
+    def promise(self, account, amount):
+        self._spare[account] -= amount
+
+    def release(self, account, amount, day):
+        """It can be spent from the morning after that day."""
+        self._coming[self.after(day, 1)].append((account, amount))
+
+    def later(self, day, act):
+        """Do something when that day has ended."""
+        self._agenda[day].append(act)
+
+    def begin(self, day):
+        for account, amount in self._coming.pop(day, ()):
+            self._spare[account] += amount
+
+    def end(self, day):
+        for act in self._agenda.pop(day, ()):
+            act()
+
+    @property
+    def is_at_rest(self):
+        return not self._agenda
+
+    def happen(self, fact):
+        self.facts.append(fact)
+        return fact
+
+    def move(self, movement):
+        self.movements.append(self.happen(movement))
+        return movement
+
+    def order(self, name, day, operation, effects, **cells):
+        """Something that the firm's own papers order, with the row that books it."""
+        text = " ".join(map(str, (operation, *cells.values())))
+        row = Row(name, {"date": day, "operation": operation} | cells, [self.happen(Fact(day, text, effects))])
+        self.orders.append(row)
+        return row
+
+    @staticmethod
+    def mistakable(row, effects, **cells):
+        """Say how a clerk might mistype the row, and what that would do."""
+        slip = Fact(row.cells["date"], f"a slip in {row.facts[0].text}", effects, true=False)
+        row.slip = Row(row.name, row.cells | cells, [slip])
