@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench docs screenshot samples clean
+.PHONY: demo test soak lint bench docs screenshot samples clean
 
 demo: .venv/installed
 	@$(BIN)/tierbook demo --folder demo
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto -ra
+
+# The firm's year, seeds 1 to 200. `make soak SOAK="--first 201 --seeds 50"` plays others.
+soak: .venv/installed-dev
+	$(BIN)/python -m tests.year soak $(SOAK)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,5 +1,7 @@
 """From a failing seed to its shortest story: the fewest days, events and pieces of disorder that fail the same way."""
 
+import re
+
 from tests.year.run import play
 
 
@@ -25,7 +27,12 @@ def shrunk(ending, most_plays=150):
     return ending
 
 
+def _eventful(record):
+    kept = [one for one in record if not re.fullmatch(r".*\n +Imported \d+ statements?: \d+ holdings? to reconcile\.", one)]
+    return [one for one, following in zip(kept, [*kept[1:], ""], strict=True) if not one[0] == following[:1] == "#"]
+
+
 def told(ending):
     """The story as commands, without the days on which nothing but empty statements came."""
-    lines = [f"Seed {ending.story.seed} fails with {ending.failure}", "", *ending.record, ""]
+    lines = [f"Seed {ending.story.seed} fails with {ending.failure}", "", *_eventful(ending.record), ""]
     return "\n".join([*lines, f"To replay it, with --keep FOLDER for its book and files:\n{ending.story}"])
