@@ -1,6 +1,7 @@
 """The clerk's day: work through the tray, get approvals, clear breaks, and perhaps close."""
 
 import re
+import shlex
 from datetime import date
 from itertools import groupby
 
@@ -176,7 +177,7 @@ class Clerk:
         self._listed, self.breaks = self._progress, self.terminal.report("breaks", "list")
         for row in self.breaks:
             if row["kind"] == "movement" or (row["kind"] == "in 243" and row["match"]):
-                result = self.terminal.run("breaks", "match", row["id"], *row["match"].split())
+                result = self.terminal.run("breaks", "match", row["id"], *shlex.split(row["match"]))
                 since = date.fromisoformat(row["since"])
                 if not result.refused:
                     self._bookings += 1
