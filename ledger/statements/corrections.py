@@ -7,7 +7,6 @@ from sqlalchemy import select
 
 from ledger.evidence import trail
 from ledger.master_data.general_accounts import Reported
-from ledger.model.movement import Movement
 from ledger.posting.reversal import reverse_steps
 from ledger.problems import refusal
 from ledger.statements import model
@@ -84,15 +83,15 @@ def is_cancelled_already(transaction: Transaction, new: Statement) -> bool:
     )
 
 
-def check_against_earlier(matcher: Matcher, new: Statement, fresh: Sequence[Movement], choice: str) -> None:
+def check_against_earlier(matcher: Matcher, new: Statement, choice: str) -> None:
     """A full statement that leaves out what an earlier full one showed for its days may be a correction of it."""
     if new.head.kind != model.MOVEMENTS or not new.is_complete:
         return
     covered = (statement.c.complete == 1, statement.c.first_day >= new.first_day, statement.c.day <= new.day)
     rows = matcher.batch.transaction.execute(
         reported_movements().where(*of_account(new), statement.c.id != new.id, *covered)
-    )
-    shown = {line.id for line in new.lines}
+    ).all()
+    shown, earlier = {line.id for line in new.lines}, {row.movement_id for row in rows}
     dropped = [row for row in rows if row.movement_id not in shown]
     if not dropped or choice == SUPPLEMENT:
         return
@@ -102,7 +101,8 @@ def check_against_earlier(matcher: Matcher, new: Statement, fresh: Sequence[Move
         return
     remedy = "Import it with --replace if it corrects that statement, or with --supplement if it adds to it."
     for old in map(movement_of, dropped):
-        for line in fresh:
+        # The right line may be known already, from its confirmation.
+        for line in (line for line in new.lines if line.id not in earlier):
             if line.reference == old.reference and (line.reference or line.isin == old.isin) and not line.reversal:
                 cause = f"The {line} looks like a correction of the {old} in {old.document}."
                 raise refusal(cause, remedy, origin=line.origin)

@@ -160,7 +160,7 @@ class _Booking:
             self.result.holdings += len(fresh)
         else:
             self.batch.outcome.already += len(new.lines) - len(fresh)
-            corrections.check_against_earlier(self.matcher, new, fresh, self.choices.second)
+            corrections.check_against_earlier(self.matcher, new, self.choices.second)
             yield from fresh
 
     def _book_movement(self, line: Movement, twins: int) -> None:

@@ -30,3 +30,8 @@ class Limits:
         return min(
             (record for events in self._events.values() for record, _ in events if record >= day), default=date.max
         )
+
+    @staticmethod
+    def keeps_its_day(form):
+        """An event is booked on the day of its movement, even if that day has to be reopened."""
+        return form.words_are("event") or form.words_are("auction", "pay")

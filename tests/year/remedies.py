@@ -6,6 +6,7 @@ Each remedy gives whether it changed anything. With none, the paper waits in the
 import re
 from datetime import date
 
+from tests.year.limits import Limits
 from tests.year.papers import Form, Message, Table
 
 _DAY = r"(\d{4}-\d\d-\d\d)"
@@ -54,7 +55,7 @@ def _rows(paper, problem):
     if isinstance(paper, Table):
         line = re.search(r", line (\d+)", problem)
         return [paper.rows[int(line[1]) - 2].cells] if line else []
-    return [paper.cells] if isinstance(paper, Form) and "date" in paper.cells else []
+    return [paper.cells] if isinstance(paper, Form) and "date" in paper.cells and not Limits.keeps_its_day(paper) else []
 
 
 def _redate(clerk, paper, problem, day):

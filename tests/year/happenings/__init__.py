@@ -1,6 +1,6 @@
 """Everything that can happen to the firm, and how often."""
 
-from tests.year.happenings import auctions, founding, money, settling, stock_events, trades, transfers
+from tests.year.happenings import auctions, founding, money, stock_events, trades, transfers
 from tests.year.world import World
 
 # A function of the world, the day, a name and its own dice; its chance on a day; whether it happens at an issuer too.
@@ -41,5 +41,4 @@ def lived(dice, length):
     while not world.is_at_rest:
         day = world.after(day, 1)
         world.end(day)
-    settling.net(world)
     return world

@@ -74,7 +74,9 @@ def settle(world, deals, name, chance, reversible=False):
     if world.dice.fires(f"{name}:advised", 0.25):
         world.statuses.append(Status(first.due, chance.choice(("PEND", "PEND", "MACH", "OWN")), movement))
     if first.market == "central" and _is_netting_day(world, first.due):
-        world.nets[first.due, movement.activity, first.isin] += deals
+        if not (position := world.nets[first.due, movement.activity, first.isin]):
+            world.later(first.due, lambda: _net(world, position))
+        position += deals
     else:
         world.move(movement)
         if reversible and world.dice.fires(f"{name}:reversed", 0.12):
@@ -111,16 +113,16 @@ def fail(world, deal, chance):
         day = world.after(day, 1)
 
 
-def net(world):
+def _net(world, deals):
     """§22: one line for each day, general account and security. §55: none where it would be zero."""
-    for number, ((day, _, isin), deals) in enumerate(world.nets.items(), 1):
-        line = _movement(world, deals, day)
-        text = f"net of {', '.join(deal.reference for deal in deals)}, {line.quantity:+} {isin}"
-        if line.quantity:
-            cents = abs(sum(deal.quantity * deal.price for deal in deals))
-            world.move(replace(line, text=text, reference=f"NET-{number}", kind="NETT", cents=cents))
-        else:
-            offset = world.happen(Offset(day, text, line.effects, deals=[deal.fact for deal in deals]))
-            notice = {"words": ["day", "offset"], "cells": {"date": day, "document": "Clearing report"}}
-            notice |= {"isin": isin, "activity": line.activity}
-            world.papers.append(OffsetNotice(name=f"offset-{number}", day=day, facts=[offset], **notice))
+    line = _movement(world, deals, deals[0].due)
+    name = f"{line.day:%m%d}-{line.isin[-3:]}-{line.activity}"
+    text = f"net of {', '.join(deal.reference for deal in deals)}, {line.quantity:+} {line.isin}"
+    if line.quantity:
+        cents = abs(sum(deal.quantity * deal.price for deal in deals))
+        world.move(replace(line, text=text, reference=f"N{name}", kind="NETT", cents=cents))
+    else:
+        offset = world.happen(Offset(line.day, text, line.effects, deals=[deal.fact for deal in deals]))
+        notice = {"words": ["day", "offset"], "cells": {"date": line.day, "document": "Clearing report"}}
+        notice |= {"isin": line.isin, "activity": line.activity}
+        world.papers.append(OffsetNotice(name=f"offset-{name}", day=line.day, facts=[offset], **notice))
