@@ -151,12 +151,13 @@ class _Reader:
         links += [("PREV", _text(self._header, "Rltd/BizMsgIdr"))] * (self.message.kind == model.CONFIRMATION)
         amount = _find(details, "SttldAmt/Amt", "PstngAmt/Amt", "SttlmAmt/Amt")
         is_readable = re.fullmatch(r"[0-9]{1,18}(\.[0-9]{0,14})?", text := (amount.text or "").strip())
+        is_free = (_text(details, "Pmt") or _text(names, "Pmt")) == "FREE"
         return replace(
             with_links(line, links),
             direction=DIRECTIONS.get(_text(details, "SctiesMvmntTp") or _text(names, "SctiesMvmntTp"), ""),
             netted=_text(details, "*/SctiesTxTp/Cd") == "NETT",
             reversal=bool(_is_true(_text(details, "RvslInd"))),
-            amount=Decimal(text) if is_readable else None,
+            amount=Decimal(text) if is_readable else Decimal(0) if is_free else None,
             currency=amount.get("Ccy", "")[:3] if is_readable else "",
         )
 

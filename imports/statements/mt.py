@@ -158,13 +158,14 @@ class _Reader:
         amounts = (one for block in (details, *details.inside("AMT")) for one in block.all("19"))
         settled = (_AMOUNT.fullmatch(one.value) for one in amounts if one.qualifier in ("ESTT", "PSTA", "SETT"))
         money = next(filter(None, settled), None)
+        is_free = self._type in ("544", "546") or details.value("22H", "PAYM") == "FREE"
         return replace(
             with_links(line, (link for link in given if link[0] not in ("", "SEME"))),
             direction=DIRECTIONS.get(details.value("22H", "REDE"), ""),
             netted=details.code("22F", "SETR") == "NETT",
             reversal=details.code("25D", "MOVE") == "REVE",
             part=part_of(details.code("22", "PARS"), None, None),
-            amount=Decimal(f"{money[2]}.{money[3] or 0}") if money else None,
+            amount=Decimal(f"{money[2]}.{money[3] or 0}") if money else Decimal(0) if is_free else None,
             currency=money[1] if money else "",
         )
 

@@ -31,7 +31,7 @@ class Movement:
     id: int = 0
     links: tuple[Link, ...] = ()
     part: Part | None = None
-    # The money that settled with it, where the line says.
+    # The money that settled with it, where the line says. Free of payment is zero.
     amount: Decimal | None = None
     currency: str = ""
     # Of what has not settled: the day on which the sender means it to.

@@ -15,6 +15,8 @@ from ledger.queries.selection import Selection
 from ledger.storage.tables import account, day_balance, security
 from ledger.transaction import Transaction
 
+_DAYS = day_balance.alias()
+
 
 def check_selection(transaction: Transaction, selection: Selection) -> None:
     """A mistyped filter must not pass for an empty result."""
@@ -60,9 +62,8 @@ def balance_on(day: date | None, table: FromClause = account) -> ColumnElement[A
     """An account's balance at the end of a day: one index look-up, however long its history."""
     if day is None:
         return table.c.balance
-    days = day_balance.alias()
-    earlier = select(days.c.balance).where(days.c.account_id == table.c.id, days.c.day <= day)
-    latest = earlier.order_by(days.c.day.desc()).limit(1).correlate_except(days).scalar_subquery()
+    earlier = select(_DAYS.c.balance).where(_DAYS.c.account_id == table.c.id, _DAYS.c.day <= day)
+    latest = earlier.order_by(_DAYS.c.day.desc()).limit(1).correlate_except(_DAYS).scalar_subquery()
     return case((table.c.last_day <= day, table.c.balance), else_=func.coalesce(latest, 0))
 
 

@@ -12,7 +12,7 @@ from ledger.model.movement import Place
 from ledger.queries.conditions import balance_on
 from ledger.queries.paging import Condition
 from ledger.statements import model
-from ledger.statements.archive import STANDING, of_part
+from ledger.statements.archive import STANDING, of_part, stated_parts
 from ledger.storage.tables import account, security, statement, statement_line
 from ledger.transaction import Transaction
 
@@ -128,7 +128,7 @@ def compare(transaction: Transaction, day: date) -> list[Comparison]:
 def compare_on_statement_days(transaction: Transaction, day: date) -> list[tuple[str, Place, int, Stated]]:
     """ISIN, general account, difference and statements, wherever the book differs on their own day."""
     accounts, found = GeneralAccounts(transaction), []
-    for part in accounts.parts:
+    for part in stated_parts(transaction, accounts):
         if stated := stated_on(transaction, accounts, part, day):
             differences = _in_part(accounts, part, book_holdings(transaction, stated.day))
             differences.subtract(stated.held)

@@ -1,6 +1,7 @@
 """The Depository's movements against the book's entries."""
 
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 from sqlalchemy import exists, func, select, true
@@ -10,11 +11,19 @@ from ledger.master_data.general_accounts import GeneralAccounts
 from ledger.model.movement import Movement, Place
 from ledger.model.progress import Progress
 from ledger.posting.batch import Batch
-from ledger.queries.paging import Condition
+from ledger.queries.paging import Condition, Query
 from ledger.reconciliation import checkpoint
 from ledger.reconciliation.checkpoint import Checkpoint
 from ledger.statements import model
-from ledger.statements.archive import STANDING, movement_of, of_part, reported_movements, step_stands, unbooked
+from ledger.statements.archive import (
+    STANDING,
+    movement_of,
+    of_part,
+    reported_movements,
+    stated_parts,
+    step_stands,
+    unbooked,
+)
 from ledger.statements.matching import Matcher
 from ledger.statements.reversals import paired_off
 from ledger.storage.tables import FOREVER, entry, match, operation, span, statement, statement_line, step
@@ -35,8 +44,8 @@ def unbooked_movements(transaction: Transaction, since: Checkpoint | None) -> li
     return list({one.id: one for part in parts for one in unbooked(transaction, part)}.values())
 
 
-def waiting_movements(transaction: Transaction, isin: str = "", partly_assigned: bool = False) -> list[Waiting]:
-    """A receipt that is partly assigned or returned can no longer be matched, and is given only if asked for."""
+@cache
+def _in_adjustment(partly_assigned: bool) -> Query:
     later = step.alias()
     unowned = (
         select(match.c.movement_id, step.c.id)
@@ -50,7 +59,12 @@ def waiting_movements(transaction: Transaction, isin: str = "", partly_assigned:
         later.c.reverses.is_(None),
         step_stands(later.c.id),
     )
-    receipts = {row[0]: row[1] for row in transaction.execute(unowned if partly_assigned else unowned.where(~touched))}
+    return unowned if partly_assigned else unowned.where(~touched)
+
+
+def waiting_movements(transaction: Transaction, isin: str = "", partly_assigned: bool = False) -> list[Waiting]:
+    """A receipt that is partly assigned or returned can no longer be matched, and is given only if asked for."""
+    receipts = {row[0]: row[1] for row in transaction.execute(_in_adjustment(partly_assigned))}
     rows = transaction.execute(reported_movements().where(statement_line.c.movement_id.in_(list(receipts))))
     waiting = {row.movement_id: Waiting(movement_of(row), receipts[row.movement_id]) for row in rows}
     loose = unbooked_movements(transaction, checkpoint.latest(transaction))
@@ -68,7 +82,7 @@ def unconfirmed_steps(
     """
     matcher, accounts, found = Matcher(Batch(transaction)), GeneralAccounts(transaction), {}
     periods = select(func.min(statement.c.first_day), func.max(statement.c.day))
-    for part in accounts.parts:
+    for part in stated_parts(transaction, accounts):
         full = (*of_part(part), statement.c.kind == model.MOVEMENTS, statement.c.complete == 1, STANDING)
         if not transaction.scalar(select(statement.c.id).where(*full).limit(1)):
             continue

@@ -10,6 +10,7 @@ from ledger.model.movement import Movement
 from ledger.model.records import AccountKey
 from ledger.posting.reversal import entries_of
 from ledger.problems import listed
+from ledger.sameness.figures import is_anothers
 from ledger.statements import reversals
 from ledger.statements.matching import Fit, Matcher
 from ledger.statements.placing import Plan, plan_for
@@ -55,10 +56,16 @@ def _alternatives(matcher: Matcher, movement: Movement) -> tuple[str, list[Plan]
     ]
     named = matcher.named(movement)
     equal = [fit for fit in fits if fit.quantity == movement.quantity]
-    if equal := [fit for fit in equal if fit.progress in named] or equal:
+    unnamed = [fit for fit in equal if not is_anothers(movement, fit.progress)]
+    if equal := [fit for fit in equal if fit.progress in named] or unnamed:
         return "equals open", [Plan([fit]) for fit in equal]
     due = [fit for fit in fits if (fit.progress.terms.settlement_date or movement.day) <= movement.day]
-    nets = (some for some in (due, fits) if len(some) > 1 and sum(fit.quantity for fit in some) == movement.quantity)
+    # Only what is paid for can be a net position.
+    nets = (
+        some
+        for some in (due, fits)
+        if movement.amount != 0 and len(some) > 1 and sum(fit.quantity for fit in some) == movement.quantity
+    )
     return "equals open", [Plan(some) for some in nets][:1]
 
 

@@ -5,6 +5,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from charts.accounts import RESTRICTED
+from ledger.model.movement import Movement
 from ledger.model.progress import Progress
 from ledger.model.records import StepRecord
 from ledger.model.request import Request
@@ -13,6 +14,7 @@ from ledger.values import money, plain
 
 _SHARED = ("settlement_date", "activity", "nature", "currency")
 _FIGURES = (*_SHARED, "quantity", "counterparty", "running_number", "counterparty_running_number", "pledgee")
+_FREE_OF_PAYMENT = ("fop-in", "fop-out")
 _given = attrgetter(*_FIGURES)
 
 
@@ -59,6 +61,18 @@ def are_interchangeable(operations: Sequence[Progress]) -> bool:
     """Whether it changes nobody's securities or money which of them is taken."""
     unlike = {"id": 0, "reference": "", "entry_code": "", "day": None, "settlement_date": None}
     return len({tuple((one.terms._asdict() | unlike).values()) for one in operations}) <= 1
+
+
+def is_anothers(movement: Movement, progress: Progress) -> bool:
+    """Whether a line that does not name the operation has a reference of its own, and money that is nothing like it.
+
+    A tenth leaves room for interest and charges that the book does not know.
+    """
+    if not movement.references or movement.amount is None:
+        return False
+    if not progress.terms.cents:
+        return bool(movement.amount) and progress.terms.name in _FREE_OF_PAYMENT
+    return abs(movement.amount - money(progress.terms.cents)) * 10 > money(progress.terms.cents)
 
 
 def other_figures(progress: Progress, difference: Difference) -> Refusal:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from sqlalchemy import ColumnElement, exists, select
 
 from ledger.evidence import chain, trail
 from ledger.evidence.sources import Source
-from ledger.master_data.general_accounts import Reported
+from ledger.master_data.general_accounts import GeneralAccounts, Reported
 from ledger.model.marks import OF_THE_DEAL, Link, Part
 from ledger.model.movement import Movement
 from ledger.problems import Origin, Problem
@@ -24,10 +25,17 @@ MOVING = (model.MOVEMENTS, model.CONFIRMATION)
 CANCELLATION = "cancellation"
 # Statements that have been neither cancelled nor replaced.
 STANDING = statement.c.id.not_in(select(withdrawal.c.statement_id))
+_REVERSAL = step.alias()
 
 
 def of_part(part: Reported) -> list[Condition]:
     return [statement.c[name] == value for name, value in part._asdict().items()]
+
+
+def stated_parts(transaction: Transaction, accounts: GeneralAccounts) -> list[Reported]:
+    """Most of the general accounts that a book could have are never reported."""
+    stated = {Reported(*row) for row in transaction.execute(select(*statement.c[Reported._fields]).distinct())}
+    return [part for part in accounts.parts if part in stated]
 
 
 def of_account(new: Statement) -> list[Condition]:
@@ -37,10 +45,10 @@ def of_account(new: Statement) -> list[Condition]:
 
 
 def step_stands(number: ColumnElement[Any]) -> Condition:
-    reversal = step.alias()
-    return ~exists().where(reversal.c.reverses == number)
+    return ~exists().where(_REVERSAL.c.reverses == number)
 
 
+@cache
 def stored_lines() -> Query:
     """Lines with all that `movement_of` and `carrier_of` need."""
     head = statement.c["activity", "nature", "kind", "format", "number", "complete", "source_id"]
@@ -49,6 +57,7 @@ def stored_lines() -> Query:
     return select(statement_line, *head, *marks, *files).select_from(statement_line.join(statement).join(source))
 
 
+@cache
 def reported_movements() -> Query:
     """Every line of a standing statement of movements, or of a confirmation."""
     return stored_lines().where(statement.c.kind.in_(MOVING), STANDING)
@@ -157,14 +166,24 @@ def sightings(transaction: Transaction, lines: Sequence[Movement]) -> Iterator[S
         yield Sighting(movement_of(row), carrier_of(row))
 
 
-def unbooked(transaction: Transaction, wanted: Condition) -> list[Movement]:
-    """Movements that no step carries. One that the Depository has itself reversed needs none."""
-    reversal, other = step.alias(), match.alias()
-    by_depository = exists().where(reversal.c.reverses == match.c.step_id, other.c.step_id == reversal.c.id)
+@cache
+def _uncarried() -> Query:
+    reversal, other, line = step.alias(), match.alias(), statement_line.alias()
+    by_depository = exists().where(
+        reversal.c.reverses == match.c.step_id,
+        other.c.step_id == reversal.c.id,
+        line.c.movement_id == other.c.movement_id,
+        line.c.statement_id.not_in(select(withdrawal.c.statement_id)),
+    )
     carried = exists().where(
         match.c.movement_id == statement_line.c.movement_id, step_stands(match.c.step_id) | by_depository
     )
-    rows = transaction.execute(reported_movements().where(~carried, wanted).order_by(statement_line.c.id))
+    return reported_movements().where(~carried)
+
+
+def unbooked(transaction: Transaction, wanted: Condition) -> list[Movement]:
+    """Movements that no step carries. One that the Depository has itself reversed needs none, while that stands."""
+    rows = transaction.execute(_uncarried().where(wanted).order_by(statement_line.c.id))
     found: dict[int, Movement] = {}
     for row in rows:
         # The line that says most of a movement stands for it.

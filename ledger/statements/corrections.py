@@ -44,7 +44,9 @@ def withdraw(matcher: Matcher, numbers: Sequence[int], by: Statement, reason: st
         if not transaction.execute(reported_movements().where(statement_line.c.movement_id == row.movement_id)).first():
             if row.reversal:
                 cause = f"The statement that is taken back holds a reversal of the {movement_of(row)}."
-                matcher.batch.warn(cause, "The reversal stays booked; book the step again if it holds.", by.head.origin)
+                matcher.batch.warn(
+                    cause, "The reversal stays booked, and what it undid is a break again.", by.head.origin
+                )
             else:
                 steps += steps_of(transaction, row.movement_id)
     matcher.batch.source = by.source
@@ -89,7 +91,7 @@ def check_against_earlier(matcher: Matcher, new: Statement, choice: str) -> None
         return
     covered = (statement.c.complete == 1, statement.c.first_day >= new.first_day, statement.c.day <= new.day)
     rows = matcher.batch.transaction.execute(
-        reported_movements().where(*of_account(new), statement.c.id != new.id, *covered)
+        reported_movements().where(*of_account(new), statement.c.id < new.id, *covered)
     ).all()
     shown, earlier = {line.id for line in new.lines}, {row.movement_id for row in rows}
     dropped = [row for row in rows if row.movement_id not in shown]

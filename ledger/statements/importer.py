@@ -68,8 +68,10 @@ def book_statements(transaction: Transaction, files: Sequence[StatementFile], ch
     early = [new for new in statements if new.head.cancels is None and new.head.number in cancelled]
     cancellations = [new for new in statements if new.head.cancels is not None]
     rest = [new for new in statements if new.head.cancels is None and new.head.number not in cancelled]
-    for group in (early, cancellations, rest):
-        booking.book(group)
+    booking.book(early)
+    # One that names its statement can wait until its successor is known, so that what both report is left alone.
+    booking.book([new for new in cancellations if not new.head.cancels])
+    booking.book([*rest, *(new for new in cancellations if new.head.cancels)])
     booking.matcher.save()
     booking.name_breaks()
     booking.result.booked = batch.finish(booking.problems)
@@ -97,6 +99,9 @@ class _Booking:
 
     def book(self, statements: Sequence[Statement]) -> None:
         tasks = [(new, line) for new in statements for line in self._stored(new)]
+        for new in statements:
+            if new.id and new.head.cancels is None:
+                corrections.check_against_earlier(self.matcher, new, self.choices.second)
         if self.choices.second == corrections.REPLACE:
             tasks = list(self._not_replaced(tasks, statements))
         likeness = {line.id: _likeness(line, self.matcher) for new, line in tasks if new.head.kind in archive.MOVING}
@@ -160,7 +165,6 @@ class _Booking:
             self.result.holdings += len(fresh)
         else:
             self.batch.outcome.already += len(new.lines) - len(fresh)
-            corrections.check_against_earlier(self.matcher, new, self.choices.second)
             yield from fresh
 
     def _book_movement(self, line: Movement, twins: int) -> None:

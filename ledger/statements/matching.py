@@ -17,6 +17,7 @@ from ledger.posting.batch import Batch
 from ledger.posting.directory import numbered_by
 from ledger.posting.routine import advance
 from ledger.queries.paging import Condition, Query
+from ledger.sameness.figures import is_anothers
 from ledger.sameness.reuse import is_past
 from ledger.statements.archive import STANDING, step_stands
 from ledger.storage.direct import Prepared
@@ -226,7 +227,7 @@ class Matcher:
             if on_time and progress.last_day <= movement.day and progress.terms.name != UNIDENTIFIED:
                 fit = self.open_fit(progress, movement.place)
                 fits += [fit] if fit and fit.quantity == movement.quantity else []
-        return fits
+        return [fit for fit in fits if not is_anothers(movement, fit.progress)]
 
     def request(self, movement: Movement, name: str, quantity: int | None = None) -> Request:
         """A step that cites the movement's statement and line."""

@@ -177,7 +177,9 @@ class Clerk:
         self._listed, self.breaks = self._progress, self.terminal.report("breaks", "list")
         for row in self.breaks:
             if row["kind"] == "movement" or (row["kind"] == "in 243" and row["match"]):
-                result = self.terminal.run("breaks", "match", row["id"], *shlex.split(row["match"]))
+                # Of several deals that a reversal may mean, the Depository takes back only a recent one.
+                latest = re.findall(r"^reverses deal .* or (\S+)$", row["cause"])
+                result = self.terminal.run("breaks", "match", row["id"], *shlex.split(row["match"]), *latest)
                 since = date.fromisoformat(row["since"])
                 if not result.refused:
                     self._bookings += 1

@@ -120,7 +120,9 @@ class Oracle:
         clerk = self._clerk
         for fact in booked ^ self._booked:
             is_displaced = fact.day <= clerk.closing.ever_closed or fact.day < clerk.displaced_to
-            if is_displaced or isinstance(fact, Offset) or not fact.true:
+            # What comes after its own reversal need never stand on its day.
+            is_overtaken = any(one.reverses is fact and one.day <= day > fact.day for one in self._world.movements)
+            if is_displaced or is_overtaken or isinstance(fact, Offset) or not fact.true:
                 self.uncertain_until[fact] = day
         self._booked = booked
 

@@ -55,7 +55,9 @@ def _rows(paper, problem):
     if isinstance(paper, Table):
         line = re.search(r", line (\d+)", problem)
         return [paper.rows[int(line[1]) - 2].cells] if line else []
-    return [paper.cells] if isinstance(paper, Form) and "date" in paper.cells and not Limits.keeps_its_day(paper) else []
+    return (
+        [paper.cells] if isinstance(paper, Form) and "date" in paper.cells and not Limits.keeps_its_day(paper) else []
+    )
 
 
 def _redate(clerk, paper, problem, day):

@@ -28,7 +28,9 @@ def shrunk(ending, most_plays=150):
 
 
 def _eventful(record):
-    kept = [one for one in record if not re.fullmatch(r".*\n +Imported \d+ statements?: \d+ holdings? to reconcile\.", one)]
+    kept = [
+        one for one in record if not re.fullmatch(r".*\n +Imported \d+ statements?: \d+ holdings? to reconcile\.", one)
+    ]
     return [one for one, following in zip(kept, [*kept[1:], ""], strict=True) if not one[0] == following[:1] == "#"]
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 
+from tests.year.facts import euros
 from tests.year.formats import receives, their_number
 
 
@@ -23,6 +24,7 @@ def movements(head, moved):
         return (
             {"account": head.account, "date": one.day, "isin": one.isin, "quantity": abs(one.quantity)}
             | {"direction": "receive" if receives(one) else "deliver", "reference": one.reference}
+            | {"amount": euros(one.cents)}
             | {"depository_reference": their_number(one, head.theirs[0]) if head.theirs else ""}
             | {"reversal": "yes" if one.reverses else "no", "netted": "yes" if one.kind == "NETT" else "no"}
         )
