@@ -17,10 +17,16 @@ from ledger.statements.placing import Plan, carry_out, plan_for, plan_with
 from ledger.transaction import Transaction
 
 
+def _last_day(matcher: Matcher, waiting: Waiting) -> date:
+    """Of the receipt in 243."""
+    receipts = matcher.open_operations(waiting.movement.isin)
+    return next(one.last_day for one in receipts if one.steps[0].id == waiting.receipt_step)
+
+
 def free_movement(matcher: Matcher, waiting: Waiting, reason: str, day: date) -> None:
-    """Take a receipt back out of 243 on the day on which its true operation brings it in."""
+    """Take a receipt back out of 243 on the day on which its true operation brings it in, or once it is there."""
     if waiting.receipt_step:
-        reverse_steps(matcher.batch, [waiting.receipt_step], reason, day, "")
+        reverse_steps(matcher.batch, [waiting.receipt_step], reason, max(day, _last_day(matcher, waiting)), "")
         matcher.forget()
 
 
@@ -84,14 +90,7 @@ def match_by_hand(transaction: Transaction, identifier: str, references: Sequenc
             raise refusal(f"The {movement} still has no match: {plan.why_not}.", "Name its operation.", "reference")
     day = plan.day(matcher, movement)
     if waiting.receipt_step:
-        day = max(
-            day,
-            *(
-                one.last_day
-                for one in matcher.open_operations(movement.isin)
-                if one.steps[0].id == waiting.receipt_step
-            ),
-        )
+        day = max(day, _last_day(matcher, waiting))
         day = batch.settings.accounting_day if batch.settings.is_closed(day) else day
     if day != movement.day:
         batch.outcome.remark = f"It is dated {day}, as {movement.day} is closed or its operation has later steps."

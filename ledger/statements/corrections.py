@@ -44,9 +44,7 @@ def withdraw(matcher: Matcher, numbers: Sequence[int], by: Statement, reason: st
         if not transaction.execute(reported_movements().where(statement_line.c.movement_id == row.movement_id)).first():
             if row.reversal:
                 cause = f"The statement that is taken back holds a reversal of the {movement_of(row)}."
-                matcher.batch.warn(
-                    cause, "The reversal stays booked, and what it undid is a break again.", by.head.origin
-                )
+                matcher.batch.warn(cause, "That stays booked, and what it undid is a break.", by.head.origin)
             else:
                 steps += steps_of(transaction, row.movement_id)
     matcher.batch.source = by.source

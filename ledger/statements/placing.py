@@ -68,7 +68,9 @@ def plan_for(matcher: Matcher, movement: Movement, twins: int = 1) -> Plan:
         return _undo(reversals.choices(matcher, movement))
     fits, not_netted = netted_deals(matcher, movement) if movement.netted else ([], "")
     named = matcher.named(movement)
-    if fits := fits or chosen(movement, matcher.by_reference(movement, named), twins):
+    # A delivery against payment returns nothing from 243: it is the other side of a trade between two clients.
+    meant = [one for one in named if not (movement.amount and movement.quantity < 0 and one.terms.name == UNIDENTIFIED)]
+    if fits := fits or chosen(movement, matcher.by_reference(movement, meant), twins):
         return Plan(fits)
     if movement.netted:
         return Plan(why_not=not_netted)

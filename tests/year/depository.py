@@ -43,8 +43,12 @@ class Depository:
                 yield from self._confirmations(name, account, day)
                 yield from self._statement(name, account, day)
                 yield from self._extras(name, account, days[max(number - 4, 0) : number])
-                held = self._message(f"holdings-{name}", "holdings", account, day, +self._held[account])
-                yield replace(held, holdings_of=activity)
+            yield from self.holdings(number, day)
+
+    def holdings(self, number, day):
+        for letter, (account, activity) in zip("abc", self._ids.items(), strict=False):
+            held = self._message(f"holdings-{number}{letter}", "holdings", account, day, +self._held[account])
+            yield replace(held, holdings_of=activity)
 
     def _place(self, movement):
         """Number the movement and settle it under one of the account's IDs."""

@@ -14,9 +14,10 @@ def arrivals(world):
     dice, days = world.dice, list(world.days)
     while days[-1] < max(fact.day for fact in world.facts):
         days.append(world.after(days[-1], 1))
+    depository = Depository(world)
     disorder = dice.of("disorder").choice((0.5, 1, 2))
     papers = [paper for number, day in enumerate(days, 1) for paper in _own_papers(world, number, day)]
-    papers, post = [*world.papers, *papers, *Depository(world).messages(days)], defaultdict(list)
+    papers, post = [*world.papers, *papers, *depository.messages(days)], defaultdict(list)
     for notice in (paper for paper in papers if isinstance(paper, OffsetNotice)):
         # `day offset` takes all that is due, so the clerk first wants every trade and statement up to that day.
         notice.after = [
@@ -34,6 +35,7 @@ def arrivals(world):
             post[again].append(replace(paper, name=f"{paper.name}-again", text=paper.duplicate) if marked else paper)
     while days[-1] < max(post):
         days.append(world.after(days[-1], 1))
+        post[days[-1]] += depository.holdings(len(days), days[-1])
     for number, day in enumerate(days, 1):
         if dice.fires(f"shuffled-{number}", 0.2 * disorder):
             post[day].sort(key=lambda paper: 0 if paper.punctual else dice.of(f"place of {paper.name}").random())

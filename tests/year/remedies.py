@@ -91,9 +91,12 @@ def _closed_day(clerk, paper, said):
 
 def _after_what_covers_it(clerk, paper, said):
     """What it rests on may have been booked on a later day than its own. Then its own day has to be given up too."""
-    is_early = paper.day < clerk.displaced_to and rests_on_another(said)
-    can_move = isinstance(paper, Message | Table) or _rows(paper, said)
-    return is_early and can_move and not clerk.approvals and clerk.closing.close_before(clerk.displaced_to)
+    problems = [problem for problem in said.splitlines() if rests_on_another(problem)]
+    can_move = isinstance(paper, Message) or any(_rows(paper, problem) for problem in problems)
+    if not (problems and can_move and paper.day < clerk.displaced_to) or clerk.approvals:
+        return False
+    closed = clerk.closing.close_before(clerk.displaced_to)
+    return sum(_redate(clerk, paper, problem, clerk.displaced_to) for problem in problems) or closed
 
 
 _REMEDIES = (_named_option, _assign_instead, _named_day, _closed_day, _after_what_covers_it)

@@ -1,0 +1,71 @@
+"""Statements that come before their trades, after their days, or in place of others."""
+
+from tests.firm import SHARE, S
+from tests.ledger.events.calls import event
+from tests.statements import NEXT_DAY, Move, confirmation, deal, mt536, refuse, steps, take
+
+
+def table(*lines):
+    """Each line is a direction, a quantity, a reference and an amount."""
+    return "isin,date,direction,quantity,reference,amount\n" + "".join(f"{SHARE},{S},{line}\n" for line in lines)
+
+
+def breaks(firm):
+    return [(row["kind"], row["difference"], row["match"]) for row in firm.table("breaks", "list")]
+
+
+def test_a_correction_is_asked_about_though_its_right_line_is_confirmed_already(firm):
+    deal(firm, "T1", 100)
+    take(firm, confirmation(Move(100, "T1")), mt536(Move(1000, "T1"), number="M1"), options=["--keep-breaks"])
+    right = mt536(Move(100, "T1"), number="M2")
+    assert "--replace" in refuse(firm, right)
+    take(firm, right, options=["--replace"])
+    assert (breaks(firm), firm.balances()) == ([], {"11:ONA": 100, "21": -100})
+
+
+def test_a_free_receipt_is_neither_matched_to_a_purchase_of_its_size_nor_proposed_for_it(firm):
+    deal(firm, "T1", 100, price="2.50")
+    take(firm, confirmation(Move(100, "GIFT"), kind=544))
+    assert (steps(firm, "T1"), breaks(firm)) == (["trade"], [("in 243", "100", "")])
+
+
+def test_a_line_under_another_reference_is_matched_by_figures_only_if_its_money_is_like_the_deals(firm):
+    deal(firm, "T1", 100, price="2.50")
+    take(firm, table("receive,100,THEIRS-1,900.00"))
+    assert steps(firm, "T1") == ["trade"]
+    take(firm, table("receive,100,THEIRS-2,251.00"))
+    assert steps(firm, "T1") == ["trade", "prepare", "settle"]
+
+
+def test_the_sale_of_a_cross_trade_does_not_return_its_purchase_from_243(firm):
+    firm.hold("BEN", 100)
+    take(firm, table("receive,100,T1,250.00", "deliver,100,T1,250.00"), options=["--keep-breaks"])
+    assert sorted(breaks(firm)) == [("in 243", "100", ""), ("movement", "100", "")]
+
+
+def test_what_a_cancelled_statement_and_its_successor_both_report_is_left_alone(firm):
+    deal(firm, "T1", 100)
+    take(firm, mt536(Move(100, "T1")))
+    lines = Move(100, "T1", day=NEXT_DAY, reversal=True), Move(100, "T1", day=NEXT_DAY)
+    take(firm, mt536(*lines, day=NEXT_DAY, number="M2"))
+    before = firm.entries()
+    take(firm, mt536(day=NEXT_DAY, number="X2", cancels="M2"), mt536(*lines, day=NEXT_DAY, number="M3"))
+    assert (firm.entries(), firm.balances(), breaks(firm)) == (before, {"11:ONA": 100, "21": -100}, [])
+
+
+def test_a_movement_is_a_break_again_once_its_reversal_is_cancelled(firm):
+    deal(firm, "T1", 100)
+    take(firm, mt536(Move(100, "T1")))
+    take(firm, mt536(Move(100, "T1", day=NEXT_DAY, reversal=True), day=NEXT_DAY, number="M2"))
+    take(firm, mt536(day=NEXT_DAY, number="X2", cancels="M2"))
+    assert breaks(firm) == [("movement", "-100", "T1")]
+
+
+def test_an_event_takes_its_movement_out_of_243_though_that_was_booked_on_a_later_day(firm):
+    firm.hold("ONA", 100)
+    firm.ok("day", "close", "--date", S)
+    take(firm, mt536(Move(100, "CA1")), options=["--keep-breaks"])
+    firm.ok("breaks", "match", firm.table("breaks", "list")[0]["id"])
+    firm.ok("day", "reopen", "--reason", "The notice came late")
+    firm.ok(*event("split", "--ratio", "2:1"))
+    assert firm.balances() == firm.balances("--as-of", S) == {"11:ONA": 200, "21": -200}
