@@ -3,16 +3,18 @@
 import argparse
 import os
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from itertools import repeat
 from pathlib import Path
 
-from tests.year.run import Story, play
+from tests.year import planted
+from tests.year.run import MONTH, Story, play
 from tests.year.shrink import shrunk, told
 
 
 def _summary(seed):
-    ending = play(Story.of(seed))
-    return seed, ending.failure and str(ending.failure), ending.days_lived, ending.commands
+    played = play(Story.of(seed))
+    return seed, played.failure and str(played.failure), played.days_lived, played.commands
 
 
 def soak(asked):
@@ -37,12 +39,27 @@ def replay(asked):
     only = None if asked.only is None else frozenset(asked.only.split())
     if asked.keep:
         asked.keep.mkdir(parents=True)
-    ending = play(Story(asked.seed, asked.days or Story.of(asked.seed).days, only), asked.keep)
-    if ending.failure:
-        print(told(shrunk(ending) if asked.shrink else ending))
+    played = play(Story(asked.seed, asked.days or Story.of(asked.seed).days, only), asked.keep)
+    if played.failure:
+        print(told(shrunk(played) if asked.shrink else played))
     else:
-        print("\n".join([*ending.record, f"Seed {asked.seed} passes."]))
-    return bool(ending.failure)
+        print("\n".join([*played.record, f"Seed {asked.seed} passes."]))
+    return bool(played.failure)
+
+
+def first_failure(asked):
+    plays = (play(Story(seed, MONTH)) for seed in range(1, asked.seeds + 1))
+    print(next((f"seed {one.story.seed}: {one.failure.kind}" for one in plays if one.failure), ""))
+
+
+def plant(asked):
+    faults, caught = [planted.FAULTS[number - 1] for number in asked.numbers] or planted.FAULTS, 0
+    with ThreadPoolExecutor(asked.processes) as pool:
+        for fault, found in zip(faults, pool.map(planted.first_failure, faults, repeat(asked.seeds)), strict=True):
+            caught += bool(found)
+            print(f"{fault.title}: {f'caught by {found}' if found else 'MISSED'}", flush=True)
+    print(f"{caught} of {len(faults)} faults were caught within {asked.seeds} seeds.")
+    return caught < len(faults)
 
 
 def _parser():
@@ -61,6 +78,14 @@ def _parser():
     one.add_argument("--shrink", action="store_true", help="If it fails, look for its shortest story.")
     one.add_argument("--keep", type=Path, help="A new folder for the book and its files.")
     one.set_defaults(command=replay)
+    faults = commands.add_parser("plant", help="Plant each fault in a copy of the product, and see a seed fail.")
+    faults.add_argument("numbers", type=int, nargs="*", help="Which faults. Default: all.")
+    faults.add_argument("--seeds", type=int, default=200)
+    faults.add_argument("--processes", type=int, default=os.cpu_count())
+    faults.set_defaults(command=plant)
+    first = commands.add_parser("first-failure", help="Play a month of each seed until one fails, and name it.")
+    first.add_argument("seeds", type=int)
+    first.set_defaults(command=first_failure)
     return parser
 
 

@@ -14,9 +14,9 @@ _MOST_ATTEMPTS = 40
 
 
 class Clerk:
-    def __init__(self, terminal, dice, calendar):
+    def __init__(self, terminal, dice, days_after):
         """Of the world, the clerk is given only the calendar."""
-        self.terminal, self.dice, self.calendar, self.closing = terminal, dice, calendar, Closing(terminal)
+        self.terminal, self.dice, self.days_after, self.closing = terminal, dice, days_after, Closing(terminal)
         self.today, self.tray, self.breaks = None, [], []
         # The papers that the book has taken, by key, and those that wait for approval, by number.
         self.taken, self.approvals = {}, {}
@@ -29,11 +29,10 @@ class Clerk:
     def work(self, today, papers, user=CLERK, hurried=False):
         self.today, self._user = today, user
         self.tray += papers
-        approving = hurried or not self.dice.fires(f"approver-away-{today}", 0.15 * bool(self.calendar.four_eyes))
         for _ in range(_MOST_ATTEMPTS):
             before = self._progress
             self._work_through_tray()
-            if approving:
+            if self.approvals and (hurried or not self.dice.fires(f"approver-away-{today}", 0.15)):
                 self._get_approvals()
             self._clear_breaks()
             if self._progress == before:
@@ -77,7 +76,8 @@ class Clerk:
             result = self.terminal.run(*words, user=self._user)
             if not result.refused and not self._is_mistaken_for_its_twin(paper, words, result.said):
                 self._typed.add(tuple(words))
-                return self._accepted(paper, result.said)
+                self._accepted(paper, result.said)
+                return
             if result.refused and not remedies.answer(self, paper, result.said):
                 self._tried[paper] = self._progress
                 return
@@ -171,22 +171,23 @@ class Clerk:
         return bool(rows)
 
     def _clear_breaks(self):
+        while self._listed != self._progress:
+            self._listed, self.breaks = self._progress, self.terminal.report("breaks", "list")
+            waiting = (
+                row for row in self.breaks if row["kind"] == "movement" or (row["kind"] == "in 243" and row["match"])
+            )
+            self._bookings += any(map(self._match, waiting))
+
+    def _match(self, row):
         """Match what the list proposes. Have the book try again where it proposes nothing."""
-        if self._listed == self._progress:
-            return
-        self._listed, self.breaks = self._progress, self.terminal.report("breaks", "list")
-        for row in self.breaks:
-            if row["kind"] == "movement" or (row["kind"] == "in 243" and row["match"]):
-                # Of several deals that a reversal may mean, the Depository takes back only a recent one.
-                latest = re.findall(r"^reverses deal .* or (\S+)$", row["cause"])
-                result = self.terminal.run("breaks", "match", row["id"], *shlex.split(row["match"]), *latest)
-                since = date.fromisoformat(row["since"])
-                if not result.refused:
-                    self._bookings += 1
-                    self.displaced_to = self.today if since <= self.closing.closed_through else self.displaced_to
-                    return self._clear_breaks()
-                if remedies.rests_on_another(result.said):
-                    if since < self.displaced_to and not self.approvals:
-                        self.closing.close_before(self.displaced_to)
-                elif row["match"]:
-                    raise Failure("a proposed match is refused", result.said)
+        # Of several deals that a reversal may mean, the Depository takes back only a recent one.
+        latest = re.findall(r"^reverses deal .* or (\S+)$", row["cause"])
+        result = self.terminal.run("breaks", "match", row["id"], *shlex.split(row["match"]), *latest)
+        since = date.fromisoformat(row["since"])
+        if not result.refused:
+            self.displaced_to = self.today if since <= self.closing.closed_through else self.displaced_to
+        elif row["match"]:
+            raise Failure("a proposed match is refused", result.said)
+        elif remedies.rests_on_another(result.said) and since < self.displaced_to and not self.approvals:
+            self.closing.close_before(self.displaced_to)
+        return not result.refused

@@ -26,7 +26,7 @@ class Limits:
         return True
 
     def deadline(self, day):
-        """When a paper of that day is in the book at the latest, so that no holding is back-dated over a record date."""
+        """When a paper of that day is in at the latest, so that no holding is back-dated over a record date."""
         return min(
             (record for events in self._events.values() for record, _ in events if record >= day), default=date.max
         )

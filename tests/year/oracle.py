@@ -81,7 +81,7 @@ class Oracle:
         return [waiting, (self._world.outside(movement.activity, movement.isin), -movement.quantity)]
 
     def _readings_of_breaks(self, reported):
-        """Each way in which the listed breaks can be movements that were delivered. Like ones are hard to tell apart."""
+        """Each way in which the listed breaks can be delivered movements. Like ones are hard to tell apart."""
         rows, choices = [row for row in self._clerk.breaks if row["kind"] in ("movement", "in 243")], []
         for row in rows:
             size = abs(int(row["difference"]))
@@ -102,7 +102,7 @@ class Oracle:
             yield {fact: kind for fact, kind in named if not (fact.unowned and kind == "in 243")}
 
     def _defaults(self, papers, booked):
-        """A failed deal must be suspended if it was in the book before the report of that, and may be if it came later."""
+        """A failed deal must be suspended if it was booked before the report of that, and may be if it came later."""
         seen, sure, possible = set(), {}, {}
         for paper in papers:
             for fact in paper.facts:

@@ -83,7 +83,7 @@ def _closed_day(clerk, paper, said):
     if not problems:
         return False
     if paper.day < clerk.displaced_to or clerk.dice.of(f"redating {paper.key}").random() < 0.5:
-        first_open = clerk.calendar.after(clerk.closing.closed_through, 1)
+        first_open = clerk.days_after(clerk.closing.closed_through, 1)
         if sum(_redate(clerk, paper, problem, first_open) for problem in problems):
             return True
     return "reopen" in said and clerk.closing.reopen()

@@ -37,7 +37,7 @@ class Story(NamedTuple):
         return f"python -m tests.year replay {self.seed} --days {self.days}{only}"
 
 
-class Ending(NamedTuple):
+class Played(NamedTuple):
     story: Story
     failure: Failure | None
     # The choices that came up, in order, and what the clerk typed and was told.
@@ -51,7 +51,7 @@ def play(story, folder=None):
     """`folder` keeps the book and its files."""
     dice, terminal = Dice(story.seed, story.only), Terminal()
     world, failure = lived(dice, story.days), None
-    clerk = Clerk(terminal, dice, world)
+    clerk = Clerk(terminal, dice, world.after)
     with contextlib.ExitStack() as stack:
         scratch = tempfile.TemporaryDirectory(prefix="year-", dir=_MEMORY if _MEMORY.is_dir() else None)
         stack.enter_context(contextlib.chdir(folder or stack.enter_context(scratch)))
@@ -61,7 +61,7 @@ def play(story, folder=None):
         except Failure as failed:
             failure = failed
     days = sum(day <= clerk.today for day in world.days)
-    return Ending(story, failure, list(dice.fired), terminal.record, terminal.commands, days)
+    return Played(story, failure, list(dice.fired), terminal.record, terminal.commands, days)
 
 
 def _live(world, clerk, clock):

@@ -12,11 +12,14 @@ _LONGEST_LIFE = 6
 def _number(world, isin, day, last, chance):
     """The Exchange gives a number again once its deal is over, or in another security on another day."""
     elsewhere = chance.random() < 0.3
-    for number in count(1):
+
+    def is_free(number):
         uses = world.trade_numbers[number]
-        if all(end < day or (elsewhere and other != isin and start != day) for other, start, end in uses):
-            uses.append((isin, day, last))
-            return f"T-{number}"
+        return all(end < day or (elsewhere and other != isin and start != day) for other, start, end in uses)
+
+    number = next(filter(is_free, count(1)))
+    world.trade_numbers[number].append((isin, day, last))
+    return f"T-{number}"
 
 
 def _conclude(world, day, name, deal):
