@@ -27,7 +27,8 @@ def auction(world, day, name, chance):
     settlement, record = world.after(day, 2), world.after(day, chance.randint(8, 14))
     payment, kind = world.after(record, 1), chance.choice(("bill", "bond"))
     isin, code = invented_isin(1000 + world.days.index(day)), f"A{day:%m%d}"
-    if any(record + timedelta(days) in _LITHUANIAN for days in range((payment - record).days + 1)):
+    last_days = [record + timedelta(days) for days in range((payment - record).days + 1)]
+    if any(one in _LITHUANIAN for one in (day, settlement, *last_days)):
         return
     world.limits.take_for_event(isin, record, payment)
     terms = {"maturity": payment} if kind == "bill" else {"maturity": payment.replace(year=payment.year + 1)}
