@@ -113,6 +113,10 @@ class Settings:
     def is_closed(self, day: date) -> bool:
         return self.closed_through is not None and day <= self.closed_through
 
+    def open_day(self, day: date) -> date:
+        """The day itself, or if that is closed the first business day that is not."""
+        return self.calendar.add(self.closed_through, 1) if self.closed_through and self.is_closed(day) else day
+
     def check_open(self, day: date) -> None:
         check_day(day)
         if self.is_closed(day):

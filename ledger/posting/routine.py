@@ -87,7 +87,7 @@ def _open(batch: Batch, rows: Rows, rules: Operation, request: Request) -> bool:
         return False
     if rules.gathers:
         raise refusal(f"Only a stock event starts {rules.name}.", "Use `tierbook event`.", "operation")
-    if named and rules.first.needs_statement and rules.name != UNIDENTIFIED:
+    if named and rules.first.needs_statement and rules.name != UNIDENTIFIED and not rows.is_another:
         check_not_received(request, request.isin, request.quantity, named)
     start(batch, rules, request)
     return True

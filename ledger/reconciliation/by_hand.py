@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
+from charts.correspondence import UNIDENTIFIED
 from ledger.model.movement import Movement
 from ledger.model.progress import Progress
 from ledger.outcome import Outcome
@@ -66,6 +67,8 @@ def _named_plan(matcher: Matcher, waiting: Waiting, references: Sequence[str]) -
     for reference in references:
         found = matcher.batch.directory.meant(reference)
         meant[reference] = [one for one in found if not one.void and one.steps[0].id != waiting.receipt_step]
+        # `name_of` leaves receipts in 243 out of account too.
+        meant[reference] = [one for one in meant[reference] if one.terms.name != UNIDENTIFIED] or meant[reference]
         if not meant[reference]:
             raise refusal(
                 f"There is no operation '{reference}'.", "`tierbook operations` lists the open ones.", "reference"

@@ -28,8 +28,10 @@ def terms_of(event: Event, nominal: Decimal | None = None) -> tuple[object, ...]
 def is_same(event: Event, other: Event) -> bool:
     if (event.isin, _FAMILIES.get(event.kind, event.kind)) != (other.isin, _FAMILIES.get(other.kind, other.kind)):
         return False
-    is_next_coupon = event.kind == other.kind == "coupon" and abs(event.record_date - other.record_date) > _ONE_PERIOD
-    return event.record_date == other.record_date or (event.day == other.day and not is_next_coupon)
+    is_near = abs(event.record_date - other.record_date) <= _ONE_PERIOD
+    if event.record_date == other.record_date or (is_near and event.reference == other.reference != ""):
+        return True
+    return event.day == other.day and (is_near or not event.kind == other.kind == "coupon")
 
 
 def _agree(event: Event, other: Event, nominal: Decimal | None) -> bool:

@@ -63,16 +63,24 @@ def are_interchangeable(operations: Sequence[Progress]) -> bool:
     return len({tuple((one.terms._asdict() | unlike).values()) for one in operations}) <= 1
 
 
-def is_anothers(movement: Movement, progress: Progress) -> bool:
-    """Whether a line that does not name the operation has a reference of its own, and money that is nothing like it.
-
-    A tenth leaves room for interest and charges that the book does not know.
-    """
-    if not movement.references or movement.amount is None:
+def is_far_from(movement: Movement, progress: Progress) -> bool:
+    """Whether the line's money is nothing like the operation's. A tenth leaves room for what the book does not know."""
+    terms = progress.terms
+    if (
+        movement.amount is None
+        or not (movement.quantity and terms.quantity)
+        or movement.currency not in ("", terms.currency)
+    ):
         return False
-    if not progress.terms.cents:
-        return bool(movement.amount) and progress.terms.name in _FREE_OF_PAYMENT
-    return abs(movement.amount - money(progress.terms.cents)) * 10 > money(progress.terms.cents)
+    if not terms.cents:
+        return bool(movement.amount) and terms.name in _FREE_OF_PAYMENT
+    expected = money(terms.cents) * min(abs(movement.quantity), terms.quantity) / terms.quantity
+    return abs(movement.amount - expected) * 10 > expected
+
+
+def is_anothers(movement: Movement, progress: Progress) -> bool:
+    """Whether a line that does not name the operation has a reference of its own, and other money."""
+    return bool(movement.references) and is_far_from(movement, progress)
 
 
 def other_figures(progress: Progress, difference: Difference) -> Refusal:

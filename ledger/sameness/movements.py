@@ -30,8 +30,17 @@ class Sighting(NamedTuple):
     carrier: Carrier
 
 
-# The operations that a line names, and how many of them are for its very quantity.
-Deals = Callable[[Movement], tuple[frozenset[int], int]]
+class Named(NamedTuple):
+    """The operations that a line names."""
+
+    numbers: frozenset[int]
+    # How many of them are for its very quantity.
+    like: int
+    # Whether any of them is outside the central market, and so never part of a net position.
+    settles_gross: bool
+
+
+Deals = Callable[[Movement], Named]
 
 
 def _by_kind(line: Movement) -> dict[str, set[str]]:
@@ -65,6 +74,10 @@ def _parts_differ(one: Movement, other: Movement) -> bool:
     return any(ours is not None and theirs is not None and ours != theirs for ours, theirs in pairs)
 
 
+def _pay_otherwise(one: Movement, other: Movement) -> bool:
+    return bool(one.amount and other.amount) and one.currency == other.currency and one.amount != other.amount
+
+
 def agreement(one: Sighting, other: Sighting, deals: Deals, any_deal: bool = False) -> int | None:
     """Of two lines with the same figures. None if a reference of the same kind, the part or the account differs.
 
@@ -77,18 +90,25 @@ def agreement(one: Sighting, other: Sighting, deals: Deals, any_deal: bool = Fal
         return None
     if _points_at(one, other) or _points_at(other, one):
         return ITSELF
-    if _values(ours, instructions) & _values(theirs, instructions):
+    are_apart = "" not in (accounts := {one.carrier.account, other.carrier.account}) and len(accounts) > 1
+    # A servicer may number each account's instructions from one.
+    unique = ("MITI",) if are_apart and one.carrier.kind == other.carrier.kind else instructions
+    if _values(ours, unique) & _values(theirs, unique):
         return BY_INSTRUCTION
-    if "" not in (accounts := {one.carrier.account, other.carrier.account}) and len(accounts) > 1:
+    if are_apart:
+        return None
+    if _pay_otherwise(one.line, other.line) and (not common or deals(one.line).like > 1):
         return None
     if common:
         return BY_DEAL
     both_name_deals = all(_values(kinds, (*OF_THE_DEAL, _OURS)) for kinds in (ours, theirs))
     is_untyped = _OURS in ours or _OURS in theirs
-    named, others = deals(one.line)[0], deals(other.line)[0]
-    if named & others:
+    named, others = deals(one.line), deals(other.line)
+    if named.numbers & others.numbers:
         return BY_DEAL
-    return None if unlike or (both_name_deals and is_untyped) or (named and others) else BY_FIGURES
+    if (one.line.netted and others.settles_gross) or (other.line.netted and named.settles_gross):
+        return None
+    return None if unlike or (both_name_deals and is_untyped) or (named.numbers and others.numbers) else BY_FIGURES
 
 
 def _best(new: Sighting, sightings: Sequence[Sighting], deals: Deals, any_deal: bool = False) -> int | None:
@@ -123,7 +143,7 @@ class Known:
             (rank, place, number)
             for place, new in enumerate(lines)
             for number in self._movements
-            if (rank := self._rank(new, number)) is not None
+            if (rank := self._rank(new, number, lines[place + 1 :])) is not None
         ]
         found, taken = dict[int, int](), set[int]()
         for (_, is_resent, _), place, number in sorted(pairs):
@@ -133,7 +153,7 @@ class Known:
                 self.warnings += self._doubt(lines[place], number) if is_resent else []
         return found
 
-    def _rank(self, new: Sighting, number: int) -> tuple[bool, bool, int] | None:
+    def _rank(self, new: Sighting, number: int, following: Sequence[Sighting]) -> tuple[bool, bool, int] | None:
         """Lower is likelier: not the very message, already told by a like message, and how weakly it agrees."""
         sightings, line = self._movements[number], new.line
         first = sightings[0].line
@@ -145,7 +165,8 @@ class Known:
         if agrees is None:
             return None
         # A confirmation dates a reversal by the day that it undoes, and a statement by the day on which it was made.
-        if all(old.line.day != line.day for old in sightings) and (agrees == BY_FIGURES or self._standing(new) > 0):
+        is_redated = all(old.line.day != line.day for old in sightings)
+        if is_redated and (agrees == BY_FIGURES or self._may_reverse_more(new, sightings, following)):
             return None
         if any(_is_itself(new, old) for old in sightings):
             return False, False, agrees
@@ -153,6 +174,17 @@ class Known:
         if not (new.carrier.is_news and told):
             return True, False, agrees
         return (True, True, agrees) if self._is_resent(new, told, agrees) else None
+
+    def _may_reverse_more(self, new: Sighting, known: Sequence[Sighting], following: Sequence[Sighting]) -> bool:
+        """Whether a reversal dated otherwise than the known one may be a second. It cannot undo what follows it."""
+        like = [seen for seen in self._movements.values() if _best(new, seen, self._deals) is not None]
+        stated_days = {old.line.day for seen in like for old in seen if not old.carrier.is_news}
+        if not new.carrier.is_news and all(old.carrier.is_news and old.line.day in stated_days for old in known):
+            return False  # The statement of the known one's day did not show it, so a later one must.
+        days = [seen[0].line.day for seen in like if not seen[0].line.reversal]
+        listed_after = sum(not one.line.reversal and one.line.day == new.line.day for one in following)
+        later = sum(day > new.line.day for day in days) + min(days.count(new.line.day), listed_after)
+        return self._standing(new) > later
 
     def _is_resent(self, new: Sighting, told: Sequence[Sighting], agrees: int) -> bool:
         """A second message of the same kind under another number is news, unless there is no room for it."""
@@ -164,7 +196,7 @@ class Known:
             return self._standing(new) <= 0
         if agrees == BY_FIGURES or (new.line.part and not _is_numbered(new.line)):
             return False
-        room = 1 if agrees < BY_DEAL else max(self._deals(new.line)[1], 1)
+        room = 1 if agrees < BY_DEAL else max(self._deals(new.line).like, 1)
         return self._standing(new) >= room
 
     def _standing(self, new: Sighting) -> int:
@@ -183,7 +215,7 @@ class Known:
     def _doubt(self, new: Sighting, number: int) -> list[Problem]:
         first = self._movements[number][0]
         is_marked = new.carrier.is_duplicate or first.carrier.is_duplicate
-        if is_marked and self._deals(new.line)[1] <= 1:
+        if is_marked and self._deals(new.line).like <= 1:
             return []
         cause = f"The {new.line} was taken for the one in {first.line.document}, and was not booked again."
         return [Problem(cause, "If it is one more, the day's full statement will book it.", origin=new.line.origin)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timedelta
 
 from charts.correspondence import UNIDENTIFIED
 from charts.rules import Operation
@@ -9,7 +10,9 @@ from ledger.model.movement import Movement
 from ledger.model.progress import Progress
 from ledger.model.request import Request
 from ledger.problems import refusal
-from ledger.sameness.figures import differences
+from ledger.sameness.figures import differences, is_far_from
+
+_CORRECTED_WITHIN = timedelta(31)
 
 
 def _is_elsewhere(progress: Progress, request: Request) -> bool:
@@ -23,15 +26,28 @@ def reuse(progress: Progress, request: Request, by_hand: bool) -> str | None:
     if terms.name == "opening" and request.isin == terms.isin:
         return None  # An account opens once, whatever day a later copy of the file gives.
     if progress.finished and progress.last_day < request.date:
-        is_like = not any(differences(progress, replace(request, settlement_date=None)))
-        return f"{progress} was booked with the same figures on {terms.day}. This was booked as another." * is_like
+        unlike = list(differences(progress, replace(request, settlement_date=None)))
+        is_near = request.date - terms.day <= _CORRECTED_WITHIN and not progress.rules.market
+        if unlike and not (is_near and {one.field for one in unlike}.isdisjoint(("isin", "counterparty"))):
+            return ""
+        figures = unlike[0] if unlike else "the same figures"
+        return f"{progress} was booked on {terms.day} with {figures}. This was booked as another."
     if _is_elsewhere(progress, request):
         return ""
     # One paper, such as a certificate of inheritance, may cover several securities and several heirs.
-    unlike = {one.field for one in differences(progress, request)} & {"isin", "counterparty"}
-    if by_hand and unlike and not progress.rules.market and not progress.rules.is_cash_only:
-        return f"The book has {progress} with another {' and '.join(sorted(unlike))}. This was booked beside it."
+    parties = {one.field for one in differences(progress, request)} & {"isin", "counterparty"}
+    if by_hand and parties and not progress.rules.market and not progress.rules.is_cash_only:
+        return f"The book has {progress} with another {' and '.join(sorted(parties))}. This was booked beside it."
     return None
+
+
+def is_resent_otherwise(progress: Progress, request: Request, rules: Operation) -> bool:
+    """Whether a trade differs from the booked one only in its client or its market, as a corrected one would."""
+    is_same_side = bool(rules.market and progress.rules.market) and bool(rules.reserves) == bool(
+        progress.rules.reserves
+    )
+    figures = replace(request, activity="", running_number=None)
+    return is_same_side and request.date == progress.terms.day and not any(differences(progress, figures))
 
 
 def check_not_standing(request: Request, rules: Operation, named: Sequence[Progress]) -> None:
@@ -61,7 +77,7 @@ def check_not_received(request: Request, isin: str, quantity: int | None, named:
             remedy = (
                 f"Match it with `tierbook breaks match`, or give it to its owner with the assign step of {terms.name}."
             )
-            raise refusal(cause, remedy, "reference")
+            raise refusal(cause, f"{remedy} If this is one more, give --another.", "reference")
 
 
 def is_past(progress: Progress, movement: Movement) -> bool:
@@ -71,3 +87,10 @@ def is_past(progress: Progress, movement: Movement) -> bool:
     is_unconfirmed = progress.standing[-1].source_id is None if progress.standing else False
     is_like = terms.isin == movement.isin and (terms.quantity == abs(movement.quantity) or is_unconfirmed)
     return is_over and bool(movement.isin) and not is_like
+
+
+def is_coincidence(progress: Progress, movement: Movement) -> bool:
+    """Whether a number of the Depository's own merely equals the operation's reference."""
+    due = progress.terms.settlement_date
+    is_early = due is not None and due > movement.day and not movement.status
+    return is_early or is_far_from(movement, progress)

@@ -14,7 +14,7 @@ from ledger.model.request import Request
 from ledger.problems import Problem, Refusal, choose_from, refusal
 from ledger.sameness import ANOTHER, FILLS, ONCE, names
 from ledger.sameness.figures import are_interchangeable, differences, mismatch, other_figures
-from ledger.sameness.reuse import check_not_standing, reuse
+from ledger.sameness.reuse import check_not_standing, is_resent_otherwise, reuse
 from ledger.values import money
 
 _Booked = tuple[Progress, StepRecord]
@@ -37,6 +37,9 @@ class Rows:
         self._claimed: dict[int, int] = {}
         # Rows that are new only if the file also repeats these steps.
         self._conditional: list[tuple[Problem, list[int]]] = []
+        # Rows that book, with a warning unless it does.
+        self._doubtful: list[tuple[Problem, list[int]]] = []
+        self.is_another = alike == ANOTHER
 
     def is_new(self, request: Request, rules: Operation, named: Sequence[Progress]) -> bool:
         """Of a first step. `named` is all that has its reference."""
@@ -47,8 +50,14 @@ class Rows:
         if self._alike != ANOTHER and self._is_repeat(request, like):
             return False
         check_not_standing(request, rules, named)
-        if self._alike not in (FILLS, ANOTHER) or self._is_known_line(request):
-            self._check_other_figures(request, [one for one in own if not one.void and self._is_earlier(one.steps[0])])
+        earlier = [one for one in named if not one.void and self._is_earlier(one.steps[0])]
+        if not self.is_another:
+            self._check_other_figures(request, [one for one in earlier if one in own])
+            self._doubtful += (
+                (_beside(one, request), [one.steps[0].id])
+                for one in earlier
+                if one not in own and is_resent_otherwise(one, request, rules)
+            )
         return True
 
     def continued(
@@ -75,6 +84,9 @@ class Rows:
 
     def unmet(self) -> Iterator[Problem]:
         """When the file has ended: its rows that have a known key and other figures, and are not fills after all."""
+        for problem, steps in self._doubtful:
+            if not all(step in self._claimed for step in steps):
+                self._warn(problem)
         return (problem for problem, steps in self._conditional if not all(step in self._claimed for step in steps))
 
     def _is_known_line(self, request: Request) -> bool:
@@ -114,13 +126,21 @@ class Rows:
         if self._claim(request, like):
             return True
         line = self._twin(like)
-        if line is None or self._alike == ONCE or (self._is_known and line in self._known_lines):
-            return line is not None
-        if self._alike != FILLS:
-            cause = f"It is like line {line} in everything, its reference {request.reference} included."
-            remedy = "If both happened, give --alike fills. If one only repeats the other, give --alike once."
-            raise refusal(cause, remedy, "reference")
-        return False
+        if line is None or self._alike in (FILLS, ONCE):
+            return line is not None and self._alike == ONCE
+        cause = f"It is like line {line} in everything, its reference {request.reference} included."
+        if line in self._known_lines:
+            self._warn(
+                Problem(
+                    f"{cause} The two were booked once.", "If both happened, give --alike fills.", origin=request.origin
+                )
+            )
+            return True
+        raise refusal(
+            cause,
+            "If both happened, give --alike fills. If one only repeats the other, give --alike once.",
+            "reference",
+        )
 
     def _check_other_figures(self, request: Request, earlier: Sequence[Progress]) -> None:
         rivals = []
@@ -146,9 +166,13 @@ class Rows:
         if self._is_known_line(request):
             remedy = "This very file was booked before. Read it with the same options, or reverse what it booked."
             raise Refusal([replace(problem, remedy=remedy)])
-        if not self._is_file:
+        steps = [one.steps[0].id for one in rivals]
+        if self._alike == FILLS:
+            self._doubtful.append((_beside(first, request), steps))
+        elif self._is_file:
+            self._conditional.append((problem, steps))
+        else:
             raise Refusal([problem])
-        self._conditional.append((problem, [one.steps[0].id for one in rivals]))
 
     def _part(
         self, request: Request, like: Sequence[_Booked], able: Sequence[Progress], named: Sequence[Progress]
@@ -182,6 +206,11 @@ class Rows:
         if len({one.terms.isin for one in able}) > 1 or not (every or are_interchangeable(able)):
             raise _which(request, able, named)
         return (able if every else able[:1]) or None
+
+
+def _beside(progress: Progress, request: Request) -> Problem:
+    cause = f"This was booked beside {progress}, of {progress.terms.quantity:,} for {progress.terms.client}."
+    return Problem(cause, "If it was meant to correct that, reverse that one.", origin=request.origin)
 
 
 def _same_key(request: Request, rules: Operation, named: Sequence[Progress]) -> list[Progress]:

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from ledger.evidence import trail
 from ledger.master_data.general_accounts import Reported
+from ledger.model.marks import PREVIOUS, Link
 from ledger.posting.reversal import reverse_steps
 from ledger.problems import refusal
 from ledger.statements import model
@@ -21,7 +22,7 @@ from ledger.statements.archive import (
     steps_of,
 )
 from ledger.statements.matching import Matcher
-from ledger.storage.tables import statement, statement_line, withdrawal
+from ledger.storage.tables import match, statement, statement_line, step, withdrawal
 from ledger.transaction import Transaction
 
 REPLACE, SUPPLEMENT = "replace", "supplement"
@@ -47,10 +48,36 @@ def withdraw(matcher: Matcher, numbers: Sequence[int], by: Statement, reason: st
                 matcher.batch.warn(cause, "That stays booked, and what it undid is a break.", by.head.origin)
             else:
                 steps += steps_of(transaction, row.movement_id)
+    still_reported = reported_movements().join(match, match.c.movement_id == statement_line.c.movement_id)
+    steps = [number for number in steps if not transaction.scalar(still_reported.where(match.c.step_id == number))]
     matcher.batch.source = by.source
     document = f"{by.head.format} {by.head.number}".strip()
-    reverse_steps(matcher.batch, steps, reason, None, document, by.head.origin)
+    # What replaces it may be dated on any open day, and must not find it still standing there.
+    days = transaction.execute(select(step.c.day).where(step.c.id.in_(steps))).scalars()
+    day = None
+    if any(map(transaction.settings.is_closed, days)):
+        operations = select(step.c.operation_id).where(step.c.id.in_(steps))
+        day = transaction.settings.open_day(
+            transaction.scalar(select(func.max(step.c.day)).where(step.c.operation_id.in_(operations)))
+        )
+        matcher.batch.warn(f"What it takes back is of a closed day, and was reversed on {day}.", origin=by.head.origin)
+    reverse_steps(matcher.batch, steps, reason, day, document, by.head.origin)
     matcher.forget()
+
+
+def _copies(transaction: Transaction, cancellation: Statement, originals: Sequence[int]) -> list[int]:
+    """Confirmations marked as duplicates fall with their original, even if that never came."""
+    theirs = select(statement_line.c.movement_id).where(statement_line.c.statement_id.in_(originals))
+    rows = transaction.execute(
+        reported_movements().add_columns(statement_line.c.movement_id.in_(theirs).label("repeats")).where(
+            *_same_account(cancellation), statement.c.kind == model.CONFIRMATION, statement.c.duplicate == 1,
+            statement.c.id.not_in(originals),
+        )
+    )  # fmt: skip
+    original = Link(PREVIOUS, cancellation.head.cancels or "")
+    return [
+        row.statement_id for row in rows if row.repeats or (not row.reversal and original in movement_of(row).links)
+    ]
 
 
 def cancel(matcher: Matcher, new: Statement) -> None:
@@ -68,6 +95,7 @@ def cancel(matcher: Matcher, new: Statement) -> None:
     if len(numbers) > 1 and not new.head.cancels:
         cause = f"The cancellation names no statement, and the book has {len(numbers)} for {new.day}."
         raise refusal(cause, "Ask the Depository which one is meant.", origin=new.head.origin)
+    numbers += _copies(matcher.batch.transaction, new, numbers)
     if not numbers:
         matcher.batch.warn(f"The book has no statement '{new.head.cancels}' to cancel.", origin=new.head.origin)
     withdraw(matcher, numbers, new, f"The Depository cancelled statement {new.head.cancels}".strip() + ".")
@@ -78,9 +106,13 @@ def is_cancelled_already(transaction: Transaction, new: Statement) -> bool:
     unspent = statement.c.id.not_in(select(withdrawal.c.withdrawn_by))
     own = statement.c.account.in_((new.head.account, ""))
     named = (statement.c.kind == CANCELLATION, statement.c.number == new.head.number, own, unspent)
-    return bool(
-        new.head.number and transaction.scalar(select(statement.c.id).where(*_same_account(new), *named).limit(1))
-    )
+    if new.head.number and transaction.scalar(select(statement.c.id).where(*_same_account(new), *named).limit(1)):
+        return True
+    if not (new.head.duplicate and new.head.kind == model.CONFIRMATION):
+        return False
+    originals = [link.value for line in new.lines for link in line.links if link.kind == PREVIOUS and not line.reversal]
+    copied = (statement.c.kind == CANCELLATION, statement.c.number.in_(originals), own)
+    return bool(transaction.scalar(select(statement.c.id).where(*_same_account(new), *copied).limit(1)))
 
 
 def check_against_earlier(matcher: Matcher, new: Statement, choice: str) -> None:

@@ -8,7 +8,6 @@ from charts.rules import SUSPENDED
 from ledger.model.movement import Movement
 from ledger.model.progress import Progress
 from ledger.sameness.figures import are_interchangeable
-from ledger.settings import Settings
 from ledger.statements import model
 from ledger.statements.admission import Statement
 from ledger.statements.choosing import chosen
@@ -62,14 +61,6 @@ class Unsettled:
         _suspend(self._matcher, self._report, line, deals)
 
 
-def _open_day(settings: Settings, day: date) -> date:
-    return (
-        settings.calendar.add(settings.closed_through, 1)
-        if settings.closed_through and settings.is_closed(day)
-        else day
-    )
-
-
 def _has_failed(report: Statement, line: Movement, due: date) -> bool:
     """A deal that is merely pending can still settle until its day is over."""
     if line.status == "failing":
@@ -84,7 +75,7 @@ def _give_up(matcher: Matcher, report: Statement, line: Movement, progress: Prog
     name = next((name for name in wanted if name in progress.next_steps), "")
     if name and line.status == "cancelled":
         request = matcher.request(line, progress.terms.name)
-        request.date = _open_day(batch.settings, max(report.day, progress.last_day))
+        request.date = batch.settings.open_day(max(report.day, progress.last_day))
         take(batch, progress, (progress.next_steps[name],), request)
         batch.outcome.added += 1
     elif not progress.finished:
@@ -113,6 +104,6 @@ def _suspend(matcher: Matcher, report: Statement, line: Movement, deals: list[Pr
             request = matcher.request(line, progress.terms.name)
             request.date = max(due, progress.last_day)
             if batch.settings.is_closed(request.date):
-                request.date = _open_day(batch.settings, max(request.date, report.day))
+                request.date = batch.settings.open_day(max(request.date, report.day))
             take(batch, progress, path, request)
             batch.outcome.added += 1

@@ -15,6 +15,7 @@ from ledger.statements.admission import Admission, Statement
 from ledger.statements.matching import Matcher
 from ledger.statements.model import StatementFile
 from ledger.statements.placing import carry_out, plan_for
+from ledger.statements.summaries import Summaries
 from ledger.storage.tables import statement_line
 from ledger.transaction import Transaction
 
@@ -99,6 +100,7 @@ class _Booking:
     def __init__(self, matcher: Matcher, choices: Choices) -> None:
         self.matcher, self.batch, self.choices = matcher, matcher.batch, choices
         self.result, self.problems = StatementOutcome(), list[Problem]()
+        self._summaries = Summaries(matcher)
         # Movements that could not be booked, each with the reason and the remedy.
         self._unbooked: list[tuple[Movement, str, str]] = []
 
@@ -120,7 +122,7 @@ class _Booking:
             try:
                 if report.head.kind in archive.MOVING:
                     twins[likeness[line.id]] -= 1
-                    self._book_movement(line, twins[likeness[line.id]] + 1)
+                    self._book_movement(report, line, twins[likeness[line.id]] + 1)
                 else:
                     unsettled[report.id].suspend(line)
             except Refusal as refused:
@@ -172,12 +174,17 @@ class _Booking:
             self.batch.outcome.already += len(new.lines) - len(fresh)
             yield from fresh
 
-    def _book_movement(self, line: Movement, twins: int) -> None:
+    def _book_movement(self, report: Statement, line: Movement, twins: int) -> None:
         plan, steps_before = plan_for(self.matcher, line, twins), self.batch.writer.next_step
-        if plan.is_break:
+        # A full statement shows all that was confirmed, so a line that can be their sum is that.
+        if (report.is_complete or not plan.operations) and (steps := self._summaries.steps_for(report, line)):
+            for number in steps:
+                self.matcher.link(line, number)
+            self.batch.outcome.already += 1
+        elif plan.is_break:
             self._unbooked.append((line, plan.why_not, _BREAK_REMEDY))
         elif plan.day(self.matcher, line) != line.day:
-            later = f"{listed(map(str, plan.operations), most=3)} has a later step"
+            later = f"{listed(map(str, plan.operations), most=3) or line.reference} has a later step"
             why_not = f"{line.day} is closed" if self.batch.settings.is_closed(line.day) else later
             self._unbooked.append((line, why_not, _LATE_REMEDY))
         else:

@@ -18,7 +18,8 @@ from ledger.posting.directory import numbered_by
 from ledger.posting.routine import advance
 from ledger.queries.paging import Condition, Query
 from ledger.sameness.figures import is_anothers
-from ledger.sameness.reuse import is_past
+from ledger.sameness.movements import Named
+from ledger.sameness.reuse import is_coincidence, is_past
 from ledger.statements.archive import STANDING, step_stands
 from ledger.storage.direct import Prepared
 from ledger.storage.tables import FOREVER, account, entry, match, operation, span, statement, statement_line, step
@@ -177,13 +178,14 @@ class Matcher:
         first: list[Progress] = []
         for reference in movement.names:
             found = [one for one in self._under(reference) if not is_past(one, movement)]
+            if found and reference not in movement.references:
+                found = [one for one in found if not is_coincidence(one, movement)]
             if any(one.terms.isin == movement.isin for one in found):
                 return found
             first = first or found
         return first
 
-    def deals(self, movement: Movement) -> tuple[frozenset[int], int]:
-        """The operations that it names, and how many of them are for its very quantity."""
+    def deals(self, movement: Movement) -> Named:
         named = [
             one for one in self.named(movement) if one.terms.isin == movement.isin and one.terms.name != UNIDENTIFIED
         ]
@@ -194,7 +196,8 @@ class Matcher:
             and not (one.finished and one.last_day < movement.day)
             and bool(one.rules.reserves) == (movement.quantity < 0)
         ]
-        return frozenset(one.terms.id for one in named), len(like)
+        is_gross = any(one.rules.market != "central" for one in named)
+        return Named(frozenset(one.terms.id for one in named), len(like), is_gross)
 
     def fits(self, movement: Movement, operations: Sequence[Progress]) -> list[Fit]:
         """Every way in which the operations move the movement's security in its general account."""

@@ -1,6 +1,6 @@
 """What a movement does in the book. The importer, `breaks list` and `breaks match` all ask here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -39,8 +39,17 @@ class Plan:
         moving = self.undoes.operations if self.undoes else [fit.progress for fit in self.fits if not fit.booked]
         if not (moving or self.to_243):
             return movement.day
-        settings, day = matcher.batch.settings, max([movement.day, *(_earliest(one, self) for one in moving)])
+        days = [movement.day, *(_earliest(one, self) for one in moving)]
+        settings, day = matcher.batch.settings, max([*days, *(() if self.undoes else _reversed_on(matcher, movement))])
         return settings.accounting_day if settings.is_closed(day) else day
+
+
+def _reversed_on(matcher: Matcher, movement: Movement) -> Iterator[date]:
+    """The same receipt may have been booked from paper, and stand there until a later reversal."""
+    for one in matcher.batch.directory.named(movement.reference) if movement.reference else ():
+        is_like = (one.terms.isin, one.terms.quantity) == (movement.isin, movement.quantity)
+        if one.void and is_like and one.rules.first.needs_statement:
+            yield one.last_day if one.last_day > one.terms.day else date.min
 
 
 def _earliest(progress: Progress, plan: Plan) -> date:

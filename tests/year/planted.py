@@ -28,8 +28,8 @@ FAULTS = (
     Fault(
         "Like fills book once",
         "ledger/sameness/rows.py",
-        "self._alike == ONCE or self._is_known",
-        "self._alike in (ONCE, FILLS) or self._is_known",
+        "line is not None and self._alike == ONCE",
+        "line is not None",
     ),
     Fault(
         "Of two like deposits that wait for approval, one vanishes",

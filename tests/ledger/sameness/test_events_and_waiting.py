@@ -95,3 +95,9 @@ def test_a_file_without_references_waits_once_and_an_edited_copy_waits_too(four_
     for name, text in (("a.csv", rows), ("b.csv", rows), ("c.csv", rows + "\n")):
         four_eyes.ok("import", "operations", four_eyes.file(name, text))
     assert len(four_eyes.table("approvals", "list")) == 2
+
+
+def test_an_event_with_a_known_reference_and_both_dates_shifted_takes_a_persons_word(firm):
+    firm.hold("ONA", 100)
+    firm.ok(*DIVIDEND, "--reference", "D")
+    assert "--another" in firm.refused(*DIVIDEND, "--reference", "D", "--record-date", S, "--date", "2025-03-07")

@@ -278,3 +278,99 @@ def test_an_id_that_was_linked_by_mistake_stops_counting(firm):
     firm.refused("reconcile", "--as-of", S)
     firm.ok("accounts", "link", "N1", "--activity", "01", "--nature", "01")
     firm.ok("reconcile", "--as-of", S)
+
+
+def test_a_statement_that_repeats_a_reversal_does_not_undo_the_settlement_after_it(firm):
+    deal(firm, "T1", 100, market="block")
+    first = Move(100, "T1", theirs="M1")
+    again = first._replace(day=NEXT_DAY)
+    for move, number in ((first, "C1"), (first._replace(reversal=True), "C2"), (again, "C3")):
+        take(firm, confirmation(move, number))
+    take(firm, mt536(again._replace(quantity=-100, reversal=True), again, day=NEXT_DAY))
+    assert firm.balances() == {"21": -100, "11:ONA": 100}
+
+
+def test_a_depositorys_number_that_equals_a_later_trades_does_not_settle_it(firm):
+    deal(firm, "17", 100, market="block", price=2)
+    deal(firm, "18", 100, "BEN", market="block", price=3, settlement_date=NEXT_DAY)
+    take(firm, paying(confirmation(Move(100, theirs="18")), 200))
+    assert firm.balances()["11:ONA"] == 100
+    assert "11:BEN" not in firm.balances()
+
+
+def test_a_netted_line_is_not_the_confirmation_of_a_block_trade_of_its_size(firm):
+    deal(firm, "T1", 100, market="block")
+    deal(firm, "T2", 100, "BEN")
+    take(firm, confirmation(Move(100, "T1")))
+    take(firm, mt536(Move(100, netted=True), update="DELT"))
+    assert firm.balances() == {"21": -200, "11:ONA": 100, "11:BEN": 100}
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2), (0, 2, 1), (1, 2), (2, 1)])
+def test_a_copy_falls_with_its_cancelled_original(firm, order):
+    copy = linked(confirmation(IN, "C1D"), "PREV//C1").replace(":23G:NEWM", ":23G:NEWM/DUPL")
+    messages = confirmation(IN), copy, confirmation(IN, "X", cancels="C1")
+    for place in order:
+        take(firm, messages[place])
+    assert in_21(firm) == 0
+
+
+def test_two_ids_may_number_their_instructions_alike(firm):
+    for name in ("N1", "N2"):
+        firm.ok("accounts", "link", name, "--activity", "02", "--nature", "01")
+        take(firm, linked(mt536(Move(100), account=name), "ASRF//1"))
+    assert in_21(firm) == 200
+
+
+def test_a_closed_days_movement_is_cancelled_on_the_first_open_day(firm):
+    take(firm, mt536(IN))
+    firm.ok("day", "close", "--date", S)
+    assert f"reversed on {NEXT_DAY}" in take(firm, mt536(number="X", cancels="M20250305"))
+    take(firm, mt536(IN._replace(day=NEXT_DAY), day=NEXT_DAY))
+    assert firm.balances("--as-of", NEXT_DAY)["21"] == -100
+
+
+def test_a_receipt_does_not_stand_beside_its_paper_booking_that_was_reversed_later(firm):
+    firm.post("fop-in", reference="IN1", client="ONA", isin=SHARE, quantity=100, date=S, document="letter")
+    firm.ok("reverse", "IN1", "--reason", "Wrong client", "--date", "2025-03-10")
+    take(firm, confirmation(IN), options=["--keep-breaks"])
+    firm.ok("breaks", "match", firm.table("breaks", "list")[0]["id"])
+    assert [firm.balances("--as-of", day)["21"] for day in (NEXT_DAY, "2025-03-10")] == [-100, -100]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_fills_confirmed_singly_and_stated_as_one_line_book_once(firm, order):
+    fills(firm, (100, 2), (250, 3))
+    confirmed = confirmation(Move(100, "ORD"), "C1") + confirmation(Move(250, "ORD"), "C2")
+    for message in [confirmed, mt536(Move(350, "ORD"))][::order]:
+        take(firm, message)
+    assert firm.balances() == {"21": -350, "11:ONA": 350}
+    assert firm.table("breaks", "list") == []
+
+
+def test_deals_confirmed_gross_and_stated_net_book_once(firm):
+    firm.hold("BEN", 100)
+    deal(firm, "T1", 300)
+    deal(firm, "T2", -100, "BEN")
+    take(firm, confirmation(Move(300, "T1"), "C1"), confirmation(Move(-100, "T2"), "C2"))
+    take(firm, mt536(Move(200, netted=True)))
+    take(firm, mt536(number="X", cancels="M20250305"))
+    assert firm.balances() == {"21": -300, "11:ONA": 300}
+
+
+def test_a_proposed_name_is_accepted_though_a_receipt_in_243_shares_it(firm):
+    firm.hold("ONA", 100)
+    take(firm, confirmation(Move(600, "T3")))
+    take(firm, confirmation(Move(-100, theirs="Z", day=NEXT_DAY), "C2"), options=["--keep-breaks"])
+    firm.post("fop-out", reference="T3", client="ONA", isin=SHARE, quantity=100, date=S)
+    proposed = next(row for row in firm.table("breaks", "list") if row["match"])
+    firm.ok("breaks", "match", proposed["id"], proposed["match"])
+    assert firm.balances() == {"21": -600, "243": 600}
+
+
+def test_a_person_may_say_that_a_receipt_is_not_the_one_in_243(firm):
+    take(firm, confirmation(IN))
+    again = "post", "fop-in", *f"--reference IN1 --client ONA --isin {SHARE} --quantity 100 --document S9".split()
+    assert "--another" in firm.refused(*again, "--date", NEXT_DAY)
+    firm.ok(*again, "--date", NEXT_DAY, "--another")
+    assert in_21(firm) == 200

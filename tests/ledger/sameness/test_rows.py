@@ -43,7 +43,7 @@ def test_like_rows_are_refused_until_a_person_says_what_they_are(firm, choice, c
     said = firm.refused(*call)
     assert all(word in said for word in ("line 3", "line 2", "ORD-7", "--alike fills", "--alike once"))
     firm.ok(*call, "--alike", choice)
-    for again in ((), ("--alike", "fills")):
+    for again in ((), ("--alike", choice)):
         assert "Nothing changed" in firm.ok(*call, *again).err
     assert bought(firm) == ["100,2.5"] * count
 
@@ -215,3 +215,32 @@ def test_the_desk_asks_what_like_rows_are(firm):
 
     at_the_desk(firm.path, task, size=(160, 40))
     assert bought(firm) == ["100,2.5"] * 2
+
+
+def test_fills_that_were_taken_as_one_can_be_booked_from_the_same_file(firm):
+    command = trades(firm, "100,2", "100,2", "100,2")
+    firm.ok(*command, "--alike", "once")
+    assert "booked once" in firm.ok(*command).err
+    firm.ok(*command, "--alike", "fills")
+    assert "Nothing changed" in firm.ok(*command, "--alike", "fills").err
+    assert bought(firm) == ["100,2"] * 3
+
+
+def test_a_fill_that_may_correct_a_booked_one_is_named(firm):
+    firm.ok(*trades(firm, "100,2", "50,2"))
+    assert "beside block-buy ORD-7, of 50" in firm.ok(*trades(firm, "100,2", "55,2"), "--alike", "fills").err
+
+
+def test_a_trade_sent_again_for_another_client_is_named(firm):
+    command = trades(firm, "100,2")
+    firm.ok(*command)
+    both = command[2].read_text() + f"{T},ORD-7,buy,{SHARE},PAIR,100,2,block\n"
+    assert "beside" not in firm.ok("import", "trades", firm.file("both.csv", both)).err
+    corrected = firm.file("again.csv", command[2].read_text().replace("ONA", "BEN"))
+    assert "beside block-buy ORD-7, of 100 for ONA" in firm.ok("import", "trades", corrected).err
+
+
+def test_a_transfer_sent_again_with_another_day_and_quantity_is_named(firm):
+    firm.hold("ONA", 500)
+    firm.ok(*operations(firm, f"{NEXT},transfer,,G1,{SHARE},ONA,BEN,100,,D"))
+    assert "quantity 100, not 110" in firm.ok(*operations(firm, f"{S},transfer,,G1,{SHARE},ONA,BEN,110,,D")).err
