@@ -9,7 +9,7 @@ from imports.tables.sheet import ReadOptions
 from ledger.master_data import layouts
 from ledger.master_data.tickers import all_tickers
 from ledger.outcome import Outcome
-from ledger.problems import Refusal, refusal, refuse_any
+from ledger.problems import Problem, Refusal, refusal, refuse_any
 from ledger.transaction import OnProgress, Transaction, quietly
 
 
@@ -27,7 +27,12 @@ def with_tables(transaction: Transaction, tables: Sequence[Table], name: str, bo
     transaction.has_more = bool(name)
     outcome = book()
     outcome.understood = "\n".join(f"{table.name}: {table.understood}" for table in tables)
-    if name:
+    if name and outcome.waits_as:
+        cause = f"The layout '{name}' was not remembered, as the file waits for approval."
+        outcome.warnings.append(
+            Problem(cause, "Once it is approved, import it again in the same way. That books nothing.")
+        )
+    elif name:
         layout, warnings = tables[0].as_layout(name)
         layouts.remember(transaction, layout)
         outcome.warnings += warnings

@@ -30,6 +30,7 @@ _IN_A_FORM = {
     "ask to overwrite it (--overwrite)": "Tab to Overwrite and choose yes",
     "give --alike fills": "set Alike to fills",
     "give --alike once": "set Alike to once",
+    "give --skip": "set Leave out, in the first form, to",
     "give --another": "set Another to yes",
     "mport with --keep-breaks": "mport with Keep breaks set to yes",
 }

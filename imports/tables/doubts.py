@@ -23,9 +23,10 @@ class Doubt(NamedTuple):
 
 
 class Unsettled(Refusal):
-    """`sample` is the headings and the first rows."""
+    """`sample` is the headings and the first rows, and `layout` the remembered one that was used."""
 
-    def __init__(self, doubts: Iterable[Doubt], sample: Sequence[Sequence[str]]) -> None:
+    def __init__(self, doubts: Iterable[Doubt], sample: Sequence[Sequence[str]], layout: str = "") -> None:
+        self.layout = layout
         doubts = list(doubts)
         super().__init__(doubt.problem for doubt in doubts)
         self.questions, self.sample = [question for doubt in doubts for question in doubt.questions], sample

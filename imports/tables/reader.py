@@ -21,7 +21,7 @@ from imports.tables.rows.body import Body, Findings
 from imports.tables.rows.values import RowReader, Values
 from imports.tables.shape import FIGURES, Kind, Shape
 from imports.tables.sheet import ReadOptions, Sheet
-from ledger.model.layout import OPTION, SET, Layout, Rule
+from ledger.model.layout import OPTION, SEEN, SET, Layout, Rule
 from ledger.problems import Origin, Problem, Refusal, listed, refusal
 
 _ORDERS = {
@@ -63,7 +63,11 @@ class Table:
         self.content, self.name, self.shape = content, name, shape
         layouts.check_options(options, shape)
         sheets, self._layout = _opened(content, name, shape, options, path)
-        self.options = options = layouts.under(options, self._layout, sheets) if self._layout else options
+        given = options
+        if self._layout:
+            found = choose_sheet(sheets, name, shape, layouts.under(given, self._layout, sheets))[0]
+            options = layouts.under(given, layouts.still_true(self._layout, found), sheets)
+        self.options = options
         self.heading, doubts, self.warnings = choose_sheet(sheets, name, shape, options)
         sheet, self.problems = self.heading.sheet, list[Problem]()
         if len(self.heading.texts) > limits.COLUMNS and self.heading.texts[-1]:
@@ -85,6 +89,8 @@ class Table:
         told = options.date_order or next(filter(None, (note.date_order for note in self._columns.notes.values())), "")
         self._numbers = Numbers(options, sheet.delimiter, partial(self._texts, FIGURES))
         self._dates = Dates(options._replace(date_order=told), partial(self._texts, ("date",)), sheet.looks.from_1904)
+        if options.date_order and not given.date_order:
+            self._dates.told_for = next((rule.ours for rule in options.rules if rule[:2] == (SEEN, "date_order")), "")
         reader = RowReader(self._columns, shape, options, self._numbers, self._dates, typed=not sheet.delimiter)
         totals = Numbers(options, sheet.delimiter, partial(self._texts, FIGURES))
         self.body = Body(name, self.heading, shape, options, self._columns, reader, totals, self._unseen)
@@ -95,9 +101,13 @@ class Table:
     def open(cls, path: Path, shape: Shape, options: ReadOptions) -> "Table":
         return cls(limits.read_file(path, limits.TABLE_BYTES), path.name, shape, options, path)
 
+    @property
+    def layout_name(self) -> str:
+        return self._layout.name if self._layout else ""
+
     def _settle(self, doubts: list[Doubt]) -> None:
         if doubts:
-            raise Unsettled(doubts, proposals.sample(self.heading))
+            raise Unsettled(doubts, proposals.sample(self.heading), self.layout_name)
 
     def _given(self) -> list[str]:
         signed = [self.shape.sign[0]] if self.options.signed and self.shape.sign else []
@@ -142,7 +152,11 @@ class Table:
                     continue
 
     def __iter__(self) -> Iterator[tuple[Values, Origin]]:
-        return self.body.read(Findings(self.problems, self.warnings, self.left_out))
+        yield from self.body.read(Findings(self.problems, self.warnings, self.left_out))
+        for text, day in list(self._dates.moved.items())[:1]:
+            self.warnings.append(
+                Problem(f"Times count in Baltic time, so {text} is on {day}.", origin=Origin(self.name))
+            )
 
     @property
     def understood(self) -> str:
@@ -178,4 +192,6 @@ class Table:
             Problem(f"{rule} is not remembered, since tomorrow's file has another date.", "Give it each time.")
             for rule in dated
         ]
-        return Layout(name, self.shape.name, self.heading.keys, rules), warnings
+        return Layout(
+            name, self.shape.name, self.heading.keys, layouts.with_seen(rules, self.heading, self._dates.mark)
+        ), warnings

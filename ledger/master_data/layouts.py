@@ -42,11 +42,14 @@ def check_name(transaction: Transaction, name: str, kind: str) -> None:
 
 
 def remember(transaction: Transaction, new: Layout) -> None:
-    """One of the same name is replaced."""
+    """One of the same name and mostly the same headings is replaced."""
     for text in (text for rule in new.rules for text in rule):
         check_text(text, "layout's rule")
     if (old := all_layouts(transaction).get(new.name)) == new:
         return
+    if old and len({*old.headings} & {*new.headings}) * 2 <= len(old.headings):
+        remedy = f"Choose another name, or first run `tierbook layouts forget {new.name}`."
+        raise refusal(f"The layout '{new.name}' is for files with other headings.", remedy, "remember")
     _delete(transaction, new.name)
     transaction.execute(layout.insert().values(name=new.name, kind=new.kind, headings=" ".join(new.headings)))
     transaction.direct.insert(layout_rule, [(new.name, place, *rule) for place, rule in enumerate(new.rules, 1)])

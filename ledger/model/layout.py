@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 COLUMN, WORD, SET, IGNORE, OPTION = "column", "word", "set", "ignore", "option"
 SKIP, KEEP, ONLY = "skip", "keep", "only"
+# What the file looked like when a layout was remembered. Other rules hold only for a file that looks the same.
+SEEN = "seen"
 
 
 class Rule(NamedTuple):

@@ -12,6 +12,7 @@ from ledger.master_data.clients import clients_on, find_client
 from ledger.master_data.layouts import all_layouts
 from ledger.master_data.securities import securities_on
 from ledger.master_data.tickers import all_tickers
+from ledger.model.layout import SEEN
 from ledger.model.records import PERSONAL_TOTAL
 from ledger.queries.conditions import as_of, balance_on
 from ledger.queries.paging import holding_words, paged
@@ -133,7 +134,7 @@ def layouts(transaction: Transaction) -> Report:
         {
             "layout": one.name,
             "kind": one.kind,
-            "rules": " ".join(map(str, one.rules)),
+            "rules": " ".join(str(rule) for rule in one.rules if rule.kind != SEEN),
             "headings": " ".join(one.headings),
         }
         for one in all_layouts(transaction).values()

@@ -86,7 +86,7 @@ def test_a_layout_is_kept_only_with_a_real_import_even_of_nothing_new(broker):
 def test_an_export_that_gains_a_column_keeps_its_layout_and_options_go_over_it(broker):
     broker.ok(*trades(broker, MONDAY, *LAYOUT, "--remember", "desk"))
     wider = TUESDAY.replace("\n", ";X\n")
-    assert "Columns not used: X" in broker.ok(*trades(broker, wider, "--set", "market=central")).err
+    assert "Columns not used: X" in broker.ok(*trades(broker, wider, "--set", "market=central", "--layout", "desk")).err
     assert "central-sell" in booked(broker)[-1]
 
 
@@ -227,8 +227,9 @@ def test_an_export_with_its_own_headings_reaches_the_book_from_the_desk_alone(br
         await clerk.press("i")
         await clerk.fill("trades", str(monday))
         assert all(words in clerk.text for words in ("say which column is which", "D-1", "Exec"))
-        await clerk.fill("way")
-        await clerk.press("enter", "enter", "enter", "enter")
+        for _ in range(10):
+            if "If Cancelled" not in clerk.text:
+                await clerk.press("enter")
         assert "If Cancelled" in clerk.text
         await clerk.press("enter")
         await clerk.fill("buy")
@@ -243,3 +244,35 @@ def test_an_export_with_its_own_headings_reaches_the_book_from_the_desk_alone(br
         f"D-1 2025-03-13 central-buy {SHARE} ONA 10 29.50",
         f"D-3 2025-04-03 central-sell {SHARE} ONA 1000 1250.00",
     ]
+
+
+def row(reference, day=T, price="2.9"):
+    return f"{day},{reference},buy,{SHARE},ONA,100,{price}\n"
+
+
+def test_what_a_layout_learnt_does_not_override_a_file_of_another_form(broker):
+    broker.ok(
+        *trades(broker, (OURS + row("A", "03/13/2025")).replace(",", ";").replace("2.9", "2,9"), "--remember", "x")
+    )
+    broker.ok(*trades(broker, OURS + row("B", "04.03.2025", "2.905")))
+    assert booked(broker)[1] == f"B 2025-03-04 central-buy {SHARE} ONA 100 290.50"
+
+
+def test_a_value_that_was_set_from_a_title_lapses_with_it(broker):
+    broker.ok(*trades(broker, "Trades in USD\n" + OURS + row("A"), "--set", "currency=USD", "--remember", "x"))
+    broker.ok(*trades(broker, "Trades in USD\n" + OURS + row("B")))
+    assert "speaks of GBP" in broker.refused(*trades(broker, "Trades in GBP\n" + OURS + row("C")))
+    assert "--layout x" in broker.refused(*trades(broker, OURS.replace("\n", ",note\n") + row("D", price="2,n")))
+    assert [one["currency"] for one in broker.table("operations")] == ["USD", "USD"]
+
+
+def test_a_name_is_not_taken_from_another_systems_layout(broker):
+    broker.ok(*trades(broker, MONDAY, *LAYOUT, "--remember", "x"))
+    assert "other headings" in broker.refused(*trades(broker, OURS + row("A"), "--remember", "x"))
+
+
+def test_nothing_is_remembered_from_a_file_that_waits(broker):
+    for name, value in (("four-eyes-quantity", "5"), ("four-eyes", "on")):
+        broker.ok("settings", name, value)
+    assert "not remembered" in broker.ok(*trades(broker, MONDAY, *LAYOUT, "--remember", "x")).err
+    assert broker.table("layouts", "list") == []

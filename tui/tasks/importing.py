@@ -12,7 +12,7 @@ from imports.tables.reader import Table
 from imports.tables.shape import Shape
 from imports.tables.sheet import ReadOptions
 from ledger.master_data import layouts
-from ledger.model.layout import Layout
+from ledger.model.layout import SKIP, Layout, Rule
 from ledger.problems import refusal
 from ledger.sameness import FILLS, ONCE
 from ledger.statements.corrections import REPLACE, SUPPLEMENT
@@ -61,7 +61,13 @@ def _file_field(desk: DeskBase, hint: str) -> Field:
 
 
 def _options(run: Run) -> ReadOptions:
-    return ReadOptions(**{one.name: run.values[one.name] for one in (_ALIKE, *_READING) if one.name in run.values})
+    skips = [text.partition("=") for text in run.values["skip"].split(";") if text.strip()]
+    if not all(heading and is_whole for heading, is_whole, _ in skips):
+        raise refusal("This needs a heading and a value.", "Such as Type=Internal; Type=Test.", "skip")
+    options = {one.name: run.values[one.name] for one in (_ALIKE, *_READING) if one.name in run.values}
+    return ReadOptions(
+        **options, rules=tuple(Rule(SKIP, heading.strip(), value.strip()) for heading, _, value in skips)
+    )
 
 
 def _files(pattern: Path) -> list[Path]:
@@ -97,7 +103,10 @@ def import_form(
         return books(run.values)(transaction, run)
 
     remap = yes_or_no("remap", "Map columns", "Yes opens the mapping step")
-    ask_to_book(desk, Form(title, [*fields, remap, *_READING], book, prepares=read, diverts=partial(divert, desk)))
+    skip = Field("skip", routine=False, label="Leave out", hint="Rows with HEADING=VALUE")
+    ask_to_book(
+        desk, Form(title, [*fields, remap, skip, *_READING], book, prepares=read, diverts=partial(divert, desk))
+    )
 
 
 def table_reader(shape: Shape) -> Reads:

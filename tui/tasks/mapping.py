@@ -44,7 +44,7 @@ class _Asks(Unsettled):
     """With the file as far as it has been answered."""
 
     def __init__(self, unsettled: Unsettled, source: Source) -> None:
-        super().__init__([], unsettled.sample)
+        super().__init__([], unsettled.sample, unsettled.layout)
         self.problems, self.questions, self.source = unsettled.problems, unsettled.questions, source
 
 
@@ -60,7 +60,11 @@ def prepare(desk: DeskBase, source: Source) -> Any:
                 else about_cells(table.body)
             )
             if questions:
-                raise Unsettled([Doubt(Problem("The file needs more to be said."), questions)], sample(table.heading))
+                raise Unsettled(
+                    [Doubt(Problem("The file needs more to be said."), questions)],
+                    sample(table.heading),
+                    table.layout_name,
+                )
     except Unsettled as unsettled:
         raise _Asks(unsettled, replace(source, remaps=False)) from None
     return read
@@ -104,7 +108,9 @@ def _ask(desk: DeskBase, asks: _Asks) -> None:
         return Field(name, "text", one.is_routine, False, one.proposed, hint * bool(one.sets), offered, one.label)
 
     fields = [field_for(name, one) for name, one in questions.items()]
-    proposed_name = source.options.remember or re.sub(r"[-_. 0-9]+", " ", source.path.stem).strip() or source.kind
+    proposed_name = (
+        source.options.remember or asks.layout or re.sub(r"[-_. 0-9]+", " ", source.path.stem).strip() or source.kind
+    )
     remember = Field("remember", label="Remember as", default=proposed_name, hint="Empty asks again next time")
     # What needs an answer comes first, and the name that ends the form follows it.
     fields = [

@@ -20,6 +20,7 @@ _CLOCK = re.compile(
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
     r"(?: ?(?:utc|gmt)?(?P<sign>[-+])(?P<hours>[0-9]{1,2})(?::?(?P<minutes>[0-9]{2}))?(?![0-9]))?"
 )
+_COMPACT = re.compile(r"^([0-9]{8})[-t]?([0-9]{2}):?([0-9]{2})(?::?[0-9]{2}(?:\.[0-9]+)?)?")
 # Hours ahead of UTC.
 ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "est": -5, "edt": -4}
 # In English, Lithuanian, Latvian and Estonian, without accents.
@@ -46,18 +47,16 @@ _SERIAL_ZERO, _SERIAL_ZERO_1904 = date(1899, 12, 30), date(1904, 1, 1)
 
 
 def _not_a_date(text: str) -> Refusal:
-    return refusal(f"'{text[:60]}' is not a date.", "Write it with its whole year, such as 2025-03-05.")
+    return refusal(
+        f"'{text[:60]}' is not a date.",
+        "Write it with its whole year, such as 2025-03-05. A short year at the end needs --date-order.",
+    )
 
 
 def _digits(text: str) -> tuple[str, list[str]]:
     """What is left without the time of day and the words, and those words."""
     rest = _CLOCK.sub(" ", text, count=1)
     return " ".join(re.sub(r"[a-z]+\.?|[(),]", " ", rest).split()), re.findall("[a-z]+", rest)
-
-
-def _local_day(day: date, clock: time, ahead: timedelta) -> date:
-    """The Baltic states keep one time."""
-    return datetime.combine(day, clock, timezone(ahead)).astimezone(tz.gettz("Europe/Vilnius")).date()
 
 
 def _time_of(clock: re.Match[str]) -> time:
@@ -73,6 +72,10 @@ class Dates:
         self._serial_zero = _SERIAL_ZERO_1904 if from_1904 else _SERIAL_ZERO
         # How the cells read so far were written: `dmy`, `mdy`, `ymd`, `serial` or `named`.
         self.orders: set[str] = set()
+        # What stood between day and month in the cells, and what must for a remembered order to hold.
+        self.mark = self.told_for = ""
+        # Moments whose day in Baltic time is not the one written.
+        self.moved: dict[str, date] = {}
 
     @cached_property
     def _seen(self) -> set[str]:
@@ -80,7 +83,8 @@ class Dates:
         return {"dmy" if int(one[1]) > 12 else "mdy" for one in found if (int(one[1]) > 12) != (int(one[3]) > 12)}
 
     def _order(self, found: re.Match[str]) -> str:
-        if self._told:
+        self.mark = found[2]
+        if self._told and self.told_for in ("", found[2]):
             return self._told
         if found[2] == "." and "mdy" not in self._seen:
             return "dmy"
@@ -94,7 +98,7 @@ class Dates:
     def day(self, cell: object, zone: str = "") -> date | None:
         """`zone` is the one that the column's heading names."""
         if isinstance(cell, datetime):
-            return _local_day(cell.date(), cell.time(), timedelta(hours=ZONES[zone])) if zone else cell.date()
+            return self._local_day(cell.date(), cell.time(), timedelta(hours=ZONES[zone])) if zone else cell.date()
         if isinstance(cell, date):
             return cell
         text = checked_text(cell)
@@ -110,6 +114,7 @@ class Dates:
                 raise ValueError(text)
             self.orders.add("serial")
             return self.day(moment, zone if serial[2] else "") or moment
+        text = _COMPACT.sub(r"\1 \2:\3", text)
         clock, (digits, words) = _CLOCK.search(text), _digits(text)
         months, weekdays = ([names[word] for word in words if word in names] for names in (_MONTHS, _WEEKDAYS))
         zones = [word for word in words if word in ZONES]
@@ -120,19 +125,31 @@ class Dates:
             raise refusal(f"'{text[:60]}' would be {day}, which is a {day:%A}.", f"Check it. {WHICH_ORDER}")
         if clock and clock["sign"]:
             ahead = timedelta(hours=int(clock["hours"]), minutes=int(clock["minutes"] or 0))
-            return _local_day(day, _time_of(clock), -ahead if clock["sign"] == "-" else ahead)
+            return self._local_day(day, _time_of(clock), -ahead if clock["sign"] == "-" else ahead)
         if clock and (named := next(iter(zones), zone)) and named not in ("eet", "eest"):
-            return _local_day(day, _time_of(clock), timedelta(hours=ZONES[named]))
+            return self._local_day(day, _time_of(clock), timedelta(hours=ZONES[named]))
         return day
 
+    def _local_day(self, day: date, clock: time, ahead: timedelta) -> date:
+        """The Baltic states keep one time."""
+        moment = datetime.combine(day, clock, timezone(ahead))
+        if (local := moment.astimezone(tz.gettz("Europe/Vilnius")).date()) != day:
+            self.moved[f"{moment:%Y-%m-%d %H:%M %Z}"] = local
+        return local
+
     def _named(self, digits: str, month: int) -> date:
-        numbers = sorted(re.split("[-./ ]+", digits.strip("-./ ")), key=len)
+        numbers = re.split("[-./ ]+", digits.strip("-./ "))
+        if self._told and list(map(len, numbers)) in ([1, 2], [2, 2]):
+            numbers[1] = f"20{numbers[1]}"
+        numbers.sort(key=len)
         if len(numbers) != 2 or len(numbers[0]) > 2 or len(numbers[1]) != 4:
             raise ValueError(digits)
         self.orders.add("named")
         return date(int(numbers[1]), month, int(numbers[0]))
 
     def _in_figures(self, digits: str) -> date:
+        if self._told:
+            digits = re.sub(r"^([0-9]{1,2}([-./])[0-9]{1,2}\2)([0-9]{2})$", r"\g<1>20\3", digits)
         if (found := _YEAR_FIRST.fullmatch(digits)) and (found[2] or len(digits) == 8):
             self.orders.add("ymd")
             return date(int(found[1]), int(found[3]), int(found[4]))

@@ -9,7 +9,15 @@ from ledger.values import folded
 _CODES = "EUR USD GBP CHF SEK NOK DKK PLN CZK HUF RON BGN ISK JPY CNY CAD AUD NZD HKD SGD RUB UAH TRY LTL LVL EEK"
 _CURRENCIES = {code.lower(): code for code in _CODES.split()} | {"€": "EUR", "$": "USD", "£": "GBP"}
 _CURRENCIES |= dict.fromkeys(("euro", "euros", "eurais", "eurai", "eiro", "eurodes"), "EUR")
-_CURRENCIES |= {"lt": "LTL", "litais": "LTL", "ls": "LVL"}
+_CURRENCIES |= {"lt": "LTL", "litais": "LTL", "ls": "LVL", "zł": "PLN", "₽": "RUB", "kč": "CZK"}
+# Signs that several currencies share.
+SHARED_SIGNS = {
+    "kr": ("SEK", "NOK", "DKK", "ISK"),
+    "¥": ("JPY", "CNY"),
+    "$": ("CAD", "AUD", "NZD", "HKD", "SGD", "USD"),
+}
+# The name by which a rule means the lines above the headings.
+TITLES = "titles"
 _SCALES: dict[str, Decimal | int] = {
     **dict.fromkeys(
         ("thousand", "thousands", "000", "000s", "tukst", "tukstanciais", "tuh", "tuhat", "tuhandetes"), 1000
@@ -74,6 +82,19 @@ def read_note(text: str) -> Note:
         elif word not in _HARMLESS and word not in _PERCENT and not (note.is_percent and word.startswith("nominal")):
             note = note._replace(unknown=(*note.unknown, word))
     return note
+
+
+def title_note(title: str) -> Note:
+    """In running text, the shortest names of units are mostly other words."""
+    return read_note(re.sub(r"\b(Lt|LT|Ls|ct|CT|TRY|try|[0-9]+)\b", "", title))
+
+
+def currency_within(heading: str) -> str:
+    """Wherever it stands: `USD price`, `PriceUSD`."""
+    codes = re.findall(
+        r"(?<![A-Z])[A-Z]{3}(?![A-Z])|[€$£]|\b(?:usd|gbp|chf|sek|nok|dkk|pln)\b", heading.replace("_", " ")
+    )
+    return next(filter(None, map(currency_of, codes)), "")
 
 
 def split_heading(text: str) -> tuple[str, Note]:

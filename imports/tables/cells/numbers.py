@@ -46,7 +46,7 @@ class Money(Decimal):
 
 def _split(text: str) -> tuple[str, str]:
     """The number, and the currency that stands before or after it."""
-    text = text.replace("−", "-")
+    text = re.sub(r"^\(([0-9][0-9 '’.,]*)\)$|^([0-9][0-9 '’.,]*)-$", r"-\1\2", text.replace("−", "-"))
     found = re.fullmatch(r"([-+]?) ?([€$£]|[A-Za-z]{2,3})? ?([-+]?[0-9.,][0-9 '’.,]*?) ?([€$£]|[A-Za-z]{2,3})?", text)
     currency = currency_of(found[2] or found[4] or "") if found and not (found[2] and found[4]) else ""
     return (found[1] + found[3], currency) if found and currency else (text, "")

@@ -62,8 +62,12 @@ def _sheet(
 def _html_value(cell: Element) -> object:
     """Excel writes the number behind a rounded one beside it."""
     for line_break in cell.iter("br", "p", "div"):
-        line_break.tail = f" {line_break.tail or ''}"
-    text = " ".join("".join(map(str, cell.itertext())).split())
+        line_break.tail = f"\u2028{line_break.tail or ''}"
+    for raised in cell.iter("sup"):
+        raised.text = f"^{raised.text or ''}"
+    # Figures on two lines must not pass for one with a space in it.
+    lines = re.split(r"(?<=[0-9])\s*\u2028\s*(?=[0-9]{3}\b)", "".join(map(str, cell.itertext())))
+    text = "\n".join(" ".join(line.split()) for line in lines)
     exact = cell.get("x:num") or cell.get("sdval") or ""
     is_rounded = re.fullmatch(r"-?[0-9 '’.,]*[.,][0-9]+", text) and not re.fullmatch(r"([0-9]+\.){2}[0-9]+", text)
     return float(exact) if is_rounded and re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]+)?", exact) else text

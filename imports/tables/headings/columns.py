@@ -1,11 +1,11 @@
 """Settling which column is which. What a heading says is used, or named in a warning, or refused."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 
-from imports.tables.cells.notes import read_note, split_heading
+from imports.tables.cells.notes import TITLES, Note, currency_of, currency_within, split_heading, title_note
 from imports.tables.cells.text import text_of
 from imports.tables.doubts import Doubt, Question
 from imports.tables.headings import statuses
@@ -21,6 +21,10 @@ _RATES = re.compile("yield|coupon|threshold|percent")
 _SURNAME = re.compile("surname|lastname|familyname|pavarde|uzvards|perekonnanimi|perenimi")
 _SETTLES = re.compile("(settl|atsiskait|norekin|arveld|value).*(dat|day|dien|paev)|^settle(ment|s|d)?$")
 _CURRENCY = re.compile("currency|^curr?$|ccy|valiut|valut|valuut")
+_FILLED = re.compile(
+    "(filled|executed|exec|done|ivykdyt(a|as)|izpildits|taidetud)(qty|quantity|kiekis|daudzums|kogus)?|(fill|last|cum)qty"
+)
+_FEW = 30
 _MONEY = re.compile("commission|fee|charge|komis|mokest|tasu|accrued|sukaupt|amount|suma|summa|consideration")
 
 
@@ -34,6 +38,12 @@ class Columns:
         self.places = {column: places[0] for column, places in heading.places.items()}
         self.joined = dict(heading.joined)
         self.notes = {column: heading.note(place) for column, place in self.places.items()}
+        for column, note in self.notes.items():
+            if shape.kinds[column] == "decimal" and not note.currency:
+                self.notes[column] = note._replace(currency=currency_within(heading.texts[self.places[column]]))
+        for column in (column for column in self.joined if shape.kinds[column] in FIGURES):
+            self._doubt(f"Two columns cannot be joined into the {column}.", "Name the one that has it.", column)
+        self._reads_titles = Rule(IGNORE, TITLES) not in options.rules
         # By place, the values that leave a row out, and those that alone keep it.
         self.skips, self.onlys = dict[int, set[str]](), dict[int, set[str]]()
         self._keeps: dict[int, set[str]] = {}
@@ -57,6 +67,7 @@ class Columns:
         if (
             rule.kind not in (COLUMN, SKIP, KEEP, ONLY, IGNORE)
             or not label
+            or rule == Rule(IGNORE, TITLES)
             or (rule.kind == COLUMN and rule.name in self.places)
         ):
             return
@@ -149,12 +160,18 @@ class Columns:
         for line, cells in self._heading.titles:
             texts = list(filter(None, map(text_of, cells)))
             title = " ".join(texts)[:200]
-            note = read_note(re.sub(r"\b(Lt|LT|Ls|ct|CT|TRY|try|[0-9]+)\b", "", title))
+            note = title_note(title) if self._reads_titles else Note()
+            named = [
+                one for one in figures if any(len(name) > 3 and name[:5] in squeezed(title) for name in spellings(one))
+            ]
             is_said = "currency" in {*self.places, *self._set} or any(one.currency for one in self.notes.values())
             if len(texts) >= max(3, self._heading.width - 1) and any(map(str.isdigit, title)):
                 self._warn(f"Line {line} is above the headings, and was not read: {title[:80]}.")
-            elif note.scale != 1 and not self._told.issuperset(figures):
-                rules = [Rule(COLUMN, column, self._heading.label(self.places[column])) for column in figures]
+            elif note.scale != 1 and len(named) == 1 and self.notes[named[0]].scale == 1:
+                self.notes[named[0]] = self.notes[named[0]]._replace(scale=note.scale)
+                self._warn(f"The {named[0]} was multiplied by {note.scale:,}, as line {line} says: {title[:80]}.")
+            elif note.scale != 1 and figures:
+                rules = [Rule(IGNORE, TITLES)]
                 cause = f"Line {line} gives a scale, and not for which columns: {title[:80]}."
                 remedy = f"Put it in their headings. If the figures are in full, give {' '.join(map(str, rules))}."
                 self._doubt(cause, remedy, "", Question("Are the figures in full?", {"yes": rules}))
@@ -178,8 +195,9 @@ class Columns:
             if "name" in self.places and "name" not in self.joined:
                 self.joined["name"] = [self.places["name"], place]
                 unused.remove(place)
+        values = self._few_values(unused)
         for place in unused:
-            self._check_importance(place, squeezed(split_heading(heading.texts[place])[0]))
+            self._check_importance(place, squeezed(split_heading(heading.texts[place])[0]), values[place])
         if rest := [heading.texts[place] for place in unused if place not in {*self.skips, *self.onlys, *self._keeps}]:
             money = [text for text in rest if _MONEY.search(squeezed(text)) and "price" in self._shape.kinds]
             self._warn(
@@ -191,7 +209,16 @@ class Columns:
         ]:
             self._warn(f"Hidden columns were read: {listed(hidden)}.", "Leave one out with --ignore HEADING.")
 
-    def _check_importance(self, place: int, key: str) -> None:
+    def _few_values(self, places: Sequence[int]) -> dict[int, list[str]]:
+        """Of each column that has few different ones, as a status or a currency has."""
+        found: dict[int, dict[str, None]] = {place: {} for place in places}
+        for row in self._rows(*places) if places else ():
+            for place, text in zip(places, row, strict=True):
+                if len(found[place]) <= _FEW:
+                    found[place][text] = None
+        return {place: list(texts) * (len(texts) <= _FEW) for place, texts in found.items()}
+
+    def _check_importance(self, place: int, key: str, values: Sequence[str]) -> None:
         label, text = self._heading.label(place), self._heading.texts[place]
         absent = {
             squeezed(column): column
@@ -202,20 +229,31 @@ class Columns:
         cause = f"The heading '{text}' looks like a misspelt one." if meant else f"The column '{text}' is not used."
         if not meant and "settlementdate" in absent and _SETTLES.search(key) and any(self._values(place)):
             meant = "settlement_date"
-        if not meant and "currency" in absent and _CURRENCY.search(key) and set(self._values(place)) - {"", "EUR"}:
+        is_currency = _CURRENCY.search(key) or all(currency_of(value) == value for value in values)
+        if not meant and "currency" in absent and is_currency and set(values) - {"", "EUR"}:
             meant = "currency"
+        may_rival = "quantity" in self.places and "quantity" not in self._told and _FILLED.fullmatch(key)
+        if may_rival and any(
+            ours != theirs and theirs[:1].isdigit() and len(theirs) < 15 and ":" not in theirs
+            for ours, theirs in self._rows(self.places["quantity"], place)
+        ):
+            meant, cause = "quantity", f"The column '{text}' differs from the quantity."
         if meant:
             answers = {f"the {meant}": [Rule(COLUMN, meant, label)], "not needed": [Rule(IGNORE, label)]}
             remedy = f"If it is the {meant}, give {Rule(COLUMN, meant, label)}, and if not, {Rule(IGNORE, label)}."
             self._doubt(cause, remedy, "", Question(f"'{text}' is", answers))
         elif (statuses.HEADING.search(key) or statuses.VOID.search(key)) and place not in self.onlys:
             self._check_status(place, is_flag=not statuses.HEADING.search(key))
+        elif any(map(statuses.is_void, values)) and place not in self.onlys:
+            self._check_status(place, is_flag=False, is_surmised=True)
 
-    def _check_status(self, place: int, is_flag: bool) -> None:
+    def _check_status(self, place: int, is_flag: bool, is_surmised: bool = False) -> None:
         """Cancelled trades must not be booked for want of a look at their status."""
         values, label, text = self._values(place), self._heading.label(place), self._heading.texts[place]
         kept = self._keeps.get(place, set())
         void, unknown = statuses.doubtful([value for value in values if key_of(value) not in kept], is_flag)
+        if is_surmised:
+            void, unknown = list(filter(statuses.is_void, void)), []
         is_mixed = len(values) > 1 or place in self.skips
         if "date" in self._shape.kinds and (void or (unknown and is_mixed)):
             cause = (

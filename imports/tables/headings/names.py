@@ -78,8 +78,8 @@ _LATVIAN_AND_ESTONIAN = {
 }
 _WORDS = {
     "side": {
-        "buy": "b, bought, purchase, pirkimas, pirkti, pirkšana, pirkums, pirkt, ost, osta, ostmine",
-        "sell": "s, sold, sale, pardavimas, parduoti, pārdošana, pārdot, müük, müü, müümine",
+        "buy": "b, bot, pirk, bought, purchase, pirkimas, pirkti, pirkšana, pirkums, pirkt, ost, osta, ostmine",
+        "sell": "s, sld, pard, sold, sale, pardavimas, parduoti, pārdošana, pārdot, müük, müü, müümine",
     },
     "market": {
         "central": "centrinė, centrinė rinka, central market, centrālais tirgus, keskturg",

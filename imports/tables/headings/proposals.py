@@ -63,6 +63,9 @@ def _tests(shape: Shape, options: ReadOptions) -> dict[str, Callable[[list[str]]
         "reference": lambda cells: (
             len(set(cells)) == len(cells) and mostly(re.compile(r"[A-Za-z]\S*[0-9]$|[0-9]{6,}$").match)(cells)
         ),
+        "side": lambda cells: (
+            among("side")(cells) or (len(set(cells)) <= 2 and all(re.fullmatch(r"[^\W\d_]", text) for text in cells))
+        ),
         "quantity": lambda cells: (
             figure(cells) and not any(fraction.search(text) or re.match("0[0-9]", text) for text in cells)
         ),

@@ -1,5 +1,6 @@
 """Finding a sheet's row of headings, and the column of ours that each heading could be."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
@@ -13,8 +14,10 @@ from imports.tables.shape import Shape
 from imports.tables.sheet import Cells, ReadOptions, Sheet
 from ledger.model.layout import COLUMN, IGNORE, SET
 from ledger.problems import Refusal
+from ledger.values import is_isin
 
 _TITLE_ROWS = 50
+_DAY = re.compile("[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4}")
 
 
 class HeadingRow(NamedTuple):
@@ -29,6 +32,11 @@ class HeadingRow(NamedTuple):
     # Columns that are made of several, such as a name and a surname.
     joined: dict[str, list[int]]
     missing: list[str]
+
+    @property
+    def is_numbered(self) -> bool:
+        """The file has no headings, so its columns go by their numbers."""
+        return self.end < self.line
 
     @property
     def width(self) -> int:
@@ -48,6 +56,8 @@ class HeadingRow(NamedTuple):
 
     def body(self) -> Iterator[tuple[int, Cells]]:
         rows = self.sheet.rows()
+        if self.is_numbered:
+            return (row for row in rows if row[0] > self.end)
         for line, _ in rows:
             if line >= self.end:
                 break
@@ -109,6 +119,7 @@ def _texts(cells: Cells) -> list[str]:
 
 def _units_below(texts: Sequence[str], below: Sequence[str]) -> list[str] | None:
     """The headings with their units, if the next row has nothing else."""
+    below = ["" if text == "-" else text for text in below]
     units = [text for text in below if text]
     if not units or any(
         read_note(text).unknown or (not any(map(str.isalpha, text)) and text.strip("()[]") not in "%€$£")
@@ -128,10 +139,24 @@ def candidates(sheet: Sheet) -> list[tuple[int, Cells]]:
     return rows
 
 
+def _is_data(texts: Sequence[str]) -> bool:
+    """Headings hold neither a date and a number, nor an ISIN and one."""
+    has_key = any(is_isin(text) or _DAY.match(text) for text in texts)
+    return (
+        has_key
+        and sum(map(bool, texts)) > 3
+        and any(re.fullmatch("-?[0-9][0-9 ]*([.,][0-9]+)?", text) for text in texts)
+    )
+
+
 def headings_in(rows: Sequence[tuple[int, Cells]]) -> Iterator[tuple[int, int, list[str]]]:
     """Each row as headings: its place, its last line, and its texts."""
     for at, (line, cells) in enumerate(rows):
         texts, below = _texts(cells), _texts(rows[at + 1][1]) if at + 1 < len(rows) else []
+        if not any(any(_texts(above)) for _, above in rows[:at]) and _is_data(texts) and _is_data(below or texts):
+            yield at, line - 1, [f"#{place}" for place in range(1, len(texts) + 1)]
+            if all(_is_data(_texts(later)) or sum(map(bool, _texts(later))) < 4 for _, later in rows):
+                return
         with_units = _units_below(texts, below) if any(texts) else None
         yield at, rows[at + 1][0] if with_units else line, with_units or texts
 
@@ -155,4 +180,5 @@ def find_headings(sheet: Sheet, shape: Shape, options: ReadOptions) -> HeadingRo
 def likeness(row: HeadingRow) -> tuple[bool, int, int]:
     """Lower is better. Headings that we do not know are still many words and no figures."""
     words = sum(any(map(str.isalpha, text)) and sum(map(str.isdigit, text)) < 3 for text in row.texts)
+    words = row.width if row.is_numbered else words
     return bool(row.missing), -len(row.places) if not row.missing else -words - len(row.places), len(row.missing)

@@ -55,8 +55,6 @@ def choose_sheet(
             [],
             [Problem("The file has no sheets, so --sheet was not used.", origin=origin)] * bool(options.sheet),
         )
-    if options.sheet:
-        return best, [], []
     whole = [one for one in found if not one.missing]
     near = [
         one for one in found if one.missing and len(one.places) >= max(2, len(shape.required) / 2) and _content(one)

@@ -8,9 +8,9 @@ from imports.tables.headings.names import squeezed
 from ledger.model.layout import KEEP, SKIP, Rule
 from ledger.values import folded
 
-HEADING = re.compile("status|busena|staatus|^olek$|^state$|stavoklis")
+HEADING = re.compile("status|busena|staatus|^olek$|^state$|stavoklis|^bukle$|^seisund$")
 VOID = re.compile("cancel|reject|revers|storn|void|delet|annul|anuliuo|atsauk|atmest|atcel|anule|noraid|tuhist|kustut")
-_NOT_DONE = re.compile(f"{VOID.pattern}|fail|expir|withdr|error|unexec|^not|neivyk|neizpild|taitmata|klaid")
+_NOT_DONE = re.compile(f"{VOID.pattern}|fail|expir|withdr|error|^cxl|unexec|^not|neivyk|neizpild|taitmata|klaid")
 _DONE = re.compile(
     "ok|done|(partially|partly)?(executed|filled|settled)|matched|confirmed|booked|completed?|active|valid|new|traded"
     "|(ivykdyt|patvirtint|atsiskaityt)(a|as)|aktyvus|izpildits|apstiprinats|aktivs|taidetud|kinnitatud|tehtud|aktiivne"
@@ -18,6 +18,11 @@ _DONE = re.compile(
 _NO = frozenset({"", "no", "n", "false", "f", "0", "ne", "ei", "-"})
 _MOST_VALUES = 12
 _BOOK, _LEAVE = "book them", "leave them out"
+
+
+def is_void(value: str) -> bool:
+    """Whether one word says so beyond doubt, whatever its column is called."""
+    return bool(re.fullmatch(f"({VOID.pattern}|cxl)[a-z]{{0,6}}", folded(value)))
 
 
 def doubtful(values: Sequence[str], is_flag: bool) -> tuple[list[str], list[str]]:

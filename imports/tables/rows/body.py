@@ -130,7 +130,7 @@ class Body:
             cause = f"There are more headings than cells in {_on_lines(short)}. The last were taken as empty."
             yield Problem(cause, origin=Origin(self.name))
         if by_rule := [line for line in skipped if line not in self.unseen]:
-            yield Problem(f"Left out by --skip or --only: {_on_lines(by_rule)}.", origin=Origin(self.name))
+            yield Problem(f"Left out as asked: {_on_lines(by_rule)}.", origin=Origin(self.name))
 
     def _unheaded(self, margins: Margins) -> Iterator[Problem]:
         texts, used = self.heading.texts, {*self.columns.places.values(), *self.columns.ignored}

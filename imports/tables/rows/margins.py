@@ -35,7 +35,9 @@ class Margins:
         self._heading, self._places, self._shape, self._name = heading, places, shape, name
         self._titles = {tuple(filter(None, map(text_of, cells))) for _, cells in heading.titles}
         own = (cells for line, cells in heading.sheet.rows() if line >= heading.line)
-        self._own = list(map(key_of, map(text_of, next(own, ()))))[: heading.width]
+        self._own = list(map(key_of, heading.texts if heading.is_numbered else map(text_of, next(own, ()))))[
+            : heading.width
+        ]
         self.passed: dict[int, str] = {}
         self._totals: dict[int, Cells] = {}
         # What is a remark only if no row of data follows it.
@@ -57,7 +59,10 @@ class Margins:
             self.passed[line] = HEADINGS
         elif tuple(filled.values()) in self._titles or all(_PAGE.fullmatch(folded(text)) for text in filled.values()):
             self.passed[line] = PAGE
-        elif says_total(label) and (not all(needed) or re.fullmatch(_TOTAL.pattern + r"\W*", folded(label))):
+        elif says_total(label) and (
+            (not all(needed) and not self._has_code(filled, label))
+            or re.fullmatch(_TOTAL.pattern + r"\W*", folded(label))
+        ):
             self.passed[line], self._totals[line] = TOTAL, cells
         elif figures and not label and sum(needed) < len(needed) and self._are_figures(filled):
             self._closing[line] = self._totals[line] = cells
@@ -68,6 +73,10 @@ class Margins:
         else:
             return False
         return True
+
+    def _has_code(self, filled: Mapping[int, str], label: str) -> bool:
+        """A client may be called Total Invest."""
+        return filled.get(self._places.get("name", -1)) == label and self._places.get("client") in filled
 
     def _are_figures(self, filled: Mapping[int, str]) -> bool:
         return all(self._shape.kinds[column] in FIGURES for column, place in self._places.items() if place in filled)
@@ -166,7 +175,8 @@ class Margins:
                 at = next((at for at, cell in enumerate(cells) if says_total(cell)), place)
                 heading, skip = self._heading.texts[place], Rule(SKIP, self._heading.label(at), text_of(cells[at]))
                 cause = f"The total of '{heading}' is {total:,f}, and the rows above it come to {rows or 0:,f}."
-                remedy = f"Check that the file is whole. If it totals something else, give {skip}."
+                remedy = "Check that the file is whole, and leave out any rows that the total does not count. "
+                remedy += f"If it totals something else, give {skip}."
                 yield Problem(cause, remedy, origin=Origin(self._name, line))
                 return
 

@@ -8,7 +8,7 @@ from operator import call, itemgetter
 from typing import Any
 
 from imports.tables.cells.dates import Dates
-from imports.tables.cells.notes import Note
+from imports.tables.cells.notes import SHARED_SIGNS, Note
 from imports.tables.cells.numbers import Money, Numbers
 from imports.tables.cells.text import checked_text, code_of, text_of
 from imports.tables.headings.columns import Columns
@@ -27,6 +27,12 @@ def _two_digits(cell: object) -> str:
     return re.sub(r"^([0-9]{1,2})([.,]0+)?$", lambda found: found[1].zfill(2), checked_text(cell).upper())
 
 
+def _currency(cell: object) -> str:
+    if (text := checked_text(cell).replace(" ", "")) == "GBp" or text.upper() == "GBX":
+        raise refusal(f"'{text}' is pence, and the book keeps pounds.", "Export the sums in pounds, as GBP.")
+    return text.upper()
+
+
 def _scaled(numbers: Numbers, scale: Decimal | int, is_whole: bool, cell: object) -> Decimal | int | None:
     number = numbers.decimal(cell)
     if number is None or not is_whole:
@@ -37,6 +43,8 @@ def _scaled(numbers: Numbers, scale: Decimal | int, is_whole: bool, cell: object
 def _plain_parser(column: str, kind: Kind, numbers: Numbers, dates: Dates, note: Note) -> Parser:
     if note.scale != 1 and kind in FIGURES:
         return partial(_scaled, numbers, note.scale, kind == "whole")
+    if column == "currency":
+        return _currency
     parsers: dict[Kind, Parser] = {
         "text": checked_text,
         "code": code_of,
@@ -91,17 +99,20 @@ class RowReader:
     def _parser(self, column: str, dates: Dates) -> Parser:
         plain = _plain_parser(column, self._shape.kinds[column], self._numbers, dates, self._columns.notes[column])
         words = {
-            key_of(rule.theirs) or rule.theirs: self._own(rule)
+            rule.theirs.strip().casefold(): self._own(rule)
             for rule in self._options.rules
             if rule[:2] == (WORD, column)
         }
+        # In a code every sign counts, and in a word only its letters.
+        is_word = self._shape.kinds[column] == "word" and len(set(map(key_of, words))) == len(words)
+        words |= {key_of(text): ours for text, ours in words.items() if is_word and key_of(text)}
         words |= {"": self._given[column]} if column in self._given else {}
         if not words and not (column == "isin" and self._options.tickers):
             return plain
 
         def parse(cell: object) -> Any:
             text = checked_text(cell)
-            key = key_of(text) or text
+            key = (is_word and key_of(text)) or text.casefold()
             return words[key] if key in words else self._known(column, plain(cell))
 
         return parse
@@ -122,9 +133,9 @@ class RowReader:
         values |= self._constants
         for column, places in self._columns.joined.items():
             parts = (checked_text(cells[place]) for place in places)
-            text = " ".join(
-                part for at, part in enumerate(parts) if part and not (at and text_of(cells[places[0]]).endswith(part))
-            )
+            # A name may have its surname already.
+            first = text_of(cells[places[0]]).split() if column == "name" else []
+            text = " ".join(part for at, part in enumerate(parts) if part and not (at and first[-1:] == [part]))
             values[column] = self.parsers[column](text)
         self._take_currency(values)
         if self._options.signed and self._shape.sign and (quantity := values.get("quantity")):
@@ -144,6 +155,14 @@ class RowReader:
                 values[column] = Decimal(figure)
         stated = values.get("currency") or next(iter(named), "") if "currency" in self._shape.kinds else "EUR"
         for currency, column in named.items():
+            if stated in SHARED_SIGNS.get(currency, ()):
+                continue
+            if not re.fullmatch("[A-Z]{3}", currency):
+                codes = SHARED_SIGNS.get(currency)
+                remedy = (
+                    f"Say which with --set currency={codes[0]}." if codes else "Give the figure in full, with no unit."
+                )
+                raise refusal(f"The {column} is shown in '{currency}', which is not one currency.", remedy, column)
             if currency != stated:
                 raise refusal(
                     f"The {column} is in {currency}, and the row in {stated}.",

@@ -26,7 +26,6 @@ FORMS = {
     "headings repeated on each page": text([ROWS[0], ROWS[1], ROWS[0], ROWS[2]]),
     "an extract on another sheet": xlsx(ROWS[:2], All=ROWS, Notes=[["Nothing here"]]),
     "zeros shown by an xlsx format": xlsx([ROWS[0], [ROWS[1][0], (7, "000"), ROWS[1][2], 2, *ROWS[1][4:]], ROWS[2]]),
-    "a per cent sign as a label": xlsx([*ROWS[:2], [*ROWS[2][:5], (1234.56, '0.00"%"')]]),
     "zeros shown by an ods format": ods([ROWS[0], [ROWS[1][0], (7, "007"), ROWS[1][2], 2, *ROWS[1][4:]], ROWS[2]]),
 }
 
@@ -53,7 +52,7 @@ def test_a_number_may_be_spelt_in_any_local_way(cell):
     assert read(column("price", cell))[0]["price"] == Decimal("1200.5")
 
 
-@pytest.mark.parametrize("cell", ["12 00", "1,2,3", "1.20,5", "NaN", "1e999", "12 EUR 5", "(5)", "--5", "½", "."])
+@pytest.mark.parametrize("cell", ["12 00", "1,2,3", "1.20,5", "NaN", "1e999", "12 EUR 5", "(5", "--5", "½", "."])
 def test_what_is_not_a_number_is_refused(cell):
     assert "not a number" in refused(column("price", cell))
 

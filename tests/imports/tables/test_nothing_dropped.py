@@ -114,7 +114,7 @@ def test_units_may_have_a_row_of_their_own():
         ([[*HEAD[:-1], "Price (USD)", "currency"], [*ONE, "EUR"]], "in USD, and the row in EUR"),
         ([[*HEAD[:-1], "Price (USD)"], [*ONE[:-1], "2,90 €"]], "in EUR, and the row in USD"),
         ([["All prices in USD"], HEAD, ONE], "--set currency=USD"),
-        ([["Kiekiai tūkst."], HEAD, ONE], "gives a scale"),
+        ([["Viskas tūkst."], HEAD, ONE], "gives a scale"),
         (with_column("Trade date", "2025-03-03"), "Two columns could be the date"),
         (with_column("Units", 11), "--column quantity=Units"),
         (with_column("Settles on day", "2025-03-12"), '--column "settlement_date=Settles on day"'),
@@ -314,3 +314,80 @@ def test_a_currency_that_only_a_format_shows_is_used():
 
 def test_a_formula_that_was_never_computed_is_not_zero():
     assert "line 3, column price" in refused(workbook(lambda _, sheet: sheet.write_formula("G3", "=1+2")))
+
+
+def test_a_file_with_no_headings_keeps_its_first_row():
+    numbered = [("column", name, f"#{place}") for place, name in enumerate(HEAD, 1)]
+    assert [row["reference"] for row in read([ONE, TWO], *numbered)[0]] == ["T1", "T2"]
+    assert "--column quantity=#6" in refused([ONE, TWO]).replace('"', "")
+
+
+def test_a_titles_scale_is_used_if_it_names_its_column():
+    mapped = ("column", "price", "Px")
+    assert read([["Prices in cents"], *headed(price="Px")], mapped)[0][0]["price"] == Decimal("0.029")
+    assert "--ignore titles" in refused([["In thousands"], *headed(price="Px")], mapped)
+    assert read([["In thousands"], *headed()], ("ignore", "titles"))[0][0]["quantity"] == 10
+
+
+@pytest.mark.parametrize("heading", ["USD price", "PriceUSD", "Avg px USD net"])
+def test_a_currency_anywhere_in_a_mapped_heading_is_used(heading):
+    assert read(headed(price=heading), ("column", "price", heading))[0][0]["currency"] == "USD"
+
+
+@pytest.mark.parametrize(
+    ("pattern", "currency"),
+    [
+        ("0.00\\ [$zł-415]", "PLN"),
+        ("[$INR] 0.00", "INR"),
+        ('0.00 "kr"', None),
+        ("[$$-1009]0.00", None),
+        ('0.00"%"', None),
+        ('0 "ct"', None),
+    ],
+)
+def test_the_unit_in_a_cells_format_is_used_or_refused(pattern, currency):
+    content = workbook(lambda book, sheet: sheet.write(1, 6, 2.9, book.add_format({"num_format": pattern})))
+    assert read(content)[0][0]["currency"] == currency if currency else "price" in refused(content)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "remedy"),
+    [
+        ("Žyma", ("Gerai", "Atšauktas"), "--skip Žyma=Atšauktas"),
+        ("Status", ("CXL", "CXL"), "--skip Status=CXL"),
+        ("Filled", (10, 4), "--column quantity=Filled"),
+        ("Val.", ("USD", "USD"), "--column currency=Val."),
+        ("Currency", ("GBp", "GBp"), "pence"),
+    ],
+)
+def test_a_column_is_judged_by_its_cells_too(heading, cells, remedy):
+    assert remedy in refused(with_column(heading, *cells))
+
+
+def test_codes_that_differ_in_a_sign_are_translated_apart():
+    rows = [HEAD, [*ONE[:4], "1-23", *ONE[5:]], [*TWO[:4], "12-3", *TWO[5:]]]
+    found = read(rows, ("word", "client", "1-23", "ONA"), ("word", "client", "12-3", "BEN"))[0]
+    assert [row["client"] for row in found] == ["ONA", "BEN"]
+
+
+def test_digits_are_never_glued_together():
+    assert "cannot be joined" in refused(with_column("More", 200), ("column", "quantity", "quantity+More"))
+    assert read(with_column("Fill", 1), ("column", "reference", "reference+Fill"))[0][0]["reference"] == "T1 1"
+    for cell in ("100<sup>1</sup>", "100<br>200"):
+        rows = ("".join(f"<td>{one}</td>" for one in row) for row in (HEAD, [*ONE[:5], cell, 2]))
+        assert "not a number" in refused(f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table>")
+
+
+@pytest.mark.parametrize(
+    "written", ["05.03.25", "05-MAR-25", "20250305-10:15:00", "20250305101500", "2025-03-04 17:30 EST"]
+)
+def test_more_ways_to_write_the_fifth_of_march(written):
+    rows, said = read([HEAD, [written, *ONE[1:]]], date_order="dmy")
+    assert rows[0]["date"] == date(2025, 3, 5)
+    assert ("Baltic time" in said) == ("EST" in written)
+
+
+@pytest.mark.parametrize("written", ["(10)", "10-"])
+def test_an_accountants_minus_is_a_sale(written):
+    rows = [[name for name in HEAD if name != "side"], [*ONE[:2], *ONE[3:5], written, 2]]
+    assert read(rows, signed="yes")[0][0]["side"] == "sell"
