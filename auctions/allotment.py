@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from auctions.orders import Auction, Order
 from auctions.pricing import price_at, rounded
-from auctions.terms import Terms
+from ledger.model.debt import DebtTerms
 from ledger.problems import listed, refusal
 from ledger.values import money, shared_out, value_in_cents
 
@@ -27,7 +27,7 @@ class Fill(NamedTuple):
 class Result:
     auction: Auction
     # With the coupon, where the auction has set it.
-    terms: Terms
+    terms: DebtTerms
     fills: list[Fill]
     average_yield: Decimal | None = None
     # Why the auction did not take place, if it did not.

@@ -8,8 +8,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from auctions.pricing import price_at
-from auctions.terms import BILL, EUROBOND, Terms
 from charts.calendars import Calendar
+from ledger.model.debt import BILL, EUROBOND, DebtTerms
 from ledger.problems import Refusal, refusal
 
 OPENS, CLOSES = time(9), time(10, 30)
@@ -22,7 +22,7 @@ CALENDAR = Calendar("lithuania")
 class Auction:
     """The conditions that the Ministry sets. Amounts are nominal values."""
 
-    terms: Terms
+    terms: DebtTerms
     amount: Decimal
     non_competitive_amount: Decimal | None = None
     non_competitive_cap: Decimal | None = None

@@ -9,7 +9,7 @@ from decimal import ROUND_HALF_UP, Decimal, localcontext
 from fractions import Fraction
 from typing import NamedTuple
 
-from auctions.terms import BILL, EUROBOND, Terms
+from ledger.model.debt import BILL, EUROBOND, DebtTerms
 from ledger.problems import refusal
 from ledger.values import plain
 
@@ -37,27 +37,17 @@ def rounded(number: Decimal | Fraction, places: int) -> Decimal:
         return exact.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP) + 0
 
 
-def _interest(terms: Terms, start: date, end: date) -> Fraction:
-    yearly = Fraction(terms.nominal) * Fraction(terms.coupon or 0) / 100
-    return yearly / terms.frequency * (terms.position(end) - terms.position(start))
-
-
-def cash_flows(terms: Terms) -> list[CashFlow]:
+def cash_flows(terms: DebtTerms) -> list[CashFlow]:
     """What one security pays after the settlement."""
     flows = (
-        CashFlow(end, _interest(terms, start, end), Fraction(terms.nominal) * (end == terms.maturity))
+        CashFlow(end, terms.interest(start, end), Fraction(terms.nominal) * (end == terms.maturity))
         for start, end in terms.periods()
         if end > terms.settlement
     )
     return [flow for flow in flows if flow.coupon or flow.principal]
 
 
-def accrued_interest(terms: Terms) -> Fraction:
-    start = next(start for start, end in terms.periods() if end > terms.settlement)
-    return _interest(terms, start, terms.settlement)
-
-
-def _discounted(terms: Terms, flows: list[CashFlow], rate: Decimal) -> Fraction:
+def _discounted(terms: DebtTerms, flows: list[CashFlow], rate: Decimal) -> Fraction:
     if terms.kind == BILL:
         growth = 1 + Fraction(rate) / 100 * (terms.maturity - terms.settlement).days / 360
         if growth <= 0:
@@ -82,10 +72,10 @@ def check_yield(rate: Decimal) -> None:
         )
 
 
-def price_at(terms: Terms, rate: Decimal) -> Price:
+def price_at(terms: DebtTerms, rate: Decimal) -> Price:
     terms.check()
     check_yield(rate)
-    full, accrued = _discounted(terms, cash_flows(terms), rate), accrued_interest(terms)
+    full, accrued = _discounted(terms, cash_flows(terms), rate), terms.accrued()
     with localcontext(prec=200):
         if terms.kind != EUROBOND:
             return Price(rounded(full, 6), rounded(full, 6) - rounded(accrued, 6), rounded(accrued, 6))
@@ -103,10 +93,10 @@ def price_at(terms: Terms, rate: Decimal) -> Price:
         )
 
 
-def yield_at(terms: Terms, price: Decimal, is_clean: bool = False) -> Decimal:
+def yield_at(terms: DebtTerms, price: Decimal, is_clean: bool = False) -> Decimal:
     """The yield, to six places, at which one security costs this much."""
     terms.check()
-    flows, wanted = cash_flows(terms), Fraction(price) + (accrued_interest(terms) if is_clean else 0)
+    flows, wanted = cash_flows(terms), Fraction(price) + (terms.accrued() if is_clean else 0)
     days = (terms.maturity - terms.settlement).days
     low, high = max(_LOWEST_YIELD, Decimal(-35_000) / days) if terms.kind == BILL else _LOWEST_YIELD, _HIGHEST_YIELD
     if not _discounted(terms, flows, high) <= wanted <= _discounted(terms, flows, low):

@@ -8,7 +8,7 @@ from decimal import Decimal
 from auctions.allotment import Fill, Result
 from auctions.orders import CALENDAR, Auction, Order
 from auctions.pricing import cash_flows, rounded
-from auctions.terms import BILL, BOND, EUROBOND, Terms
+from ledger.model.debt import BILL, BOND, EUROBOND, DebtTerms
 from ledger.problems import refusal
 from ledger.queries.report import Report, Row, listing
 
@@ -34,7 +34,7 @@ def order_book_code(auction: Auction, competitive: bool) -> str:
     return f"{auction.isin or auction.terms.kind.upper()}-{'C' if competitive else 'N'}"
 
 
-def schedule(terms: Terms) -> Report:
+def schedule(terms: DebtTerms) -> Report:
     terms.check()
     rows = [
         {

@@ -104,6 +104,12 @@ _CASH_CHART = (
     Account("paying", "", "In settlement, paying", "either", "44", "A purchase's money in clearing.", True),
     Account("expected", "", "Expected", "either", "43", "Proceeds of a client's sales before clearing.", True),
     Account("receiving", "", "In settlement, receiving", "either", "44", "A sale's proceeds in clearing.", True),
+    Account("blocked", "", "Blocked", "either", "46", "A client's money that is held for a creditor.", True),
+    Account("due", "", "Due to the firm", "either", "",
+            "The firm's money in the clients' bank account, such as commission, until it is swept out."),
+    Account("differences", "", "Settlement differences", "either", "", "What the firm has borne or gained on them."),
+    Account("disputed", "", "In dispute", "either", "", "By how much a deal's money differed, until that is decided."),
+    Account("other", "", "Other gains and costs", "either", "", "The firm's own, such as bank charges and interest."),
 )
 # fmt: on
 
@@ -123,6 +129,7 @@ DEPOSITORY = frozenset({"20", "21", "25"})
 GENERAL = frozenset({"20", "21"})
 
 OWNERSHIPS = ("sole", "joint-mandate", "joint")
+DEBT_KINDS = ("bond", "bill", "savings-note")
 SECURITY_KINDS = ("share", "bond", "bill", "savings-note", "fund-unit", "voucher")
 
 # §5-12: name, paragraph, meaning.

@@ -3,14 +3,15 @@
 A row is: step, the step before it, paragraph, securities entries, cash entries. `charts.rules.Leg` gives the notation.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal
 
-from charts.accounts import INTERMEDIARY, ISSUER, ROLES
-from charts.rules import START, Operation, Pair, Step, pairs
+from charts.accounts import DEBT_KINDS, INTERMEDIARY, ISSUER, ROLES
+from charts.rules import START, Leg, Operation, Pair, Step, pairs
 
 BROKER, REGISTER = (INTERMEDIARY,), (ISSUER,)
-DEBT, SAVINGS = ("bond", "bill", "savings-note"), ("savings-note",)
+DEBT, SAVINGS = DEBT_KINDS, ("savings-note",)
 
 # The cash side of a purchase.
 RESERVE, RELEASE = "free:client > reserved:client", "reserved:client > free:client"
@@ -21,10 +22,31 @@ EXPECT, FORGO = "market > expected:client", "expected:client > market"
 AWAIT, ABANDON = "expected:client > receiving:client", "receiving:client > market"
 COLLECT = "bank > market, receiving:client > free:client"
 CREDIT = "bank > free:client"
+# The proceeds of a forced sale are the creditor's (§46).
+IMPOUND = "bank > market, receiving:client > blocked:client"
+# A buyer pays a seller. `due` stands between the firm's money and its clients', and otherwise falls away.
+PASS = "free:counterparty > due@other, due > free:client"
+# The firm bears a difference, or gains it.
+BEAR, GAIN = "differences@own > due@own", "due@own > differences@own"
 
 
 def _step(name: str, after: str, paragraph: str, entries: str, cash: str = "", partial: bool = False) -> Step:
     return Step(name, after, paragraph, pairs(entries), pairs(cash), partial)
+
+
+def _charging(operation: Operation) -> Operation:
+    """Commission follows a purchase's money until that is paid, and comes out of a sale's proceeds."""
+    pays = Leg.parse("free:client") in (pair.debit for pair in operation.first.cash)
+
+    def charges(step: Step) -> Iterator[Pair]:
+        for debit, credit in step.cash:
+            if pays and credit.account != "bank":
+                yield Pair(debit, credit)
+            elif pays or credit.account in ("free", "blocked"):
+                yield from (Pair(debit if pays else credit, Leg.parse("due")), *pairs("due@own > fees@own"))
+
+    steps = tuple(replace(step, charges=tuple(charges(step))) for step in operation.steps)
+    return replace(operation, steps=steps) if operation.legs else operation
 
 
 def _single(
@@ -97,6 +119,17 @@ def _deal(name: str, title: str, market: Literal["", "central", "block"], steps:
     return Operation(name, title, _as_sale(steps) if name.endswith("-sell") else steps, BROKER, market)
 
 
+def _forced_sale(name: str, title: str, holding: str) -> Operation:
+    sale = _deal(name, title, "central", _citing("46", _central("2221", holding)))
+    steps = (replace(step, cash=pairs(IMPOUND)) if step.cash == pairs(COLLECT) else step for step in sale.steps)
+    return replace(sale, steps=tuple(steps))
+
+
+def _dispute(name: str, title: str, held: str, **endings: str) -> Operation:
+    steps = (_step(ending.rstrip("_"), "hold", "", "", cash) for ending, cash in endings.items())
+    return Operation(name, title, (_step("hold", START, "", "", held), *steps), arises=True)
+
+
 def _firm_subscription(paid: str, issued: str) -> tuple[Step, ...]:
     return (_step("pay", START, paid, "2214 > current", PREPAY), _step("settle", "pay", issued, "general > 2214", PAY))
 
@@ -117,9 +150,8 @@ _TABLE = (
     _deal("block-sell", "Sale in a block trade", "block", _block("2222")),
     _deal("public-sale-buy", "Purchase in a public sale", "block", _citing("56", _block("2212"))),
     _deal("public-sale-sell", "Sale in a public sale", "block", _citing("56", _block("2222"))),
-    _deal("pledged-sell", "Forced sale of pledged securities", "central",
-          _citing("46", _central("2221", "121:client"))),
-    _deal("seized-sell", "Forced sale of seized securities", "central", _citing("46", _central("2221", "122:client"))),
+    _forced_sale("pledged-sell", "Forced sale of pledged securities", "121:client"),
+    _forced_sale("seized-sell", "Forced sale of seized securities", "122:client"),
 
     Operation("tender-deposit", "Deposit for a tender offer", (
         _step("order", START, "51.1", "233:client > 2225"),
@@ -145,9 +177,9 @@ _TABLE = (
     )),
     _single("segment-release", "Release from an unpaid or restricted general account", "38*",
             "current > current@home, general@home > general"),
-    _single("transfer", "Transfer within one general account", "72", "current > current:counterparty"),
+    _single("transfer", "Transfer within one general account", "72", "current > current:counterparty", cash=PASS),
     Operation("cross-transfer", "Transfer between two general accounts", (
-        _step("agree", START, "64.1 64.2 73", "current > 2223, 2223@other > current:counterparty"),
+        _step("agree", START, "64.1 64.2 73", "current > 2223, 2223@other > current:counterparty", PASS),
         _step("settle", "agree", "64.4 73", "2223 > 21, 21@other > 2223@other"),
     ), BROKER),
     Operation("otc-sell", "OTC sale against payment", (
@@ -164,7 +196,7 @@ _TABLE = (
 
     _single("pledge", "Pledge", "32", "current > 121:client"),
     _single("pledge-release", "Release of a pledge", "32", "121:client > current"),
-    _single("pledged-transfer", "Transfer that keeps the pledge", "32", "121:client > 121:counterparty"),
+    _single("pledged-transfer", "Transfer that keeps the pledge", "32", "121:client > 121:counterparty", cash=PASS),
     _single("seize", "Seizure", "32", "current > 122:client"),
     _single("seize-release", "Release of a seizure", "32", "122:client > current"),
     _single("pledge-place", "Placing with the pledgee", "75", "current > 13:client"),
@@ -226,20 +258,47 @@ _TABLE = (
     _single("fee", "Fee", "", "", cash="free:client > bank, bank@own > fees@own"),
     _single("income", "Dividend, coupon or redemption money", "", "", cash=CREDIT),
 
+    _single("cash-exchange", "Exchange of currencies", "", "",
+            cash="free:client > bank, bank@bought > free:client@bought"),
+    _single("cash-block", "Blocking of money", "", "", cash="free:client > blocked:client"),
+    _single("cash-release", "Release of blocked money", "", "", cash="blocked:client > free:client"),
+    _single("cash-surrender", "Payment of blocked money to its creditor", "", "", cash="blocked:client > bank"),
+    _single("sweep", "The firm's money leaves the clients' account", "", "", cash="due > bank, bank@own > due@own"),
+    _single("top-up", "The firm's money goes into the clients' account", "", "",
+            cash="bank > due, due@own > bank@own"),
+    _single("firm-payment", "A payment that is the firm's own", "", "", cash="other@own > due@own, due > bank"),
+    _single("firm-receipt", "A receipt that is the firm's own", "", "", cash="bank > due, due@own > other@own"),
+    replace(_single("settlement-loss", "A settlement difference that the firm bears", "", "",
+                    cash=f"{BEAR}, due > bank"), arises=True),
+    replace(_single("settlement-gain", "A settlement difference that the firm gains", "", "",
+                    cash=f"bank > due, {GAIN}"), arises=True),
+    _dispute("money-short", "A deal cost more, or paid less, than the book says",
+             "disputed > bank, free:client > expected:client",
+             absorb=f"{BEAR}, due > disputed, expected:client > free:client",
+             pass_="expected:client > disputed",
+             repay="bank > disputed, expected:client > free:client"),
+    _dispute("money-over", "A deal cost less, or paid more, than the book says", "bank > disputed",
+             absorb=f"disputed > due, {GAIN}", pass_="disputed > free:client", repay="disputed > bank"),
     replace(_single("net-receipt", "Netted central-market receipt", "22 45", "21 > 2231", BROKER), internal=True),
     replace(_single("net-delivery", "Netted central-market delivery", "22 45", "2231 > 21", BROKER), internal=True),
     Operation("manual", "Manual correspondence", (_step("record", START, "31", ""),), internal=True),
 )
 # fmt: on
 
-OPERATIONS = {operation.name: operation for operation in _TABLE}
+OPERATIONS = {operation.name: _charging(operation) for operation in _TABLE}
 MANUAL = OPERATIONS["manual"]
 UNIDENTIFIED = "unidentified-receipt"
+DECISIONS = {
+    "absorb": "The firm takes the difference",
+    "pass": "The client takes it",
+    "repay": "It has been made good through the bank",
+}
+SHORT, OVER = DISPUTES = ("money-short", "money-over")
 
 
 def bookable(role: str) -> list[Operation]:
     """The operations that a clerk of this kind of firm may start."""
-    return [one for one in _TABLE if role in one.roles and not (one.internal or one.gathers)]
+    return [one for one in OPERATIONS.values() if role in one.roles and not (one.internal or one.gathers or one.arises)]
 
 
 def netted(step: Step) -> Step:

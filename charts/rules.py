@@ -17,7 +17,8 @@ class Leg(NamedTuple):
         account; `general` is 21, or 20 at an issuer; `depository` is 21, or 25 at an issuer.
     party: whose account it is, `client` or `counterparty`. Technical accounts have none.
     place: another general account than the operation's. `tender` is the tender-offer nature; `home` is the client's own
-        activity and the current nature; `other` is the counterparty's activity; `own` is the firm's money.
+        activity and the current nature; `other` is the counterparty's activity; `own` is the firm's money;
+        `bought` is the currency that an exchange gives.
     """
 
     account: str
@@ -67,6 +68,8 @@ class Step:
     cash: tuple[Pair, ...] = ()
     # Takes a part of the quantity, and may be repeated until none is left.
     partial: bool = False
+    # The cash entries for the commission.
+    charges: tuple[Pair, ...] = ()
 
     @cached_property
     def legs(self) -> tuple[Leg, ...]:
@@ -95,6 +98,8 @@ class Operation:
     internal: bool = False
     # Its first step takes from many clients at once, and only a stock event books it.
     gathers: bool = False
+    # Only the book starts it, though a person may take its later steps. It may have a client or none.
+    arises: bool = False
 
     @cached_property
     def first(self) -> Step:
@@ -120,6 +125,24 @@ class Operation:
         return frozenset(step.name for step in self.steps if step.partial)
 
     @cached_property
+    def divisible_steps(self) -> frozenset[str]:
+        """Those that settle a deal or an order. Each may take a part, and the rest stays where it was."""
+        later = (step for step in self.steps[1:] if step.needs_statement and not step.partial)
+        return frozenset(step.name for step in later if not self.after(step.name))
+
+    @cached_property
+    def cash_legs(self) -> frozenset[Leg]:
+        return frozenset(leg for step in self.steps for pair in step.cash for leg in pair)
+
+    @cached_property
+    def blocks_money(self) -> bool:
+        return any(leg.account == "blocked" for leg in self.cash_legs)
+
+    @cached_property
+    def exchanges_money(self) -> bool:
+        return any(leg.place == "bought" for leg in self.cash_legs)
+
+    @cached_property
     def legs(self) -> tuple[Leg, ...]:
         return tuple(leg for step in self.steps for leg in step.legs)
 
@@ -133,7 +156,7 @@ class Operation:
 
     @cached_property
     def needs_client(self) -> bool:
-        return not self.gathers and any(step.names_client for step in self.steps if not step.partial)
+        return not (self.gathers or self.arises) and any(step.names_client for step in self.steps if not step.partial)
 
     @cached_property
     def needs_counterparty(self) -> bool:

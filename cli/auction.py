@@ -17,7 +17,7 @@ from ledger.queries.report import listing
 
 if TYPE_CHECKING:
     from auctions.orders import Auction
-    from auctions.terms import Terms
+    from ledger.model.debt import DebtTerms
 
 commands = group("Government securities: prices, allotments, clients' bids, coupons.")
 commands.add_typer(auction_records.commands)
@@ -33,7 +33,7 @@ Orders = Annotated[
 def price(
     context: typer.Context,
     destination: Destination,
-    terms: "Terms",
+    terms: "DebtTerms",
     rate: Annotated[Decimal, decimal_option("--yield", "In per cent.")],
 ) -> None:
     """One security's price with accrued interest, its clean price and the interest. Needs no book."""
@@ -49,7 +49,7 @@ def price(
 def yield_(
     context: typer.Context,
     destination: Destination,
-    terms: "Terms",
+    terms: "DebtTerms",
     given: Annotated[Decimal, decimal_option("--price", "For one security, with accrued interest.")],
     clean: Annotated[bool, typer.Option("--clean", help="The price is without accrued interest.")] = False,
 ) -> None:
@@ -63,7 +63,7 @@ def yield_(
 @commands.command()
 @with_destination
 @with_terms
-def schedule(context: typer.Context, destination: Destination, terms: "Terms") -> None:
+def schedule(context: typer.Context, destination: Destination, terms: "DebtTerms") -> None:
     """What one security pays, and when. Needs no book."""
     from auctions import publications
 

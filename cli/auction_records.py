@@ -1,5 +1,6 @@
 """`tierbook auction`: the commands that keep auctions and clients' bids in the book."""
 
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -28,7 +29,7 @@ from ledger.queries.report import Report
 
 if TYPE_CHECKING:
     from auctions.orders import Auction
-    from auctions.terms import Terms
+    from ledger.model.debt import DebtTerms
     from ledger.transaction import Transaction
 
 commands = typer.Typer()
@@ -52,12 +53,18 @@ def add(context: typer.Context, auction: "Auction", code: Code, name: Name = "")
 
 @commands.command("terms")
 @with_terms
-def set_terms(context: typer.Context, terms: "Terms", isin: IsinArgument, name: Name = "") -> None:
+def set_terms(
+    context: typer.Context,
+    terms: "DebtTerms",
+    isin: IsinArgument,
+    name: Name = "",
+    day_count: Annotated[str, typer.Option(help="ACT/ACT or 30E/360.")] = "ACT/ACT",
+) -> None:
     """Record what a security pays after --settlement, so that its coupons and redemption come due."""
     from auctions.book import records
 
     with writing(context) as transaction:
-        records.set_terms(transaction, isin, terms, name)
+        records.set_terms(transaction, isin, replace(terms, day_count=day_count.upper()), name)
     say(f"Recorded the terms of {isin}.")
 
 

@@ -62,14 +62,14 @@ _CONDITIONS = {
 
 def _built(values: dict[str, Any], day: date | None = None) -> Any:
     from auctions.orders import settlement_day
-    from auctions.terms import BILL, Terms
+    from ledger.model.debt import BILL, DebtTerms
 
     given = {name: value for name in _TERMS if (value := values.pop(name)) is not None}
     if "settlement" not in given:
         if day is None:
             raise typer.BadParameter("Give --settlement.")
         given["settlement"] = settlement_day(given["kind"], day)
-    terms = Terms(**given)
+    terms = DebtTerms(**given)
     start, end = terms.settlement, terms.maturity
     if terms.kind == BILL and (end.year - 1, end.month, end.day) > (start.year, start.month, start.day):
         warn([Problem(f"A Treasury bill runs for a year at most (§4.14), and this one to {end}.", "Check the dates.")])

@@ -1,4 +1,4 @@
-"""Booking by hand: one step, a reversal, a manual correspondence, a short sale, a stock event."""
+"""Booking by hand: one step, a reversal, a correction, a manual correspondence, a short sale, a stock event."""
 
 from datetime import date
 from decimal import Decimal
@@ -40,6 +40,14 @@ Named = Annotated[
 Kind = Annotated[str, text_option("The kind of operation, if the reference names several.", "--operation")]
 Quantity = Annotated[int | None, text_option("A whole number of securities.", "--quantity")]
 Price = Annotated[Decimal | None, decimal_option("--price", "Money for one security.")]
+PricePercent = Annotated[
+    Decimal | None, decimal_option("--price-percent", "A bond's clean price, in percent of its nominal.")
+]
+Accrued = Annotated[
+    Decimal | None, decimal_option("--accrued", "The whole deal's interest. Default: by the bond's terms.")
+]
+Amount = Annotated[Decimal | None, decimal_option("--amount", "The whole sum: price and interest, without commission.")]
+Commission = Annotated[Decimal | None, decimal_option("--commission", "What the firm charges. Default: by the tariff.")]
 Counterparty = Annotated[str, text_option("The other client, or a pledge's pledgee.", "--counterparty")]
 Pledgee = Annotated[str, text_option("The client to whom the holding is pledged.", "--pledgee")]
 RunningNumber = Annotated[
@@ -70,7 +78,7 @@ def post(
     counterparty: Counterparty = "",
     quantity: Quantity = None,
     price: Price = None,
-    amount: Annotated[Decimal | None, decimal_option("--amount", "The whole sum of money.")] = None,
+    amount: Amount = None,
     currency: Annotated[str, text_option("Default: the security's, or EUR.")] = "",
     settlement_date: Annotated[
         date | None, day_option("--settlement-date", "Default: by the settlement cycle.")
@@ -84,6 +92,12 @@ def post(
     pledgee: Pledgee = "",
     account: Annotated[str, text_option("A special personal account: 121, 122 or 13.")] = "",
     short_reason: Annotated[str, text_option("A supervisor's reason for a sale beyond the free balance.")] = "",
+    price_percent: PricePercent = None,
+    accrued: Accrued = None,
+    commission: Commission = None,
+    creditor: Annotated[str, text_option("Who has ordered a seizure, or money to be blocked.")] = "",
+    to_currency: Annotated[str, text_option("What an exchange of currencies gives.")] = "",
+    rate: Annotated[Decimal | None, decimal_option("--rate", "How much of that for one unit of --currency.")] = None,
     another: Another = False,
     dry_run: DryRun = False,
 ) -> None:
@@ -96,6 +110,7 @@ def post(
             day or transaction.settings.accounting_day, operation, step, reference, isin, client, counterparty,
             quantity, price, settlement_date, activity, nature, document, note, running_number,
             counterparty_running_number, pledgee, account, amount, currency.upper(), short_reason,
+            price_percent, accrued, commission, creditor, to_currency.upper(), rate,
         )  # fmt: skip
         outcome = book_requests(transaction, [request], alike=ANOTHER * another)
         done = effects(transaction, outcome)
@@ -124,6 +139,37 @@ def reverse(
         number = actions.operation_number(transaction, reference, operation, client)
         outcome = actions.reverse(transaction, number, reason, day, whole)
     _tell(outcome, "reversal", dry_run)
+
+
+@commands.command()
+def correct(
+    context: typer.Context,
+    reference: Named,
+    reason: Reason,
+    price: Price = None,
+    price_percent: PricePercent = None,
+    accrued: Accrued = None,
+    amount: Amount = None,
+    commission: Commission = None,
+    operation: Kind = "",
+    client: Client = "",
+    day: Annotated[date | None, day_option("--date", "Default: its latest step's day, or the first open one.")] = None,
+    document: Document = "",
+    dry_run: DryRun = False,
+) -> None:
+    """Put a deal's price or commission right, settled or not. Only the difference in money is booked."""
+    from ledger.posting import actions
+    from ledger.posting.correcting import Figures
+    from ledger.reports.effects import effects
+
+    with writing(context, dry_run) as transaction:
+        number = actions.operation_number(transaction, reference, operation, client)
+        figures = Figures(price, price_percent, accrued, amount, commission)
+        outcome = actions.correct_money(transaction, number, figures, reason, day, document)
+        done = effects(transaction, outcome)
+    if outcome.steps:
+        Destination().show(done.entries)
+    _tell(outcome, "correction", dry_run)
 
 
 @commands.command()

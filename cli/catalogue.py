@@ -19,6 +19,7 @@ _GROUPS = {
     "clients": "master_data.clients",
     "securities": "master_data.securities",
     "cash": "cash.commands",
+    "tariffs": "tariffs.commands",
     "vpjud": "vpjud.old",
     "settle": "settle.commands",
     "estonia": "estonia.commands",

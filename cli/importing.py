@@ -81,15 +81,18 @@ def _table_command(name: str, summary: str) -> None:
         import_table(context, IMPORTERS[name], file, options, dry_run)
 
 
-_table_command("securities", "Add securities. Columns: isin, name; optional kind, nominal, currency, ticker.")
 _table_command(
-    "clients", "Add clients. Columns: client, name, investor_group; optional activity, ownership, personal_code."
+    "securities", "Add securities. Columns: isin, name; optional kind, nominal, currency, ticker, coupon, maturity."
+)
+_table_command(
+    "clients", "Add clients. Columns: client, name, investor_group; optional activity, ownership, personal_code, iban."
 )
 _booking_command(
     "operations", "Book steps of any operation, in the file's order. Columns: date, operation, and its details."
 )
 _booking_command("trades", "Book exchange trades. Columns: date, reference, side, isin, client, quantity, price.")
 _booking_command("balances", "Book opening balances. Columns: date, isin, client, quantity, document.")
+_table_command("tariffs", "Set commissions. Columns: since, percent; optional minimum, client.")
 _table_command("codes", "Load the Depository's code lists over the placeholders. Columns: list, code, name, meaning.")
 
 
@@ -127,4 +130,22 @@ def statement(
         read = Statements.read(files, _informed(context, options, "statement"))
         with writing(context, dry_run) as transaction:
             outcome = read.book(transaction, choices)
+    _tell(outcome.booked, outcome.summary(dry_run))
+
+
+@commands.command()
+@reads_table()
+def bank(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="camt.053, or a table with date and amount.")],
+    options: ReadOptions,
+    dry_run: DryRun = False,
+) -> None:
+    """Match the bank's entries with the cash book, and book the deposits that name their client."""
+    from imports.bank.importing import BankFiles
+
+    with progress("Importing bank statements"):
+        read = BankFiles.read(files, _informed(context, options, "bank"))
+        with writing(context, dry_run) as transaction:
+            outcome = read.book(transaction)
     _tell(outcome.booked, outcome.summary(dry_run))

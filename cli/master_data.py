@@ -37,6 +37,7 @@ Since = Annotated[date | None, day_option("--date", "The day from which it holds
 Group = Annotated[int | None, text_option("The investor group.", "--investor-group")]
 Ownership = Annotated[str, text_option("sole, joint-mandate or joint.", "--ownership")]
 PersonalCode = Annotated[str, text_option("The personal or company code.", "--personal-code")]
+Iban = Annotated[str, text_option("The accounts that they pay from, with commas between, or none.", "--iban")]
 SecurityKind = Annotated[str, text_option("share, bond, bill, savings-note, fund-unit or voucher.", "--kind")]
 Nominal = Annotated[Decimal | None, decimal_option("--nominal", "The nominal value of one security.")]
 Ticker = Annotated[str, text_option("A short name that files may give in place of the ISIN.", "--ticker")]
@@ -65,14 +66,17 @@ def add_client(
     activity: Activity = "",
     ownership: Ownership = "sole",
     personal_code: PersonalCode = "",
+    iban: Iban = "",
 ) -> None:
     """Add a client, with personal account no. 1."""
+    from ledger.master_data.bank_accounts import set_ibans
     from ledger.master_data.clients import Client, add_clients
 
     with writing(context) as transaction:
         outcome = add_clients(
             transaction, [(Client(client, name, investor_group or 0, activity, ownership, personal_code), None)]
         )
+        outcome.warnings += set_ibans(transaction, client, iban, adds=True) or []
     warn(outcome.warnings)
     say(outcome.summary("client"))
 
@@ -87,8 +91,10 @@ def change_client(
     ownership: Ownership = "",
     personal_code: PersonalCode = "",
     since: Since = None,
+    iban: Iban = "",
 ) -> None:
     """Change a client. Days before the date keep the old investor group."""
+    from ledger.master_data.bank_accounts import set_ibans
     from ledger.master_data.clients import change_client, find_client
 
     changes = _given(
@@ -96,7 +102,9 @@ def change_client(
     )
     with writing(context) as transaction:
         since = since or transaction.settings.accounting_day
-        warnings = change_client(transaction, replace(find_client(transaction, client, since), **changes), since)
+        warnings = (set_ibans(transaction, client, iban) or []) if iban else []
+        if changes or not iban:
+            warnings += change_client(transaction, replace(find_client(transaction, client, since), **changes), since)
     warn(warnings)
     say(f"Changed {client}.")
 

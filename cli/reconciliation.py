@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import DryRun, Today, group, open_book, text_option, writing
+from cli.options import AsOf, DryRun, Today, group, open_book, text_option, writing
 from cli.output import Destination, reporting, with_destination
 from cli.terminal import found, say, warn
 from ledger.problems import counted
@@ -41,7 +41,7 @@ def reconcile(
     say("The book agrees with the Depository.")
 
 
-breaks = group("Differences from the Depository: list them, match them by hand, or explain them.")
+breaks = group("Differences from the Depository and the bank: list them, match them by hand, or explain them.")
 
 BreakId = Annotated[str, typer.Argument(metavar="ID", help="The break, as `tierbook breaks list` names it.")]
 
@@ -73,7 +73,7 @@ def match(
     ] = None,
     dry_run: DryRun = False,
 ) -> None:
-    """Let a movement, or a difference in holdings, complete operations. With none named, try again."""
+    """Let a movement or a difference in holdings complete operations, or say which a bank's entry pays."""
     from ledger.reconciliation.by_hand import match_by_hand
 
     with writing(context, dry_run) as transaction:
@@ -99,11 +99,14 @@ def note(
 
 @breaks.command()
 def explain(
-    context: typer.Context, identifier: BreakId, text: Annotated[str, typer.Argument(help="Why it may stand.")]
+    context: typer.Context,
+    identifier: BreakId,
+    text: Annotated[str, typer.Argument(help="Why it may stand.")],
+    as_of: AsOf = None,
 ) -> None:
     """Explain a break, so that the day can close. The explanation lapses if the difference changes."""
     from ledger.reconciliation.breaks import annotate
 
     with writing(context) as transaction:
-        annotate(transaction, identifier, note=text, explains=True)
+        annotate(transaction, identifier, note=text, explains=True, day=as_of)
     say("Explained.")

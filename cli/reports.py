@@ -158,8 +158,8 @@ def steps(
 @commands.command()
 @reporting
 def exceptions(transaction: "Transaction", first: First = None, last: Until = None) -> Report:
-    """Short sales, cash shortfalls, reversals and manual correspondences."""
-    from ledger.reports.operations import exceptions as report
+    """Short sales, cash shortfalls, odd prices, settlement differences, corrections, reversals and manual entries."""
+    from ledger.reports.exceptions import exceptions as report
 
     return report(transaction, Selection(first, last))
 

@@ -28,12 +28,11 @@ def show(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="SWIFT MT, ISO 20022 or a table.")],
     options: ReadOptions,
 ) -> None:
-    """What a statement says, with warnings. Needs no book."""
-    from imports.statements.reader import read_statement
+    """What a Depository's or a bank's statement says, with warnings. Needs no book."""
+    from imports.any_statement import read_any_statement
     from ledger.statements import display
 
-    statement = read_statement(file, options)
-    parts, doubts = display.parts(statement), display.doubts(statement)
+    parts, doubts = display.shown(read_any_statement(file, options))
     warn(doubts)
     blank = dict.fromkeys(column.name for column in columns(display.COLUMNS))
     rows = [blank | row | {"part": part} for part, found in parts.items() for row in found]

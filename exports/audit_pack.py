@@ -15,9 +15,10 @@ from ledger.evidence import sources
 from ledger.problems import Problem
 from ledger.queries.selection import Selection
 from ledger.reports.accounts import trial_balance
+from ledger.reports.exceptions import exceptions
 from ledger.reports.journal import journal
 from ledger.reports.lists import audit_trail
-from ledger.reports.operations import exceptions, operations
+from ledger.reports.operations import operations
 from ledger.reports.reconciliation import breaks_report, reconciliation
 from ledger.safekeeping.verification.verify import verify
 from ledger.storage.files import placed_when_complete

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from auctions.orders import ACTIONS, Auction, Order
-from auctions.terms import Terms
 from imports.tables.reader import Table
 from imports.tables.shape import Kind, Shape
 from imports.tables.sheet import ReadOptions
+from ledger.model.debt import DebtTerms
 from ledger.problems import Origin, Problem, Refusal, choose_from, refusal, refuse_any
 
 if TYPE_CHECKING:
@@ -137,7 +137,7 @@ def read_linked(path: Path, options: ReadOptions) -> tuple[Auction, Auction, lis
     def auction(values: Values, origin: Origin) -> Auction:
         values |= {name: rate_of(values.get(name, ""), name) for name in ("coupon", "threshold", "announced_yield")}
         given = {name: value for name, value in values.items() if value is not None and value != ""}
-        terms = Terms(**{name: given.pop(name) for name in _TERMS if name in given})
+        terms = DebtTerms(**{name: given.pop(name) for name in _TERMS if name in given})
         found = Auction(terms, redemption=given.pop("auction") == "redemption", **given)
         found.check()
         return found

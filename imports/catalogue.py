@@ -17,6 +17,7 @@ IMPORTERS = {
         Importer(master_data.SECURITIES, master_data.import_securities),
         Importer(master_data.CLIENTS, master_data.import_clients),
         Importer(operations.BALANCES, operations.import_balances),
+        Importer(master_data.TARIFFS, master_data.import_tariffs),
         Importer(master_data.CODES, master_data.import_codes),
     )
 }

@@ -96,3 +96,8 @@ def encoding_of(content: bytes, name: str, encoding: str = "") -> tuple[str, str
 def decode(content: bytes, name: str, encoding: str = "") -> Decoded:
     chosen, inferred = encoding_of(content, name, encoding)
     return Decoded(content.decode(chosen).lstrip("\ufeff"), inferred)
+
+
+def start_of(content: bytes) -> str:
+    """Enough to tell a format by, whatever the code page."""
+    return content[:65536].decode(marked_encoding(content) or "latin-1", "replace").lstrip("\ufeff \t\r\n")

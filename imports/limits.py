@@ -15,7 +15,7 @@ COLUMNS = 1000
 CELLS = 30_000_000
 NESTING = 40
 PROBLEMS = 100_000
-# Memory, measured: for the program and its database's cache, for a row that is booked, and for a workbook's cell.
+# Memory, roughly: for the program and its database's cache, for a row that is booked, and for a workbook's cell.
 _BASE_BYTES, _ROW_BYTES, _CELL_BYTES = 300 * MEGABYTE, 700, 120
 
 
@@ -60,10 +60,11 @@ def check_markup(size: int, name: str) -> None:
     check_memory(size * 25, name)
 
 
-def check_rows(rows: int, size: int, name: str) -> None:
+def check_rows(rows: int, size: int, name: str, stay_open: bool) -> None:
+    """An operation that stays open is kept in memory, and takes three times as much."""
     if rows > ROWS:
         raise refusal(f"The table is over the limit of {ROWS:,} rows.", "Split it.", origin=Origin(name))
-    check_memory(size + rows * _ROW_BYTES, name)
+    check_memory(size + rows * _ROW_BYTES * (3 if stay_open else 1), name)
 
 
 def check_problems(problems: list[Problem], name: str) -> None:

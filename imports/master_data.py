@@ -1,21 +1,38 @@
-"""Importing securities, clients and code lists."""
+"""Importing securities, clients, tariffs and code lists."""
 
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
+from auctions.book.records import add_terms
 from charts.accounts import OWNERSHIPS, SECURITY_KINDS
 from charts.codes import INVESTOR_GROUP, LISTS, OPERATION, Code
 from imports.tables.reader import Table
-from imports.tables.shape import Shape
+from imports.tables.shape import Kind, Shape
+from ledger.master_data.bank_accounts import set_ibans
 from ledger.master_data.clients import Client, add_clients
 from ledger.master_data.code_lists import load_codes
 from ledger.master_data.securities import Security, add_securities
+from ledger.master_data.tariffs import Tariff, set_tariff
 from ledger.master_data.tickers import all_tickers, set_ticker
 from ledger.outcome import Outcome
-from ledger.problems import Problem, Refusal, counted
+from ledger.problems import Problem, Refusal, counted, refusal
 from ledger.transaction import OnProgress, Transaction
 
+_DEBT: dict[str, Kind] = {
+    "coupon": "decimal", "frequency": "whole", "maturity": "date", "issue": "date", "first_coupon": "date",
+    "last_coupon": "date", "day_count": "upper",
+}  # fmt: skip
 SECURITIES = Shape(
-    {"isin": "upper", "name": "text", "kind": "word", "nominal": "decimal", "currency": "upper", "ticker": "upper"},
+    {
+        "isin": "upper",
+        "name": "text",
+        "kind": "word",
+        "nominal": "decimal",
+        "currency": "upper",
+        "ticker": "upper",
+        **_DEBT,
+    },
     ("isin", "name"),
     "securities",
     {"kind": SECURITY_KINDS},
@@ -28,10 +45,14 @@ CLIENTS = Shape(
         "activity": "two-digits",
         "ownership": "word",
         "personal_code": "code",
+        "iban": "upper",
     },
     ("client", "name", "investor_group"),
     "clients",
     {"ownership": OWNERSHIPS},
+)
+TARIFFS = Shape(
+    {"client": "code", "since": "date", "percent": "decimal", "minimum": "decimal"}, ("since", "percent"), "tariffs"
 )
 CODES = Shape(
     {"list": "word", "code": "upper", "name": "text", "meaning": "text"},
@@ -47,10 +68,19 @@ def given(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def import_securities(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:
-    """A ticker is taken even for a security that the book has, unless it is another's."""
+    """A ticker and a bond's terms are taken even for a security that the book has, unless it has others."""
     rows = [(given(values), origin) for values, origin in table]
     named = [(values.pop("ticker"), values["isin"], origin) for values, origin in rows if "ticker" in values]
-    outcome = add_securities(transaction, ((Security(**values), origin) for values, origin in rows))
+    debts = [
+        ({name: values.pop(name) for name in _DEBT if name in values}, values["isin"], origin)
+        for values, origin in rows
+    ]
+    outcome, changes = add_securities(transaction, ((Security(**values), origin) for values, origin in rows)), []
+    for terms, isin, origin in (one for one in debts if one[0]):
+        try:
+            changes.append(add_terms(transaction, isin, terms, outcome.warnings, origin))
+        except Refusal as refused:
+            table.problems += (problem.at(origin) for problem in refused.problems)
     known, added = all_tickers(transaction), 0
     for ticker, isin, origin in named:
         if known.get(ticker, isin) != isin:
@@ -62,12 +92,42 @@ def import_securities(transaction: Transaction, table: Table, on_progress: OnPro
             except Refusal as refused:
                 table.problems += (problem.at(origin) for problem in refused.problems)
             known[ticker], added = isin, added + 1
-    outcome.other_change = f"Added {counted(added, 'ticker')}." * bool(added)
+    said = (
+        f"Added {counted(added, 'ticker')}." * bool(added),
+        f"Recorded the terms of {counted(sum(changes), 'issue')}." * any(changes),
+    )
+    outcome.other_change = " ".join(filter(None, said))
+    return outcome
+
+
+def import_tariffs(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:
+    outcome, seen = Outcome(), dict[tuple[str, date], Tariff]()
+    for values, origin in table:
+        new = Tariff(values.get("client", ""), values["since"], values["percent"], values.get("minimum") or Decimal(0))
+        try:
+            if seen.setdefault(new[:2], new) != new:
+                raise refusal("An earlier row gives another tariff for that client and day.", "Keep one.", "client")
+            is_new = set_tariff(transaction, new)
+            outcome.added, outcome.already = outcome.added + is_new, outcome.already + (not is_new)
+        except Refusal as refused:
+            table.problems += (problem.at(origin) for problem in refused.problems)
     return outcome
 
 
 def import_clients(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:
-    return add_clients(transaction, ((Client(**given(values)), origin) for values, origin in table))
+    """An IBAN is added even for a client whom the book has."""
+    rows = [(given(values), origin) for values, origin in table]
+    ibans = [(values["client"], values.pop("iban"), origin) for values, origin in rows if "iban" in values]
+    outcome, added = add_clients(transaction, ((Client(**values), origin) for values, origin in rows)), 0
+    for client, iban, origin in ibans:
+        try:
+            warnings = set_ibans(transaction, client, iban, adds=True)
+            outcome.warnings += (warning.at(origin) for warning in warnings or ())
+            added += warnings is not None
+        except Refusal as refused:
+            table.problems += (problem.at(origin) for problem in refused.problems)
+    outcome.other_change = f"Recorded the IBANs of {counted(added, 'client')}." * bool(added)
+    return outcome
 
 
 def _code(values: dict[str, Any]) -> Code:

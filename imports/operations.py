@@ -22,12 +22,13 @@ HOLDING: dict[str, Kind] = {
     "activity": "two-digits", "nature": "two-digits", "running_number": "whole", "document": "text", "note": "text",
 }  # fmt: skip
 DEAL: dict[str, Kind] = {"price": "decimal", "currency": "upper", "settlement_date": "date", "short_reason": "text"}
+DEAL |= dict.fromkeys(("price_percent", "accrued", "amount", "commission"), "decimal")
 _SPECIAL: dict[str, Kind] = {"account": "code", "pledgee": "code"}
 
 OPERATIONS = Shape(
     HOLDING | DEAL | _SPECIAL
     | {"operation": "word", "step": "word", "counterparty": "code", "counterparty_running_number": "whole"}
-    | {"amount": "decimal"},
+    | {"creditor": "text", "to_currency": "upper", "rate": "decimal"},
     ("date", "operation"), "operations", {"operation": [name for name, rules in RULES.items() if not rules.internal]},
 )  # fmt: skip
 

@@ -19,6 +19,7 @@ TRADES = Shape(
     "trades",
     {"side": ("buy", "sell"), "market": ("central", "block")},
     ("side", "buy", "sell"),
+    {"price": ("price_percent", "amount")},
 )
 _day = attrgetter("date")
 
@@ -32,6 +33,11 @@ def _trade(values: dict[str, Any], origin: Origin) -> Request:
     if values["quantity"] < 0:
         remedy = "If a minus marks a sale, give --signed."
         raise refusal(f"The quantity {values['quantity']:,} is not above zero.", remedy, "quantity", origin)
+    # Many systems sign a trade's sums by the way that its money goes, and the side says that already.
+    if values.get("amount") and values["amount"] < 0:
+        values |= {name: abs(values[name]) for name in ("amount", "accrued", "commission") if values.get(name)}
+    elif (values.get("commission") or 0) < 0:
+        values["commission"] = -values["commission"]
     return Request(operation=f"{market}-{side}", **values, origin=origin)
 
 

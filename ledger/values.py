@@ -57,9 +57,19 @@ def check_reason(reason: str) -> None:
     check_text(reason, "reason", 2000, lines=True)
 
 
-def check_currency(currency: str) -> None:
+def check_currency(currency: str, field: str = "currency") -> None:
     if not re.fullmatch("[A-Z]{3}", currency):
-        raise refusal(f"'{currency}' is not a currency code.", "Use three letters, such as EUR.", "currency")
+        raise refusal(f"'{currency}' is not a currency code.", "Use three letters, such as EUR.", field)
+
+
+def on_one_line(text: str, longest: int) -> str:
+    """Someone else's free text, as the book keeps it."""
+    return " ".join(_CONTROL.sub(" ", text).split())[:longest]
+
+
+def account_number(text: str) -> str:
+    """An IBAN as it is compared."""
+    return "".join(text.split()).upper()
 
 
 def is_isin(text: str) -> bool:
@@ -81,8 +91,15 @@ def to_cents(amount: Decimal | None) -> int:
         raise refusal("The amount is missing.", "Give the sum of money, such as 125.50.", "amount")
     if not amount.is_finite() or not 0 < amount * 100 <= LARGEST_CENTS:
         raise refusal(f"{amount} is not a possible amount.", "Give a sum above zero.", "amount")
+    return cents_of(amount, "amount")
+
+
+def cents_of(amount: Decimal, field: str) -> int:
+    """Of a sum that may be zero or negative."""
+    if not amount.is_finite() or abs(amount) * 100 > LARGEST_CENTS:
+        raise refusal(f"{amount} is not a possible {field}.", "Check it.", field)
     if amount != round(amount, 2):
-        raise refusal(f"{amount} has a fraction of a cent.", "Give at most two decimals.", "amount")
+        raise refusal(f"{amount} has a fraction of a cent.", "Give at most two decimals.", field)
     return int(amount * 100)
 
 

@@ -12,7 +12,6 @@ from platformdirs import user_data_path
 from auctions.book.bids import take_bid
 from auctions.book.records import add_auction
 from auctions.orders import Auction, settlement_day
-from auctions.terms import Terms
 from exports.vpjud import export_vpjud
 from imports.catalogue import IMPORTERS, import_plainly
 from imports.vpjud_check import check_vpjud
@@ -22,6 +21,7 @@ from ledger.master_data.clients import change_client, find_client
 from ledger.master_data.personal_accounts import open_account
 from ledger.master_data.securities import change_security, find_security
 from ledger.master_data.setting_changes import store_setting
+from ledger.model.debt import DebtTerms
 from ledger.model.event import Event
 from ledger.model.request import Request
 from ledger.posting import actions
@@ -109,7 +109,7 @@ def _by_hand(transaction: Transaction) -> None:
     renamed = replace(find_security(transaction, SAVINGS_NOTE), name="Savings note, series 2028-A (invented)")
     change_security(transaction, renamed, date(2026, 11, 23), "Depository's notice")
     open_account(transaction, "C-1031", date(2026, 11, 18), "Long-term holdings")
-    bill = Terms("bill", settlement_day("bill", TODAY), date(2027, 5, 31))
+    bill = DebtTerms("bill", settlement_day("bill", TODAY), date(2027, 5, 31))
     auction = Auction(bill, Decimal(5_000_000), Decimal(500_000), Decimal(300_000), isin="LT0000999922", day=TODAY)
     add_auction(transaction, "BILL-1127", auction, "Treasury bill 2027-05-31 (invented)")
     for client, nominal, rate in _BIDS:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ledger.bank.assigning import assign
 from ledger.controls.four_eyes import Controlled
 from ledger.events.distribution import book_event
 from ledger.posting import actions
@@ -11,8 +12,10 @@ APPROVABLE: tuple[Controlled[..., Any], ...] = (
     actions.book_requests,
     actions.take_steps,
     actions.reverse_seen,
+    actions.correct_money,
     actions.book_manual,
     actions.allow_short,
+    assign,
     book_event,
     enter_orders,
 )

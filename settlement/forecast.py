@@ -57,15 +57,15 @@ def uncovered(due: Sequence[Deal], everything: Sequence[Deal], balances: Mapping
     plain = [deal for deal in due if deal.holding and not (deal.sells and deal.progress.short)]
     effects = [[(deal.holding, sum(deal.moves.values()))] for deal in plain]
     chosen = select(
-        [deal.progress.terms.cents for deal in plain], effects, dict[AccountKey | None, int](balances.items())
+        [deal.terms.cents for deal in plain], effects, dict[AccountKey | None, int](balances.items())
     ).chosen
     settling, left = {plain[place].progress for place in chosen}, Counter[AccountKey | None](dict(balances.items()))
     for deal in everything:
         if deal.progress in settling or (deal.sells and not deal.progress.short):
             left[deal.holding] += sum(deal.moves.values())
     for deal in due:
-        if deal.holding and deal.sells and deal.progress.short and left[deal.holding] >= deal.progress.terms.quantity:
-            left[deal.holding] -= deal.progress.terms.quantity
+        if deal.holding and deal.sells and deal.progress.short and left[deal.holding] >= deal.terms.quantity:
+            left[deal.holding] -= deal.terms.quantity
             settling.add(deal.progress)
     return [deal for deal in due if deal.holding and deal.progress not in settling]
 
@@ -79,14 +79,14 @@ def _outlooks(transaction: Transaction, failing: Mapping[int, str]) -> Iterator[
     for day, grouped in groupby(deals, lambda deal: deal.due):
         stopped = {}
         for deal in (due := list(grouped)):
-            number = deal.progress.terms.id
+            number = deal.terms.id
             if number in failing or (deal.progress.state == SUSPENDED and not deal.sells):
                 why = failing.get(number) or "it has been suspended"
                 stopped[number] = Outlook(deal, day, CASH if deal.sells else SECURITIES, COUNTERPARTY, why)
-        able = [deal for deal in due if deal.progress.terms.id not in stopped] + [one.deal for one in short.values()]
-        lacking = {deal.progress.terms.id for deal in uncovered(able, waiting, balances)}
+        able = [deal for deal in due if deal.terms.id not in stopped] + [one.deal for one in short.values()]
+        lacking = {deal.terms.id for deal in uncovered(able, waiting, balances)}
         for deal in sorted(able, key=lambda deal: not deal.sells):
-            terms = deal.progress.terms
+            terms = deal.terms
             if terms.id in lacking and deal.holding:
                 awaited = [
                     one.progress.terms.reference for one in waiting if one.holding == deal.holding and not one.sells
@@ -120,7 +120,7 @@ def _outlooks(transaction: Transaction, failing: Mapping[int, str]) -> Iterator[
 
 def _row(transaction: Transaction, tariff: penalties.Tariff, outlook: Outlook) -> Row:
     (progress, due, _, _), calendar = outlook.deal, transaction.settings.calendar
-    terms, default = progress.terms, outlook.default
+    terms, default = progress.rest, outlook.default
     row: Row = {"date": due, "reference": terms.reference, "operation": terms.name, "operation_id": terms.id}
     row |= {"client": terms.client, "isin": terms.isin, "quantity": terms.quantity, "currency": terms.currency}
     row |= {"amount": money(terms.cents), "outlook": "settles", "default": default, "whose": outlook.whose}
@@ -168,7 +168,7 @@ def needs(transaction: Transaction) -> Report:
     """Securities and cash by day and general account, if every deal settles when it is due."""
     sums: dict[tuple[date, str, str], Counter[str]] = {}
     for progress, due, moves, _ in open_deals(Batch(transaction)):
-        terms = progress.terms
+        terms = progress.rest
         flows = [(terms.isin, "-".join(place), change) for place, change in moves.items()]
         flows += [(terms.currency, "", terms.cents if sum(moves.values()) < 0 else -terms.cents)] * bool(terms.cents)
         for asset, place, change in flows:

@@ -32,7 +32,7 @@ from tui.screens import (
 )
 from tui.screens.frame import SCREENS, DeskScreen
 from tui.screens.welcome import WelcomeScreen
-from tui.tasks import by_hand, controls, events, importing, master_data, reconciling, settling
+from tui.tasks import by_hand, controls, events, importing, master_data, money, reconciling, settling
 
 _WAIT_SECONDS, _LOOK_SECONDS = 10, 2
 _TASKS: dict[str, Callable[[DeskBase], None]] = {
@@ -46,6 +46,9 @@ _TASKS: dict[str, Callable[[DeskBase], None]] = {
     "Open a personal account": master_data.open_account,
     "Close a personal account": master_data.close_account,
     "Link a Depository account": reconciling.link_account,
+    "Link a bank account": money.link_bank_account,
+    "Unlink a bank account": money.unlink_bank_account,
+    "Set a tariff": money.set_tariff,
     "Add, change or remove a user": controls.change_user,
     "Submit an order to the Estonian register": lambda desk: settling.choose_estonian_order(desk, {}),
     "Forget a layout": importing.forget_layout,

@@ -7,9 +7,9 @@ from datetime import date
 from auctions.book.records import kept
 from auctions.orders import CALENDAR
 from auctions.pricing import cash_flows, rounded
-from auctions.terms import Terms
 from ledger.events.distribution import book_event
 from ledger.events.history import booked_events
+from ledger.model.debt import DebtTerms
 from ledger.model.event import Event
 from ledger.outcome import Outcome
 from ledger.problems import refusal
@@ -26,7 +26,7 @@ def _unpaid(transaction: Transaction) -> Iterator[tuple[Event, int]]:
 
     One that falls on a holiday is made on the next business day, to the holders of the business day before it.
     """
-    for isin, terms in kept(transaction, Terms).items():
+    for isin, terms in kept(transaction, DebtTerms).items():
         booked = [one.event for one in booked_events(transaction, isin) if one.reversed_on is None]
         for day, coupon, principal in cash_flows(terms):
             paid_on, record_date = day if CALENDAR.is_open(day) else CALENDAR.add(day, 1), CALENDAR.add(day, -1)

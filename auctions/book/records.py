@@ -1,8 +1,9 @@
 """The auctions, bids and securities' terms that a book knows."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache
 from typing import Any, TypeVar
@@ -10,10 +11,12 @@ from typing import Any, TypeVar
 from pydantic import TypeAdapter
 
 from auctions.orders import OPENS, Auction, Order, order_book
-from auctions.terms import BILL, EUROBOND, Terms
+from charts.accounts import DEBT_KINDS
+from ledger.engine.view import first_day
 from ledger.master_data.auctions import AUCTION, BID, DEBT_TERMS, states, store
-from ledger.master_data.securities import Security, add_securities, all_securities
-from ledger.problems import refusal
+from ledger.master_data.securities import Security, add_securities, all_securities, find_security
+from ledger.model.debt import ACTUAL, BILL, BOND, EUROBOND, DebtTerms
+from ledger.problems import Origin, Problem, refusal
 from ledger.transaction import Transaction
 from ledger.values import check_day, check_text
 
@@ -37,7 +40,7 @@ class Bid:
     transaction: str = ""
 
 
-_SUBJECTS: dict[type, str] = {Auction: AUCTION, Bid: BID, Terms: DEBT_TERMS}
+_SUBJECTS: dict[type, str] = {Auction: AUCTION, Bid: BID, DebtTerms: DEBT_TERMS}
 
 
 _adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
@@ -48,7 +51,7 @@ def kept(transaction: Transaction, kind: type[T], *starting: str) -> dict[str, T
     return {key: _adapter(kind).validate_python(state) for key, state in found.items()}
 
 
-def keep(transaction: Transaction, key: str, record: Auction | Bid | Terms) -> None:
+def keep(transaction: Transaction, key: str, record: Auction | Bid | DebtTerms) -> None:
     store(transaction, _SUBJECTS[type(record)], key, _adapter(type(record)).dump_python(record, mode="json"))
 
 
@@ -70,7 +73,7 @@ def has_results(bids: list[Bid]) -> bool:
     return any(bid.executed is not None for bid in bids)
 
 
-def set_terms(transaction: Transaction, isin: str, terms: Terms, name: str = "") -> None:
+def set_terms(transaction: Transaction, isin: str, terms: DebtTerms, name: str = "") -> None:
     """Record what a security pays, adding the security if the book lacks it."""
     terms.check()
     known = all_securities(transaction, isin=isin).get(isin)
@@ -85,14 +88,38 @@ def set_terms(transaction: Transaction, isin: str, terms: Terms, name: str = "")
             "Give that, or change the security.",
             "nominal",
         )
-    earlier = kept(transaction, Terms).get(isin)
+    earlier = kept(transaction, DebtTerms).get(isin)
     if earlier is not None:
         # Coupons count from the first day that the book knew of.
         terms = replace(terms, settlement=min(terms.settlement, earlier.settlement))
     keep(transaction, isin, terms)
 
 
-def _check_same_dates(isin: str, earlier: Terms, terms: Terms) -> None:
+def add_terms(
+    transaction: Transaction, isin: str, given: dict[str, Any], warnings: list[Problem], origin: Origin | None
+) -> bool:
+    """From a table of securities. Terms that the book has are kept, with a warning if these differ."""
+    security = find_security(transaction, isin)
+    if security.kind not in DEBT_KINDS or security.nominal is None or "maturity" not in given:
+        cause = "Only a debt security with a nominal value and a maturity has such terms."
+        raise refusal(cause, "Give its kind, nominal and maturity, or leave the terms empty.", "maturity")
+    kind, count = BILL if security.kind == BILL else BOND, re.sub("[ ()]|ICMA|ISMA", "", given.get("day_count", ACTUAL))
+    given = given | {"day_count": count.replace("ACTUAL", "ACT")}
+    # Coupons come due from the book's first day on.
+    since = min(first_day(transaction) or transaction.settings.today, given["maturity"] - timedelta(1))
+    terms = DebtTerms(kind, given.get("issue") or since, nominal=security.nominal, **given)
+    if kind == BOND and terms.coupon is None:
+        raise refusal("The coupon is missing.", "Give it in per cent a year, or 0.", "coupon")
+    terms.check()
+    if (known := kept(transaction, DebtTerms, isin).get(isin)) is None:
+        keep(transaction, isin, terms)
+    elif replace(known, **given) != known:
+        cause = f"The terms of {isin} differ from the book's, which were kept."
+        warnings.append(Problem(cause, "Use `tierbook auction terms` to change them.", origin=origin))
+    return known is None
+
+
+def _check_same_dates(isin: str, earlier: DebtTerms, terms: DebtTerms) -> None:
     """A tap has the dates of the first issue. Others would change the coupons of those who already hold it."""
     remedy = "Leave it out, or correct the terms with `tierbook auction terms`."
     for field in ("issue", "first_coupon", "last_coupon"):
@@ -126,7 +153,7 @@ def add_auction(transaction: Transaction, code: str, auction: Auction, name: str
             "Set receiving-agent and receiving-account with `tierbook settings`.",
             "kind",
         )
-    earlier, terms = kept(transaction, Terms).get(auction.isin), auction.terms
+    earlier, terms = kept(transaction, DebtTerms).get(auction.isin), auction.terms
     is_new = all(
         other.isin != auction.isin for key, other in kept(transaction, Auction).items() if key != code
     ) and code in kept(transaction, Auction)
@@ -147,6 +174,6 @@ def add_auction(transaction: Transaction, code: str, auction: Auction, name: str
             field: getattr(terms, field) or getattr(earlier, field)
             for field in ("issue", "first_coupon", "last_coupon")
         }
-        auction = replace(auction, terms=replace(terms, coupon=earlier.coupon, **dates))
+        auction = replace(auction, terms=replace(terms, coupon=earlier.coupon, day_count=earlier.day_count, **dates))
     set_terms(transaction, auction.isin, auction.terms, name)
     keep(transaction, code, auction)

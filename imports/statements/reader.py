@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from imports import limits
-from imports.decoding import Decoded, decode, marked_encoding
+from imports.decoding import Decoded, decode, marked_encoding, start_of
 from imports.tables.sheet import ReadOptions
 from ledger.problems import Origin, Problem, Refusal, refusal, refuse_any
 from ledger.statements.model import Message, StatementFile
@@ -20,7 +20,7 @@ _SAVED_TABLE = re.compile(r"<(html|table|Workbook|ss:Workbook)\b", re.IGNORECASE
 _MT = re.compile(r"(^|\{4:|@@)[ \t]*:16R:|^[\x01\s]*\{1:F", re.MULTILINE)
 
 
-def _text(content: bytes, name: str, options: ReadOptions) -> Decoded:
+def text_of_message(content: bytes, name: str, options: ReadOptions) -> Decoded:
     declared = _DECLARED.match(content)
     encoding = options.encoding or (declared[1].decode() if declared else "")
     if declared and encoding.lower().startswith(("utf-16", "utf-32")):
@@ -44,21 +44,26 @@ def _read_text(read: Callable[[str, str], list[Message]], decoded: Decoded, name
     return messages
 
 
+def is_message(content: bytes) -> bool:
+    """Whether it is XML, and not a table that was saved as that."""
+    start = start_of(content)
+    return start.startswith("<") and "\0" not in start[:64] and not _SAVED_TABLE.search(start)
+
+
 def read_messages(
     content: bytes, name: str, options: ReadOptions, tables: list["Table"] | None = None
 ) -> list[Message]:
     """A file that is a table is added to `tables`."""
-    start = content[:65536].decode(marked_encoding(content) or "latin-1", "replace").lstrip("\ufeff \t\r\n")
-    is_binary, is_xml = "\0" in start[:64], start.startswith("<")
-    if is_xml and not is_binary and not _SAVED_TABLE.search(start):
+    start = start_of(content)
+    if is_message(content):
         from imports.statements.iso20022 import read_iso20022
 
-        if messages := _read_text(read_iso20022, _text(content, name, options), name):
+        if messages := _read_text(read_iso20022, text_of_message(content, name, options), name):
             return messages
-    elif _MT.search(start.replace("\r", "\n")) and not is_binary:
+    elif _MT.search(start.replace("\r", "\n")) and "\0" not in start[:64]:
         from imports.statements.mt import read_mt
 
-        return _read_text(read_mt, _text(content, name, options), name)
+        return _read_text(read_mt, text_of_message(content, name, options), name)
     from imports.statements.table import SHAPE, read_table
     from imports.tables.doubts import Unsettled
     from imports.tables.reader import Table
@@ -105,6 +110,7 @@ def read_statements(
     if messages and all(message.is_stranger for message in messages):
         cause = f"{messages[0].format} is neither a statement of securities nor a confirmation."
         remedy = "Give MT535 to MT537, MT544 to MT548, semt.002, semt.017, semt.018, semt.020 or sese.024 to sese.026."
+        remedy = "Use `tierbook import bank`." if messages[0].format == "BkToCstmrStmt" else remedy
         raise refusal(cause, remedy, origin=messages[0].origin)
     return files
 

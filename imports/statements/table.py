@@ -7,6 +7,7 @@ from imports.statements.checks import STATUSES, check_message, references
 from imports.tables.headings.names import squeezed
 from imports.tables.reader import Table
 from imports.tables.shape import Shape
+from ledger.model.marks import Part
 from ledger.problems import Origin, Refusal, choose_from, refusal, refuse_any
 from ledger.statements import model
 from ledger.statements.model import Line, Message
@@ -27,6 +28,8 @@ SHAPE = Shape(
         "netted": "word",
         "settlement_date": "date",
         "amount": "decimal",
+        "currency": "upper",
+        "remaining": "decimal",
     },
     ("isin", "quantity"),
     "statement",
@@ -59,6 +62,8 @@ def _line(values: dict[str, Any], origin: Origin, moves: bool) -> Line:
         values.get("depository_reference", ""), _chosen(values, "reversal", _FLAGS, origin),
         _chosen(values, "netted", _FLAGS, origin), _chosen(values, "status", statuses, origin) if moves else "",
         amount=None if values.get("amount") is None or not moves else abs(values["amount"]),
+        currency=values.get("currency") or "",
+        part=Part(rest=abs(values["remaining"])) if values.get("remaining") else None,
     )  # fmt: skip
 
 

@@ -77,7 +77,7 @@ class Table:
                 origin=Origin(name, self.heading.line),
             )
         self.lines = sheet.lines()
-        limits.check_rows(self.lines - self.heading.end, len(content), name)
+        limits.check_rows(self.lines - self.heading.end, len(content), name, stay_open="side" in shape.kinds)
         if self.heading.missing and not doubts:
             doubts.append(proposals.missing_columns(self.heading, name, shape, options))
         self._settle(doubts)

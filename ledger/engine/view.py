@@ -11,7 +11,7 @@ from charts.accounts import DEPOSITORY, PERSONAL
 from ledger.model.cover import DELIVERY
 from ledger.model.movement import Place
 from ledger.model.progress import Progress
-from ledger.model.records import AccountKey
+from ledger.model.records import AccountKey, Terms
 from ledger.posting.batch import Batch
 from ledger.queries.conditions import balance_on
 from ledger.statements.matching import effect, path_to
@@ -31,6 +31,11 @@ class Deal(NamedTuple):
     holding: AccountKey | None
 
     @property
+    def terms(self) -> Terms:
+        """Of what is still to settle."""
+        return self.progress.rest
+
+    @property
     def sells(self) -> bool:
         return next(iter(self.moves.values())) < 0
 
@@ -39,7 +44,7 @@ def open_deals(batch: Batch) -> Iterator[Deal]:
     """Oldest first. An operation with no settlement date is due on the business day after it."""
     numbers = select(span.c.operation_id).where(span.c.closed == FOREVER).order_by(span.c.operation_id)
     for progress in filter(None, map(batch.directory.operation, batch.transaction.execute(numbers).scalars().all())):
-        terms, rules = progress.terms, progress.rules
+        terms, rules = progress.rest, progress.rules
         if not (path := path_to(progress, ("settle", "cure"))):
             continue
         entries = batch.legs.entries(path[-1], terms)

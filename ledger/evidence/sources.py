@@ -3,10 +3,10 @@
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import select, union
 
 from ledger.problems import refusal
-from ledger.storage.tables import source, statement, step
+from ledger.storage.tables import bank_statement, source, statement, step
 from ledger.transaction import Transaction
 
 
@@ -30,7 +30,8 @@ def statements_of_period(transaction: Transaction, first: date, last: date) -> l
     kept = select(source.c.id).where(source.c.content.is_not(None)).order_by(source.c.id)
     reporting = select(statement.c.source_id).where(statement.c.day >= first, statement.c.first_day <= last)
     causing = select(step.c.source_id).where(step.c.day.between(first, last))
-    return list(transaction.execute(kept.where(source.c.id.in_(reporting) | source.c.id.in_(causing))).scalars())
+    banks = select(bank_statement.c.source_id).where(bank_statement.c.day >= first, bank_statement.c.first_day <= last)
+    return list(transaction.execute(kept.where(source.c.id.in_(union(reporting, causing, banks)))).scalars())
 
 
 def register(transaction: Transaction, name: str, digest: str, content: bytes | None = None) -> Source:

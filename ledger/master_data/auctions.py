@@ -3,9 +3,11 @@
 from datetime import date
 from typing import Any, NamedTuple
 
+from pydantic import TypeAdapter
 from sqlalchemy import Table, select
 
 from ledger.evidence import trail
+from ledger.model.debt import ACTUAL, DebtTerms
 from ledger.storage import tables
 from ledger.transaction import Transaction
 
@@ -52,6 +54,8 @@ def states(transaction: Transaction, subject: str, starting: tuple[str, ...] = (
         state = {field: _read(field, row[_RENAMED.get(field, field)]) for field in fields}
         if subject == AUCTION:
             state["terms"] = {field: state.pop(field) for field in _TERMS}
+        if row.get("day_count", ACTUAL) != ACTUAL:
+            state["day_count"] = row["day_count"]
         found["/".join(row[name] for name in key)] = state
     return found
 
@@ -59,13 +63,22 @@ def states(transaction: Transaction, subject: str, starting: tuple[str, ...] = (
 def store(transaction: Transaction, subject: str, key: str, after: dict[str, Any]) -> None:
     table, columns, fields = SUBJECTS[subject]
     named = dict(zip(columns, key.split("/"), strict=True))
+    # The first format knew only one day count, so that one is not written in the trail.
+    after = {name: value for name, value in after.items() if (name, value) != ("day_count", ACTUAL)}
+    after |= {"terms": {field: after["terms"][field] for field in _TERMS}} if subject == AUCTION else {}
     before = states(transaction, subject, tuple(named.values())).get(key)
     if before == after:
         return
     flat = after | after.get("terms", {})
     values = {_RENAMED.get(field, field): _stored(field, flat[field]) for field in fields} | named
+    values |= {"day_count": after.get("day_count", ACTUAL)} if subject == DEBT_TERMS else {}
     if before:
         transaction.execute(table.update().where(*(table.c[name] == named[name] for name in named)).values(values))
     else:
         transaction.add(table, **values)
     trail.record(transaction, subject, key, "change" if before else "add", before, after)
+
+
+def debt_terms_of(transaction: Transaction, isin: str) -> DebtTerms | None:
+    state = states(transaction, DEBT_TERMS, (isin,)).get(isin)
+    return TypeAdapter(DebtTerms).validate_python(state) if state else None

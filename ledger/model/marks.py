@@ -27,6 +27,11 @@ class Part(NamedTuple):
         mark = {None: "", True: "last", False: "more"}[self.is_last]
         return "/".join([mark, *("" if size is None else f"{size:f}" for size in self[1:])])
 
+    @property
+    def is_of_more(self) -> bool:
+        """Whether the deal is larger than this part."""
+        return self.is_last is False or bool(self.earlier or self.rest)
+
     @classmethod
     def parse(cls, text: str) -> "Part | None":
         if not text:

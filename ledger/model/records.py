@@ -3,8 +3,10 @@
 from datetime import date
 from typing import NamedTuple
 
-REVERSAL, ALLOW_SHORT = "reversal", "allow-short"
+REVERSAL, ALLOW_SHORT, CORRECT = "reversal", "allow-short", "correct"
 
+# The creditor of a seizure that names none.
+SEIZURE = "seizure"
 # Two sums that are kept like accounts, for each ISIN: Annex 1's LIKUTIS_DP and EMISIJA. They have no activity.
 PERSONAL_TOTAL, GENERAL_TOTAL = "all-personal", "all-general"
 
@@ -23,7 +25,7 @@ class AccountKey(NamedTuple):
     def __str__(self) -> str:
         owner = f" of {self.client}" if self.client else ""
         running = f" no. {self.running_number}" if self.running_number > 1 else ""
-        pledgee = f" (pledged to {self.pledgee})" if self.pledgee else ""
+        pledgee = f" ({'pledged to' if self.nature else 'held for'} {self.pledgee})" if self.pledgee else ""
         place = f" (activity {self.activity}, nature {self.nature})" if not self.client else ""
         return f"account {self.number}{running}{owner}{pledgee}{place} in {self.asset}"
 
@@ -50,6 +52,34 @@ class Terms(NamedTuple):
     cents: int
     currency: str
     settlement_date: date | None
+    price_percent: str = ""
+    accrued: int = 0
+    commission: int = 0
+    # What an exchange of currencies gives. Its price is the rate.
+    to_currency: str = ""
+
+    @property
+    def money(self) -> "Money":
+        return Money(self.price, self.price_percent, self.accrued, self.cents, self.commission)
+
+    def priced(self, money: "Money") -> "Terms":
+        """As `_replace` would, in a third of the time."""
+        price, percent, accrued, cents, commission = money
+        return tuple.__new__(Terms, (*self[:15], price, cents, *self[17:19], percent, accrued, commission, self[22]))
+
+
+# How many of them the book's first format had. The others are chained only if they hold something.
+FIRST_TERMS = Terms._fields.index("price_percent")
+
+
+class Money(NamedTuple):
+    """A deal's money. `cents` is what settles at the Depository: price and interest, without commission."""
+
+    price: str = ""
+    price_percent: str = ""
+    accrued: int = 0
+    cents: int = 0
+    commission: int = 0
 
 
 class StepRecord(NamedTuple):

@@ -34,6 +34,14 @@ class Request:
     currency: str = ""
     # A supervisor's reason for allowing a sale beyond the free balance.
     short_reason: str = ""
+    price_percent: Decimal | None = None
+    accrued: Decimal | None = None
+    commission: Decimal | None = None
+    # Who has ordered a seizure, or money to be blocked.
+    creditor: str = ""
+    # An exchange gives `rate` of `to_currency` for each unit of `currency`.
+    to_currency: str = ""
+    rate: Decimal | None = None
     origin: Origin | None = None
     # Set where the document numbers its own lines, as an auction's notice does. Others may use the same numbers.
     numbered_by_document: bool = False

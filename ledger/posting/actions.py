@@ -11,10 +11,12 @@ from ledger.model.request import Request
 from ledger.outcome import Outcome
 from ledger.posting import supervised
 from ledger.posting.batch import Batch
+from ledger.posting.correcting import Figures, correct
 from ledger.posting.directory import Directory
 from ledger.posting.finding import find_operation
 from ledger.posting.reversal import reverse_last
 from ledger.posting.routine import post_all, take_from_paper
+from ledger.posting.settled_money import square_around
 from ledger.problems import Problem, Refusal, refusal
 from ledger.sameness import waiting
 from ledger.transaction import Transaction
@@ -70,7 +72,7 @@ def reverse(
 ) -> Outcome:
     """Reverse the operation's latest step, or with `whole` every step, latest first."""
     progress = progress_of(Batch(transaction), number)
-    return reverse_seen(transaction, number, progress.standing[-1].id if progress.standing else 0, reason, day, whole)
+    return reverse_seen(transaction, number, progress.latest.id if progress.standing else 0, reason, day, whole)
 
 
 @controlled("reverse", waiting.of_reversal)
@@ -80,11 +82,17 @@ def reverse_seen(
     """It names the step that its maker saw, so that an approval can never undo a later one."""
     batch = Batch(transaction)
     progress = progress_of(batch, number)
-    if progress.standing and progress.standing[-1].id != step_id:
+    if progress.standing and progress.latest.id != step_id:
         raise refusal(f"{progress} has changed since this reversal was asked for.", "Reject it, and look again.")
+    if progress.rules.arises and (whole or len(progress.standing) == 1):
+        raise refusal(
+            f"{progress} follows from a statement's amount.", "Correct or reverse its deal instead.", "reference"
+        )
+    steps = [step.id for step in progress.standing]
     reverse_last(batch, progress, reason, day)
     while whole and progress.standing:
         reverse_last(batch, progress, reason, day)
+    square_around(batch, steps, progress.last_day)
     outcome = batch.finish()
     outcome.added, outcome.remark = len(outcome.steps), _dated(progress, is_chosen=day is None)
     return outcome
@@ -99,6 +107,15 @@ def _dated(progress: Progress, is_chosen: bool) -> str:
     return (
         f"It is dated {reversal.day}{why}. The step stands until then, so book what replaces it on that day or later."
     )
+
+
+@controlled("correct", waiting.of_correction)
+def correct_money(
+    transaction: Transaction, number: int, figures: Figures, reason: str, day: date | None = None, document: str = ""
+) -> Outcome:
+    batch = Batch(transaction)
+    correct(batch, progress_of(batch, number), figures, reason, day, document)
+    return batch.finish()
 
 
 @controlled("manual", waiting.of_manual)

@@ -7,8 +7,8 @@ from datetime import date
 
 from charts.accounts import PERSONAL
 from ledger.evidence.sources import Source
-from ledger.model.progress import Progress
-from ledger.model.records import Correspondence, StepRecord
+from ledger.model.progress import Progress, Span
+from ledger.model.records import Correspondence, Money, StepRecord
 from ledger.outcome import Outcome
 from ledger.posting import shortages
 from ledger.posting.directory import Directory, assigned_code
@@ -39,6 +39,8 @@ class Draft:
     cash: Sequence[Correspondence] = ()
     reverses: int | None = None
     origin: Origin | None = None
+    # The operation's money from this step on, if it corrects it.
+    corrected: Money | None = None
 
 
 class Batch:
@@ -109,21 +111,26 @@ class Batch:
             transaction.sensitive.setdefault(reason, []).append(described(terms, step))
         if not progress.steps:
             self.directory.add(progress)
-        self.writer.write(terms, step, source.sha256 if source else "", draft.entries, draft.cash)
+        self.writer.write(terms, step, source.sha256 if source else "", draft.entries, draft.cash, draft.corrected)
+        if draft.corrected:
+            progress.prices = {0: terms.money, **progress.prices, step.id: draft.corrected}
         span = progress.span
         progress.take(step)
         if progress.span != span:
-            self._move_span(progress, span, draft.origin)
+            self._move_span(progress, span, step, draft.origin)
         self._watch(draft)
         return step
 
-    def _move_span(self, progress: Progress, ended: tuple[int, str] | None, origin: Origin | None) -> None:
+    def _move_span(self, progress: Progress, ended: Span | None, step: StepRecord, origin: Origin | None) -> None:
         leg = progress.rules.reserves or progress.rules.buys_into
         holding = self.positions.get(self.legs.account(leg, progress.terms)) if leg else None
         if ended:
-            self.reservations.close(progress.terms, *ended, holding, progress.last_day)
+            self.reservations.close(progress.terms, ended, holding, progress.last_day)
+            if late := progress.late_span(step, ended):
+                self.reservations.open(progress.terms, late, holding, step.day)
+                self.reservations.close(progress.terms, late, holding, progress.last_day)
         if progress.span:
-            self.reservations.open(progress.terms, *progress.span, holding, progress.last_day)
+            self.reservations.open(progress.terms, progress.span, holding, progress.last_day)
         if holding and len(progress.steps) > 1:
             self._strain(holding, progress.last_day, origin)
 
@@ -137,7 +144,7 @@ class Batch:
             if debit.number in PERSONAL:
                 self._strain(self.positions.get(debit), draft.day, draft.origin)
         for debit, _, _ in draft.cash:
-            if debit.number == "free":
+            if debit.number in ("free", "blocked"):
                 money = self.positions.get(debit)
                 self._spending[money] = min(draft.day, self._spending.get(money, draft.day))
 

@@ -2,16 +2,21 @@
 
 import re
 from collections.abc import Iterable
+from datetime import date
+from functools import cached_property
 from typing import Any
 
 from sqlalchemy import bindparam, select
 
 from charts.correspondence import UNIDENTIFIED
+from ledger.master_data.auctions import debt_terms_of
 from ledger.master_data.clients import unknown_client
 from ledger.master_data.owners import ACCOUNTS, Owner, owner_from
 from ledger.master_data.securities import Security, find_security
+from ledger.master_data.tariffs import Tariffs
+from ledger.model.debt import DebtTerms
 from ledger.model.progress import Progress
-from ledger.model.records import StepRecord, Terms
+from ledger.model.records import CORRECT, Money, StepRecord, Terms
 from ledger.sameness import names
 from ledger.storage import tables
 from ledger.storage.direct import Prepared
@@ -35,6 +40,10 @@ _STEPS = Prepared(
     .order_by(tables.step.c.id),
     "id",
 )
+_PRICES = Prepared(
+    select(*tables.correction.c["step_id", *Money._fields]).where(tables.correction.c.operation_id == bindparam("id")),
+    "id",
+)
 _ASSIGNED = re.compile(r"TB([0-9]{12})")
 
 
@@ -53,6 +62,8 @@ class Directory:
     def __init__(self, transaction: Transaction) -> None:
         self._transaction, self._direct = transaction, transaction.direct
         self._securities: dict[str, Security] = {}
+        self._dated: dict[tuple[str, date], Security] = {}
+        self._debts: dict[str, DebtTerms | None] = {}
         self._owners: dict[str, Owner] = {}
         self._all_owners: dict[str, list[Any]] = {}
         self._by_id: dict[int, Progress] = {}
@@ -62,6 +73,24 @@ class Directory:
         if isin not in self._securities:
             self._securities[isin] = find_security(self._transaction, isin)
         return self._securities[isin]
+
+    def security_on(self, isin: str, day: date) -> Security:
+        if (isin, day) not in self._dated:
+            self._dated[isin, day] = find_security(self._transaction, isin, day)
+        return self._dated[isin, day]
+
+    def debt_terms(self, isin: str) -> DebtTerms | None:
+        if isin not in self._debts:
+            self._debts[isin] = debt_terms_of(self._transaction, isin)
+        return self._debts[isin]
+
+    @cached_property
+    def has_bank(self) -> bool:
+        return bool(self._transaction.scalar(select(tables.bank_match.c.step_id).limit(1)))
+
+    @cached_property
+    def tariffs(self) -> Tariffs:
+        return Tariffs(self._transaction)
 
     def _owner_rows(self, code: str) -> list[Any]:
         """A batch that keeps asking for clients gets them all at once."""
@@ -83,7 +112,9 @@ class Directory:
 
     def _progress(self, terms: Terms) -> Progress:
         if terms.id not in self._by_id:
-            self._by_id[terms.id] = Progress(terms, map(StepRecord._make, self._direct.rows(_STEPS, terms.id)))
+            steps = list(map(StepRecord._make, self._direct.rows(_STEPS, terms.id)))
+            rows = self._direct.rows(_PRICES, terms.id) if any(step.name == CORRECT for step in steps) else ()
+            self._by_id[terms.id] = Progress(terms, steps, {row[0]: Money(*row[1:]) for row in rows})
         return self._by_id[terms.id]
 
     def operation(self, number: int) -> Progress | None:

@@ -1,10 +1,13 @@
 """From a rule's notation to the accounts of one operation."""
 
+from decimal import Decimal
+
 from charts.accounts import PLEDGED
 from charts.rules import Leg, Step
-from ledger.model.records import AccountKey, Correspondence, Terms
+from ledger.model.records import SEIZURE, AccountKey, Correspondence, Terms
 from ledger.posting.directory import Directory
 from ledger.settings import Settings
+from ledger.values import value_in_cents
 
 # A named tuple's own constructor takes three times as long, and these are made for every entry.
 _new = tuple.__new__
@@ -54,14 +57,27 @@ class Legs:
 
     def cash_account(self, leg: Leg, terms: Terms) -> AccountKey:
         """Clients' money is kept apart from the firm's by the type of activity."""
-        is_own = leg.place == "own" or self._directory.owner(terms.client).activity == self._own
-        activity = self._own if is_own else self._settings.usual_activity
-        return AccountKey(terms.currency, leg.account, activity, "", terms.client if leg.party else "")
+        whose = terms.counterparty if leg.party == "counterparty" or leg.place == "other" else terms.client
+        is_own = leg.place == "own" or (self._directory.owner(whose).activity if whose else terms.activity) == self._own
+        return AccountKey(
+            terms.to_currency if leg.place == "bought" else terms.currency, leg.account,
+            self._own if is_own else self._settings.usual_activity, "", whose if leg.party else "", 0,
+            (terms.pledgee or SEIZURE) if leg.account == "blocked" else "",
+        )  # fmt: skip
 
     def cash(self, rule: Step, terms: Terms) -> list[Correspondence]:
-        if not terms.cents:
-            return []
-        return [
-            Correspondence(self.cash_account(debit, terms), self.cash_account(credit, terms), terms.cents)
-            for debit, credit in rule.cash
-        ]
+        found: list[Correspondence] = []
+        for some, cents in ((rule.cash, terms.cents), (rule.charges, terms.commission)):
+            for debit, credit in some if cents else ():
+                size = value_in_cents(cents, Decimal(terms.price) / 100) if debit.place == "bought" else cents
+                if terms.client or not (debit.party or credit.party):
+                    _add(found, Correspondence(self.cash_account(debit, terms), self.cash_account(credit, terms), size))
+        return found
+
+
+def _add(entries: list[Correspondence], new: Correspondence) -> None:
+    """Money that would only pass through `due` goes straight from one account to the other."""
+    if new.debit.number == "due" and entries and entries[-1][1:] == (new.debit, new.quantity):
+        new = new._replace(debit=entries.pop().debit)
+    if new.debit != new.credit:
+        entries.append(new)

@@ -6,6 +6,7 @@ from datetime import date
 from sqlalchemy import bindparam, select
 
 from ledger.model.cover import RESERVING, Claims, Standing, add_claim, claim_key, standings
+from ledger.model.progress import Span
 from ledger.model.records import Terms
 from ledger.posting.positions import Position, Positions
 from ledger.storage.direct import Prepared
@@ -13,7 +14,7 @@ from ledger.storage.tables import FOREVER, operation, span
 from ledger.transaction import Transaction
 
 _RECALL = Prepared(
-    select(*span.c["claim", "opened", "closed"], *operation.c["quantity", "settlement_date"])
+    select(*span.c["claim", "opened", "closed", "quantity"], operation.c.settlement_date)
     .join_from(span, operation, span.c.operation_id == operation.c.id)
     .where(span.c.holding_id == bindparam("id"), span.c.closed.between(bindparam("first"), bindparam("last"))),
     *("id", "first", "last"),
@@ -77,18 +78,20 @@ class Reservations:
         self._positions.recall(holding, since)
         return standings(since, holding.balance, timeline.claims, holding.changes, timeline.changes)
 
-    def open(self, terms: Terms, step_id: int, claim: str, holding: Position | None, day: date) -> None:
+    def open(self, terms: Terms, opened: Span, holding: Position | None, day: date) -> None:
+        step_id, claim, quantity = opened
         if holding:
-            self._timeline(holding, day).change(day, claim_key(claim, terms.settlement_date), terms.quantity)
+            self._timeline(holding, day).change(day, claim_key(claim, terms.settlement_date), quantity)
             if not holding.id:
                 self._positions.use(holding, day)
-        self._unsaved[step_id] = [terms.id, step_id, claim, holding.id if holding else 0, day, FOREVER]
+        self._unsaved[step_id] = [terms.id, step_id, claim, holding.id if holding else 0, day, FOREVER, quantity]
 
-    def close(self, terms: Terms, step_id: int, claim: str, holding: Position | None, day: date) -> None:
+    def close(self, terms: Terms, closed: Span, holding: Position | None, day: date) -> None:
+        step_id, claim, quantity = closed
         if holding:
-            self._timeline(holding, day).change(day, claim_key(claim, terms.settlement_date), -terms.quantity)
+            self._timeline(holding, day).change(day, claim_key(claim, terms.settlement_date), -quantity)
         if step_id in self._unsaved:
-            self._unsaved[step_id][-1] = day
+            self._unsaved[step_id][-2] = day
         else:
             self._closings.append((day, terms.id, step_id))
 
@@ -103,6 +106,6 @@ class Reservations:
             select(operation.c.reference)
             .join_from(span, operation, span.c.operation_id == operation.c.id)
             .where(span.c.holding_id == holding.id, span.c.claim.in_(RESERVING))
-            .where(span.c.opened <= day, span.c.closed > day)
+            .where(span.c.opened <= day, span.c.closed > day, span.c.quantity > 0)
         )
         return list(self._transaction.execute(query.order_by(operation.c.id)).scalars())

@@ -8,8 +8,9 @@ from sqlalchemy import Table, select
 from charts.correspondence import MANUAL
 from charts.rules import START
 from ledger.model.progress import Progress
-from ledger.model.records import REVERSAL, AccountKey, Correspondence, StepRecord
+from ledger.model.records import CORRECT, REVERSAL, AccountKey, Correspondence, StepRecord
 from ledger.posting.batch import Batch, Draft
+from ledger.posting.repricing import cash_to_reach
 from ledger.problems import Origin, refusal
 from ledger.storage.tables import account, cash_entry, entry, step
 from ledger.values import check_reason
@@ -34,7 +35,17 @@ def reverse_last(batch: Batch, progress: Progress, reason: str, day: date | None
         raise refusal(
             f"Every step of {progress} has been reversed already.", "Book it anew if it is needed.", "reference"
         )
-    reverse_steps(batch, [progress.standing[-1].id], reason, day, document)
+    if (latest := progress.latest).name != CORRECT:
+        reverse_steps(batch, [latest.id], reason, day, document)
+        return
+    check_reason(reason)
+    earlier = progress.prices[progress.corrections[-2].id if len(progress.corrections) > 1 else 0]
+    draft = Draft(
+        REVERSAL, _day(batch, progress, day), latest.client, latest.quantity, progress.state, progress.finished, "",
+        document or latest.document, f"Reverses the correction of {latest.day}.", reason, (),
+        cash_to_reach(batch.legs, progress, earlier), latest.id,
+    )  # fmt: skip
+    batch.record(progress, draft)
 
 
 def reverse_steps(
@@ -77,6 +88,8 @@ def _opposite(batch: Batch, progress: Progress, undone: StepRecord, reason: str,
         [Correspondence(credit, debit, size) for debit, credit, size in reversed(entries_of(batch, undone.id, table))]
         for table in (entry, cash_entry)
     )
+    if progress.prices:
+        cash = cash_to_reach(batch.legs, progress, progress.terms.money, [undone.id])
     return Draft(
         REVERSAL, day, undone.client, undone.quantity, before.state if before else START, finishes, undone.paragraph,
         undone.document, f"Reverses the {undone.name} step of {undone.day}.", reason, entries, cash, undone.id,

@@ -10,6 +10,7 @@ from ledger.evidence.sources import booked_lines
 from ledger.model.progress import Progress
 from ledger.model.records import Correspondence, StepRecord, Terms
 from ledger.model.request import Request
+from ledger.posting.banked import check_not_banked
 from ledger.posting.batch import Batch, Draft
 from ledger.posting.terms import new_terms, with_special_account
 from ledger.problems import Problem, Refusal, choose_from, refusal
@@ -87,8 +88,14 @@ def _open(batch: Batch, rows: Rows, rules: Operation, request: Request) -> bool:
         return False
     if rules.gathers:
         raise refusal(f"Only a stock event starts {rules.name}.", "Use `tierbook event`.", "operation")
+    if rules.arises:
+        raise refusal(
+            f"Only a statement starts {rules.name}.", "Name a later step, or use `tierbook correct`.", "operation"
+        )
     if named and rules.first.needs_statement and rules.name != UNIDENTIFIED and not rows.is_another:
         check_not_received(request, request.isin, request.quantity, named)
+    if rules.is_cash_only and batch.directory.has_bank and not rows.takes_all:
+        check_not_banked(batch, request)
     start(batch, rules, request)
     return True
 
@@ -103,11 +110,15 @@ def take_from_paper(batch: Batch, progress: Progress, request: Request) -> None:
         check_not_received(
             request, terms.isin, terms.quantity, [one for one in named if one.terms.quantity == terms.quantity]
         )
-    advance(batch, progress, rule, request)
+    if advance(batch, progress, rule, request) in progress.parts:
+        batch.outcome.remark = f"{progress.remaining:,} of {progress} remain to settle."
 
 
-def start(batch: Batch, rules: Operation, request: Request) -> Progress:
+def start(batch: Batch, rules: Operation, request: Request, has_happened: bool = False) -> Progress:
+    """With `has_happened`, a bank's statement says so, and money that is lacking does not stop it."""
     progress = Progress(new_terms(batch, rules, request))
+    if rules.is_cash_only and not (has_happened or rules.arises):
+        _check_money_is_there(batch, batch.legs.cash(rules.first, progress.terms), request)
     if rules.reserves and not (request.short_reason and rules.market):
         holding = batch.positions.get(batch.legs.account(rules.reserves, progress.terms))
         due = progress.terms.settlement_date if rules.market else None
@@ -118,25 +129,29 @@ def start(batch: Batch, rules: Operation, request: Request) -> Progress:
 
 def advance(batch: Batch, progress: Progress, rule: Step, request: Request) -> StepRecord:
     """Take a later step."""
-    for difference in differences(progress, request, rule.partial):
+    is_divisible = rule.name in progress.rules.divisible_steps
+    for difference in differences(progress, request, rule.partial or is_divisible):
         raise other_figures(progress, difference)
-    unreversed = len(progress.steps) == len(progress.standing)
-    earliest = progress.terms.day if rule.partial and unreversed else progress.last_day
-    if request.date < earliest:
+    if request.date < (earliest := progress.earliest(rule)):
         cause = f"{request.date} is before the previous step of {progress}, on {earliest}."
         raise refusal(cause, "Date each step on or after the one before it.", "date")
-    terms = _part(batch, progress, rule, request) if rule.partial else progress.terms
+    terms = _part(batch, progress, rule, request) if rule.partial or is_divisible else progress.rest
     return _take(batch, progress, rule, terms, request)
 
 
 def _part(batch: Batch, progress: Progress, rule: Step, request: Request) -> Terms:
-    """The terms of one part of an operation that is shared among clients."""
+    """The terms of a part of a deal, or of an operation that is shared among clients."""
     quantity = progress.remaining if request.quantity is None else check_quantity(request.quantity)
     if quantity > progress.remaining:
         cause = f"{progress} has only {progress.remaining:,} left, not {quantity:,}."
         raise refusal(cause, "Check the quantity against its earlier steps.", "quantity")
-    terms = progress.terms._replace(quantity=quantity)
-    if not rule.names_client:
+    terms = progress.portion(quantity)
+    if not rule.partial and request.amount not in (None, money(terms.cents), money(progress.terms.cents)):
+        remedy = "Leave the amount empty. If the deal's money is wrong, use `tierbook correct`."
+        raise refusal(
+            f"{quantity:,} of {progress} come to {money(terms.cents):,}, not {request.amount:,}.", remedy, "amount"
+        )
+    if not (rule.partial and rule.names_client):
         return terms
     owner = batch.directory.owner(request.client)
     if (request.activity or owner.activity) != terms.activity:
@@ -166,11 +181,16 @@ def _take(batch: Batch, progress: Progress, rule: Step, terms: Terms, request: R
         check_reason(request.short_reason)
         if not (progress.rules.market and progress.rules.reserves):
             raise refusal("Only an exchange sale can be allowed short.", "Leave the reason empty.", "short_reason")
-    entries, cash = batch.legs.entries(rule, terms), batch.legs.cash(rule, terms) if terms.cents else ()
+    entries, cash = (
+        batch.legs.entries(rule, terms),
+        batch.legs.cash(rule, terms) if terms.cents or terms.commission else (),
+    )
     if not progress.rules.reserves:
         draw_on_personal_accounts(batch, entries, request)
-    if progress.rules.is_cash_only:
-        _check_money_is_free(batch, cash, request)
+    if progress.rules.arises and not cash:
+        raise refusal(
+            f"{progress} is no one client's.", "Find the deal whose money is wrong, and correct that.", "step"
+        )
     state, finishes = progress.outcome(rule, terms.quantity)
     draft = Draft(
         rule.name, request.date, terms.client, terms.quantity, state, finishes, rule.paragraph, document, request.note,
@@ -185,12 +205,11 @@ def draw_on_personal_accounts(batch: Batch, entries: Iterable[Correspondence], r
             batch.draw(batch.positions.get(debit), request.date, quantity, "part with")
 
 
-def _check_money_is_free(batch: Batch, cash: Iterable[Correspondence], request: Request) -> None:
+def _check_money_is_there(batch: Batch, cash: Iterable[Correspondence], request: Request) -> None:
     """A trade is a fact, but a withdrawal or a fee beyond the free balance would take other clients' money."""
     for debit, _, cents in cash:
-        if (
-            debit.number == "free"
-            and (free := batch.positions.least_from(batch.positions.get(debit), request.date)) < cents
-        ):
-            cause = f"{debit.client} has only {money(max(free, 0)):,} {debit.asset} free from {request.date} on."
-            raise refusal(cause, f"Book a deposit first, or take less than {money(cents):,}.", "amount")
+        if debit.client and (there := batch.positions.least_from(batch.positions.get(debit), request.date)) < cents:
+            state = f"blocked for {debit.pledgee}" if debit.pledgee else "free"
+            cause = f"{debit.client} has only {money(max(there, 0)):,} {debit.asset} {state} from {request.date} on."
+            first = "Check the creditor" if debit.pledgee else "Book a deposit first"
+            raise refusal(cause, f"{first}, or take less than {money(cents):,}.", "amount")

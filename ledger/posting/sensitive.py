@@ -1,8 +1,8 @@
 """Which steps need a second pair of eyes, and which a supervisor."""
 
 from charts.correspondence import MANUAL
-from ledger.controls.reasons import LARGE, MANUAL_ENTRY, REVERSAL, SHORT_SALE
-from ledger.model.records import StepRecord, Terms
+from ledger.controls.reasons import CORRECTION, LARGE, MANUAL_ENTRY, REVERSAL, SHORT_SALE
+from ledger.model.records import CORRECT, StepRecord, Terms
 from ledger.settings import Settings
 from ledger.values import money
 
@@ -11,6 +11,8 @@ def sensitivity(settings: Settings, terms: Terms, step: StepRecord, brings_figur
     """`brings_figures` is false for a later step, which only carries out what the first one fixed."""
     if step.reverses:
         return REVERSAL
+    if step.name == CORRECT:
+        return CORRECTION
     if step.reason:
         return MANUAL_ENTRY if terms.name == MANUAL.name else SHORT_SALE
     is_large = step.quantity > settings.largest_quantity or terms.cents > settings.largest_cents

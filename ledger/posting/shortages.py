@@ -54,7 +54,7 @@ def uncovered(key: AccountKey, standing: Standing, references: Sequence[str]) ->
 
 
 def cash_shortfall(key: AccountKey, cents: int) -> Problem:
-    cause = f"{key.client} is short of {money(cents):,} {key.asset}."
+    cause = f"{key.client} is short of {money(cents):,} {key.asset}{f' blocked for {key.pledgee}' * bool(key.pledgee)}."
     return Problem(cause, "Book a deposit; until then it is on the exceptions list.")
 
 

@@ -7,18 +7,16 @@ from charts.rules import Operation
 from ledger.model.records import AccountKey, Terms
 from ledger.model.request import Request
 from ledger.posting.batch import Batch
+from ledger.posting.cash_terms import with_creditor, with_sum
 from ledger.posting.directory import assigned_code
+from ledger.posting.pricing import money_of
 from ledger.problems import choose_from, listed, refusal
 from ledger.storage.tables import account
 from ledger.values import (
     check_currency,
     check_day,
-    check_price,
     check_quantity,
     check_text,
-    plain,
-    to_cents,
-    value_in_cents,
 )
 
 # Stock events reach pledged and seized holdings too, and a firm moves in with them.
@@ -51,9 +49,9 @@ def identity(batch: Batch, reference: str) -> tuple[int, str, str]:
 
 def new_terms(batch: Batch, rules: Operation, request: Request) -> Terms:
     settings = batch.settings
-    isin, quantity, price, cents, currency = _figures(batch, rules, request)
+    isin, quantity, currency = _figures(batch, rules, request)
     client, running_number, activity = "", 0, settings.usual_activity
-    if rules.needs_client:
+    if rules.needs_client or (rules.arises and request.client):
         owner = batch.directory.owner(request.client)
         client, activity = owner.code, owner.activity
         running_number = owner.usual_number if request.running_number is None else request.running_number
@@ -75,12 +73,20 @@ def new_terms(batch: Batch, rules: Operation, request: Request) -> Terms:
         due = settings.settlement_day(request.date)
     terms = Terms._make((
         *_named(batch, rules, request), request.date, isin, quantity, client, running_number, "", request.counterparty,
-        0, "", activity, nature, price, cents, currency, due,
+        0, "", activity, nature, "", 0, currency, due, "", 0, 0, "",
     ))  # fmt: skip
+    if (request.to_currency or request.rate is not None) and not rules.exchanges_money:
+        field = "to_currency" if request.to_currency else "rate"
+        raise refusal(f"{rules.name} exchanges no currencies.", "Leave it empty, or book cash-exchange.", field)
+    terms = (
+        with_sum(rules, request, terms) if rules.is_cash_only else terms.priced(money_of(batch, rules, request, terms))
+    )
     if request.counterparty or rules.needs_counterparty:
         terms = _with_counterparty(batch, rules, request, terms)
     if request.account or request.pledgee or rules.pledge_account:
         terms = with_special_account(batch, rules, request, terms)
+    if request.creditor or rules.blocks_money:
+        terms = with_creditor(batch, rules, request, terms)
     if len(rules.places) > 1:
         _check_crossing(batch, rules, terms)
     return terms
@@ -91,30 +97,24 @@ def _named(batch: Batch, rules: Operation, request: Request) -> tuple[int, str, 
     return number, rules.name, reference, code
 
 
-def _figures(batch: Batch, rules: Operation, request: Request) -> tuple[str, int, str, int, str]:
-    """ISIN, quantity, price, cents and currency."""
+def _figures(batch: Batch, rules: Operation, request: Request) -> tuple[str, int, str]:
+    """ISIN, quantity and currency."""
     if request.currency:
         check_currency(request.currency)
     if rules.is_cash_only:
-        if request.quantity is not None or request.price is not None:
-            field = "price" if request.quantity is None else "quantity"
-            raise refusal(f"{rules.name} moves money, not securities.", "Give the sum in `amount`.", field)
-        currency = batch.directory.security(request.isin).currency if request.isin else "EUR"
-        return request.isin, 0, "", to_cents(request.amount), request.currency or currency
+        if request.isin:
+            batch.directory.security(request.isin)
+        return (
+            request.isin,
+            0,
+            request.currency or (batch.directory.security(request.isin).currency if request.isin else "EUR"),
+        )
     security = batch.directory.security(request.isin)
     quantity = check_quantity(request.quantity)
     if rules.kinds and security.kind not in rules.kinds:
         cause = f"{rules.name} is unusual for a {security.kind} such as {security.isin}."
         batch.warn(cause, "Check the ISIN.", request.origin)
-    if request.amount is not None and not rules.has_cash:
-        raise refusal(f"{rules.name} moves no money.", "Leave the amount empty.", "amount")
-    price, cents = "", 0
-    if request.price is not None:
-        check_price(request.price)
-        price, cents = plain(request.price), value_in_cents(quantity, request.price) if rules.has_cash else 0
-    if request.amount is not None:
-        cents = to_cents(request.amount)
-    return security.isin, quantity, price, cents, request.currency or security.currency
+    return security.isin, quantity, request.currency or security.currency
 
 
 def _with_counterparty(batch: Batch, rules: Operation, request: Request, terms: Terms) -> Terms:

@@ -7,12 +7,13 @@ from functools import cache
 from sqlalchemy import Table, select
 
 from ledger.evidence import chain
-from ledger.model.records import Correspondence, StepRecord, Terms
+from ledger.model.records import FIRST_TERMS, Correspondence, Money, StepRecord, Terms
 from ledger.posting.positions import Positions
 from ledger.storage import tables
 from ledger.storage.direct import Values
 from ledger.transaction import Transaction
 
+_TABLES = tables.operation, tables.step, tables.entry, tables.cash_entry, tables.correction
 _as_text = cache(date.isoformat)
 
 
@@ -52,6 +53,7 @@ class Writer:
         self._cash = _Entries(transaction.next_id(tables.cash_entry), positions)
         self._operations: list[Terms] = []
         self._steps: list[tuple[object, ...]] = []
+        self._corrections: list[tuple[object, ...]] = []
 
     @property
     def unsaved(self) -> int:
@@ -64,24 +66,28 @@ class Writer:
         source_hash: str,
         entries: Sequence[Correspondence],
         cash: Sequence[Correspondence],
+        corrected: Money | None = None,
     ) -> None:
         # An operation's terms are chained once, with its first step.
         opening = ""
         if terms.id == self.next_operation:
-            opening = chain.joined(terms)
+            opening = chain.joined(terms if any(terms[FIRST_TERMS:]) else terms[:FIRST_TERMS])
             self._operations.append(terms)
             self.next_operation += 1
         entries_text = self.entries.post(step.id, step.day, entries)
         cash_text = self._cash.post(step.id, step.day, cash) if cash else ""
+        if corrected:
+            self._corrections.append((step.id, terms.id, *corrected))
+            cash_text += f"\x1e{chain.joined(self._corrections[-1])}"
         self._head = chain.link(self._head, opening, chain.joined(step), source_hash, entries_text, cash_text)
         self._steps.append((*step, self._head))
         self.next_step += 1
 
     def unwritten(self) -> list[tuple[Table, Sequence[Values]]]:
         """Hands over the rows, parents first."""
-        rows = self._operations, self._steps, self.entries.rows, self._cash.rows
-        self._operations, self._steps, self.entries.rows, self._cash.rows = [], [], [], []
-        return list(zip((tables.operation, tables.step, tables.entry, tables.cash_entry), rows, strict=True))
+        rows = self._operations, self._steps, self.entries.rows, self._cash.rows, self._corrections
+        self._operations, self._steps, self.entries.rows, self._cash.rows, self._corrections = [], [], [], [], []
+        return list(zip(_TABLES, rows, strict=True))
 
     def save(self) -> None:
         for table, rows in self.unwritten():

@@ -1,11 +1,10 @@
-"""Breaks: differences from the Depository, each with its age, owner, notes and likely cause.
+"""Breaks: differences from the Depository and the bank, each with its age, owner, notes and likely cause.
 
 A break is worked out afresh from the figures, so it closes itself when they agree.
 """
 
 import shlex
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date
 
 from sqlalchemy import select
@@ -15,6 +14,8 @@ from ledger.model.movement import Movement, Place
 from ledger.posting.batch import Batch
 from ledger.problems import listed, refusal
 from ledger.reconciliation import checkpoint, holdings
+from ledger.reconciliation.model import ENTRY, HOLDING, IN_ADJUSTMENT, MOVEMENT, Break
+from ledger.reconciliation.money import money_breaks
 from ledger.reconciliation.movements import unconfirmed_steps, waiting_movements
 from ledger.reconciliation.proposals import Proposal, proposal_for
 from ledger.reconciliation.remarks import EXPLAIN, NOTE, add_remark, remarks_on
@@ -23,31 +24,7 @@ from ledger.storage import tables
 from ledger.transaction import Transaction
 from ledger.values import check_text
 
-HOLDING, MOVEMENT, ENTRY, IN_ADJUSTMENT = "holding", "movement", "entry", "in 243"
 _LONGEST_RUN = 400
-
-
-@dataclass
-class Break:
-    id: str
-    kind: str
-    isin: str
-    activity: str
-    nature: str
-    # The book less the Depository. For a receipt in 243 the two agree, and this is what has no owner.
-    difference: int
-    since: date
-    cause: str
-    owner: str = ""
-    notes: str = ""
-    explained: bool = False
-    operation_id: int | None = None
-    # The operations to give `breaks match`, as words of a command line.
-    match: str = ""
-
-    @property
-    def blocks_closing(self) -> bool:
-        return self.kind != IN_ADJUSTMENT and not self.explained
 
 
 def missing_movement(isin: str, place: Place, difference: int, since: date) -> Movement:
@@ -127,6 +104,7 @@ def open_breaks(transaction: Transaction, day: date) -> list[Break]:
     matcher = Matcher(Batch(transaction))
     found = list(_movement_breaks(matcher, day))
     found += list(_holding_breaks(matcher, day, found))
+    found += money_breaks(transaction, day)
     for one in found:
         remarks = remarks_on(transaction, one.id)
         one.notes = " | ".join(
@@ -140,10 +118,22 @@ def open_breaks(transaction: Transaction, day: date) -> list[Break]:
 
 
 def annotate(
-    transaction: Transaction, identifier: str, owner: str = "", note: str = "", explains: bool = False
+    transaction: Transaction,
+    identifier: str,
+    owner: str = "",
+    note: str = "",
+    explains: bool = False,
+    day: date | None = None,
 ) -> None:
-    """Give a break an owner or a note. An explained break no longer holds up the day's close."""
-    found = next((one for one in open_breaks(transaction, date.max) if one.id == identifier.upper()), None)
+    """Give a break an owner or a note. An explained break no longer holds up the close of the day that it is of."""
+    # The book's difference from the bank changes with every day, and the day to close may not be the latest.
+    settings = transaction.settings
+    days = (
+        [day]
+        if day
+        else [date.max, *filter(None, [settings.closed_through and settings.open_day(settings.closed_through)])]
+    )
+    found = next((one for when in days for one in open_breaks(transaction, when) if one.id == identifier.upper()), None)
     if found is None:
         raise refusal(f"There is no open break {identifier}.", "`tierbook breaks list` shows the open ones.")
     check_text(owner, "owner")

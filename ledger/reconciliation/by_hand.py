@@ -5,13 +5,15 @@ from dataclasses import replace
 from datetime import date
 
 from charts.correspondence import UNIDENTIFIED
+from ledger.bank.assigning import match_entry
 from ledger.model.movement import Movement
 from ledger.model.progress import Progress
 from ledger.outcome import Outcome
 from ledger.posting.batch import Batch
 from ledger.posting.reversal import reverse_steps
 from ledger.problems import listed, refusal
-from ledger.reconciliation.breaks import HOLDING, missing_movement, open_breaks
+from ledger.reconciliation.breaks import missing_movement, open_breaks
+from ledger.reconciliation.model import HOLDING
 from ledger.reconciliation.movements import Waiting, waiting_movements
 from ledger.statements.matching import Matcher
 from ledger.statements.placing import Plan, carry_out, plan_for, plan_with
@@ -38,9 +40,7 @@ def _plan(matcher: Matcher, movement: Movement, operations: Sequence[Progress]) 
             f"{one.terms.name} {matcher.batch.directory.name_of(one)} of {one.terms.quantity:,} {one.terms.isin}"
             for one in operations
         )
-        remedy = (
-            "The security, the general account and the quantity must agree. Of like fills, name the one that is meant."
-        )
+        remedy = "The security and the general account must agree, and enough must be left. Of like fills, name one."
         raise refusal(f"The {movement} does not fit {listed(names)}.", remedy, "reference")
     return plan
 
@@ -83,6 +83,8 @@ def _named_plan(matcher: Matcher, waiting: Waiting, references: Sequence[str]) -
 
 def match_by_hand(transaction: Transaction, identifier: str, references: Sequence[str]) -> Outcome:
     """Let the break complete the named operations. With none named, try the importer's matching again."""
+    if identifier.upper().startswith("B"):
+        return match_entry(transaction, identifier, references)
     waiting, matcher = _waiting(transaction, identifier.upper()), Matcher(Batch(transaction))
     movement, batch = waiting.movement, matcher.batch
     if references:
@@ -100,6 +102,8 @@ def match_by_hand(transaction: Transaction, identifier: str, references: Sequenc
     names = listed(map(batch.directory.name_of, plan.operations))
     free_movement(matcher, waiting, f"Matched by hand to {names}.", day)
     carry_out(matcher, replace(movement, day=day), plan)
+    for one in (one for one in plan.operations if one.parts and not one.finished):
+        batch.outcome.remark = f"{batch.outcome.remark} {one.remaining:,} of {one} remain to settle.".strip()
     matcher.save()
     batch.outcome.added = 1
     return batch.finish()

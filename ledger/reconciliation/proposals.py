@@ -13,7 +13,10 @@ from ledger.problems import listed
 from ledger.sameness.figures import is_anothers
 from ledger.statements import reversals
 from ledger.statements.matching import Fit, Matcher
+from ledger.statements.parts import spread
 from ledger.statements.placing import Plan, plan_for
+
+_PART = "may be a part of"
 
 
 class Proposal(NamedTuple):
@@ -25,7 +28,12 @@ class Proposal(NamedTuple):
 def _is_covered(matcher: Matcher, movement: Movement, plan: Plan) -> bool:
     """Whether every account that it draws on has enough from that day on."""
     batch, changes, day = matcher.batch, Counter[AccountKey](), plan.day(matcher, movement)
-    entries = [one for fit in plan.fits if fit.path for one in batch.legs.entries(fit.path[-1], fit.progress.terms)]
+    entries = [
+        one
+        for fit in plan.fits
+        if fit.path
+        for one in batch.legs.entries(fit.path[-1], fit.progress.portion(abs(fit.quantity)))
+    ]
     for number in plan.undoes.steps if plan.undoes else ():
         entries += (one._replace(debit=one.credit, credit=one.debit) for one in entries_of(batch, number))
     for debit, credit, quantity in entries:
@@ -38,7 +46,8 @@ def _is_covered(matcher: Matcher, movement: Movement, plan: Plan) -> bool:
 
 
 def _is_latest(plan: Plan) -> bool:
-    return not plan.undoes or all(one.standing[-1].id in plan.undoes.steps for one in plan.operations)
+    steps = [*plan.undoes.steps, *(one.id for _, one in reversals.in_the_way(plan.undoes))] if plan.undoes else []
+    return not plan.undoes or all(one.standing[-1].id in steps for one in plan.operations)
 
 
 def _alternatives(matcher: Matcher, movement: Movement) -> tuple[str, list[Plan]]:
@@ -47,7 +56,8 @@ def _alternatives(matcher: Matcher, movement: Movement) -> tuple[str, list[Plan]
     plan = plan_for(matcher, movement) if movement.id else Plan()
     plan.fits = [fit for fit in plan.fits if fit.progress.terms.name != UNIDENTIFIED]
     if plan.fits:
-        return "equals" + " open" * (not plan.fits[0].booked), [plan]
+        is_part = bool(plan.fits[-1].path) and abs(plan.fits[-1].quantity) < plan.fits[-1].progress.remaining
+        return _PART if is_part else "equals" + " open" * (not plan.fits[0].booked), [plan]
     fits: list[Fit] = [
         fit
         for one in matcher.open_operations(movement.isin)
@@ -57,6 +67,9 @@ def _alternatives(matcher: Matcher, movement: Movement) -> tuple[str, list[Plan]
     named = matcher.named(movement)
     equal = [fit for fit in fits if fit.quantity == movement.quantity]
     unnamed = [fit for fit in equal if not is_anothers(movement, fit.progress)]
+    larger = [fit for fit in fits if fit.progress in named and spread(movement, [fit])]
+    if larger and not any(fit.progress in named for fit in equal):
+        return _PART, [Plan(spread(movement, [fit])) for fit in larger]
     if equal := [fit for fit in equal if fit.progress in named] or unnamed:
         return "equals open", [Plan([fit]) for fit in equal]
     due = [fit for fit in fits if (fit.progress.terms.settlement_date or movement.day) <= movement.day]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from sqlalchemy import BigInteger, case, cast, func, or_, select
 
 from charts.accounts import CASH_ACCOUNTS
+from ledger.master_data.tariffs import all_tariffs
 from ledger.queries.conditions import accounts_in, as_of, balance_on, check_selection
 from ledger.queries.paging import paged
 from ledger.queries.report import Page, Report, Row, columns, listing
@@ -21,6 +22,7 @@ _PARTS = {
     "reserved": ("reserved",),
     "in_settlement": ("paying",),
     "expected": ("expected", "receiving"),
+    "blocked": ("blocked",),
 }
 
 
@@ -42,11 +44,11 @@ def cash(transaction: Transaction, selection: Selection) -> Report:
 
     def rows(page: Page) -> Iterator[Row]:
         for row in paged(transaction, query.where(*searched(page.search)), key, page):
-            total = row["free"] + row["reserved"] + row["in_settlement"]
+            total = row["free"] + row["reserved"] + row["in_settlement"] + row["blocked"]
             yield row | {name: money(row[name]) for name in _PARTS} | {"total": money(total), "account": "free"}
 
     owner = "(client) (client_name)" if selection.client else "client client_name"
-    names = f"{owner} currency free$ reserved$ in_settlement$ total$ expected$ (activity)"
+    names = f"{owner} currency free$ reserved$ in_settlement$ total$ expected$ (activity) blocked$"
     return Report(as_of("Cash", selection.last), columns(names), rows, "There is no money. Book a cash-deposit.")
 
 
@@ -67,6 +69,34 @@ def cash_accounts(transaction: Transaction, selection: Selection) -> Report:
     ]
     return listing(
         as_of("Cash accounts", selection.last), "currency whose account name debit$ credit$ (activity)", rows
+    )
+
+
+def blocks(transaction: Transaction, selection: Selection) -> Report:
+    check_selection(transaction, selection)
+    balance = balance_on(selection.last)
+    query = select(*account.c["client", "asset", "pledgee"], CLIENT_NAME, balance).where(
+        *_IS_CASH, account.c.number == "blocked", balance != 0, *accounts_in(selection, account)
+    )
+    rows: list[Row] = [
+        {"client": code, "client_name": name, "currency": currency, "creditor": creditor, "amount": money(cents)}
+        for code, currency, creditor, name, cents in transaction.execute(query.order_by(account.c.client, account.c.id))
+    ]
+    return listing(
+        as_of("Blocked money", selection.last),
+        "client client_name currency amount$ creditor",
+        rows,
+        "No money is blocked.",
+    )
+
+
+def tariffs(transaction: Transaction) -> Report:
+    rows = [one._asdict() for one in all_tariffs(transaction)]
+    return listing(
+        "Tariffs. One with no client is for all others",
+        "client since@ percent$ minimum$",
+        rows,
+        "There is none, so only a commission that a trade states is charged.",
     )
 
 

@@ -20,7 +20,7 @@ from ledger.storage.tables import account
 from ledger.transaction import Transaction
 from ledger.values import money
 
-_OWN_MONEY = frozenset({"free", "reserved", "paying"})
+_OWN_MONEY = frozenset({"free", "reserved", "paying", "blocked"})
 
 
 def _balances(transaction: Transaction, client: str, day: date) -> Counter[str]:
@@ -82,7 +82,7 @@ def client_statement(transaction: Transaction, selection: Selection) -> Report:
             replace(
                 unsettled,
                 title="Not yet settled",
-                columns=columns("reference operation date@ isin quantity# settlement_date@"),
+                columns=columns("reference operation date@ isin quantity# remaining# settlement_date@"),
             ),
             lines,
         ),

@@ -14,7 +14,7 @@ from ledger.queries.paging import paged
 from ledger.queries.report import Page, Report, Row, columns
 from ledger.queries.selection import Selection
 from ledger.reports.balances import CLIENT_NAME, searched
-from ledger.storage.tables import FOREVER, account, client, operation, span
+from ledger.storage.tables import FOREVER, account, client, span
 from ledger.transaction import Transaction
 
 _FIGURES = "held# reserved# pledged# seized# free#"
@@ -26,8 +26,7 @@ def _holdings(transaction: Transaction, selection: Selection, title: str, names:
     day, balance = selection.last, balance_on(selection.last)
     open_then = [span.c.closed == FOREVER] if day is None else [span.c.closed > day, span.c.opened <= day]
     reserved = (
-        select(func.coalesce(func.sum(operation.c.quantity), 0))
-        .join_from(span, operation, operation.c.id == span.c.operation_id)
+        select(func.coalesce(func.sum(span.c.quantity), 0))
         .where(span.c.holding_id == account.c.id, span.c.claim.in_(RESERVING), *open_then)
         .scalar_subquery()
     )

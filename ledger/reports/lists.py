@@ -8,6 +8,7 @@ from sqlalchemy import func, select
 
 from ledger.controls.held_back import waiting
 from ledger.controls.users import roles
+from ledger.master_data.bank_accounts import clients_ibans
 from ledger.master_data.clients import clients_on, find_client
 from ledger.master_data.layouts import all_layouts
 from ledger.master_data.securities import securities_on
@@ -26,9 +27,11 @@ from ledger.transaction import Transaction
 def clients(transaction: Transaction, day: date | None = None) -> Report:
     def rows(page: Page) -> Iterator[Row]:
         query = clients_on(day or date.max).where(holding_words(client.c.folded_name, page.search))
-        return paged(transaction, query, {"client": client.c.client}, page)
+        ibans = clients_ibans(transaction)
+        found = paged(transaction, query, {"client": client.c.client}, page)
+        return (row | {"iban": ", ".join(ibans.get(row["client"], ()))} for row in found)
 
-    names = columns("client name investor_group% activity ownership personal_code")
+    names = columns("client name investor_group% activity ownership personal_code (iban)")
     return Report(as_of("Clients", day), names, rows, "No client matches. Add one, or use `tierbook import clients`.")
 
 

@@ -1,4 +1,4 @@
-"""Operations: where each stands, its steps, and the exceptions among them."""
+"""Operations: where each stands, and its steps."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -8,20 +8,19 @@ from typing import Any
 
 from sqlalchemy import BigInteger, ColumnElement, case, cast, exists, func, or_, select
 
-from charts.correspondence import MANUAL, OPERATIONS, UNIDENTIFIED
+from charts.correspondence import OPERATIONS, UNIDENTIFIED
 from charts.rules import SUSPENDED
-from ledger.model.cover import SHORT_SALE
-from ledger.model.records import ALLOW_SHORT
+from ledger.model.records import Money
 from ledger.posting.directory import Directory
 from ledger.posting.finding import find_actions, find_operation
 from ledger.problems import choose_from, refusal
-from ledger.queries.conditions import as_of, balance_on, check_selection
+from ledger.queries.conditions import as_of, check_selection
 from ledger.queries.paging import Condition, holding_words, paged
 from ledger.queries.report import Page, Report, Row, columns, listing
 from ledger.queries.selection import Selection
 from ledger.reports.journal import named_by
 from ledger.sameness.names import numbered
-from ledger.storage.tables import FOREVER, account, client, operation, security_term, source, span, step
+from ledger.storage.tables import FOREVER, client, correction, operation, security_term, source, span, step
 from ledger.transaction import Transaction
 from ledger.values import money
 
@@ -33,9 +32,10 @@ VIEWS = {
     "all": "All operations",
 }
 _COLUMNS = columns(
-    "reference operation date@ client isin quantity# state next settlement_date@ (remaining#) (status) "
+    "reference operation date@ client isin quantity# state next settlement_date@ remaining# (status) "
     "(price$) (amount$) "
-    "(currency) (counterparty) (pledgee) (activity) (nature) (running_number%) (entry_code) (operation_id%) (name)"
+    "(currency) (counterparty) (pledgee) (activity) (nature) (running_number%) (entry_code) (operation_id%) (name) "
+    "(price_percent$) (accrued$) (commission$) (to_currency)"
 )
 _STEP_COLUMNS = (
     "number% date@ step paragraph client quantity# document recorded_by recorded_at reverses% reversed_by% reason note "
@@ -44,13 +44,23 @@ _STEP_COLUMNS = (
 _PARTS = sorted({name for rules in OPERATIONS.values() for name in rules.partial_steps})
 
 
-def _open_on(day: date | None) -> list[Condition]:
+def open_on(day: date | None) -> list[Condition]:
     return [span.c.closed == FOREVER] if day is None else [span.c.closed > day, span.c.opened <= day]
 
 
 def _latest(column: ColumnElement[Any], day: date | None) -> ColumnElement[Any]:
     steps = select(column).where(step.c.operation_id == operation.c.id, step.c.day <= (day or date.max))
-    return steps.order_by(step.c.day.desc(), step.c.id.desc()).limit(1).scalar_subquery()
+    return steps.order_by(step.c.id.desc()).limit(1).scalar_subquery()
+
+
+def _correction(day: date | None) -> ColumnElement[Any]:
+    """The correcting step that stands on that day."""
+    undone = step.alias()
+    is_undone = exists().where(undone.c.reverses == step.c.id, undone.c.day <= (day or date.max))
+    steps = select(func.max(step.c.id)).join_from(correction, step, step.c.id == correction.c.step_id)
+    return steps.where(
+        correction.c.operation_id == operation.c.id, step.c.day <= (day or date.max), ~is_undone
+    ).scalar_subquery()
 
 
 def _shared_out(day: date | None) -> ColumnElement[Any]:
@@ -64,7 +74,7 @@ def _shared_out(day: date | None) -> ColumnElement[Any]:
 def _conditions(transaction: Transaction, selection: Selection, view: str) -> Iterator[Condition]:
     day = selection.last
     if view != "all":
-        yield operation.c.id.in_(select(span.c.operation_id).where(*_open_on(day)))
+        yield operation.c.id.in_(select(span.c.operation_id).where(*open_on(day)))
     if view == "due":
         yield operation.c.settlement_date <= (day or transaction.settings.today)
     if view in ("due", "suspended"):
@@ -104,7 +114,14 @@ def operations(transaction: Transaction, selection: Selection, view: str = "open
     if view not in VIEWS:
         raise refusal(f"'{view}' is not a list of operations.", choose_from(view, VIEWS))
     day = selection.last
-    state = (_latest(step.c.state, day).label("state"), _latest(step.c.finishes, day).label("finishes"))
+    unsettled = select(cast(func.sum(span.c.quantity), BigInteger)).where(
+        span.c.operation_id == operation.c.id, *open_on(day)
+    )
+    state = (
+        _latest(step.c.state, day).label("state"),
+        unsettled.scalar_subquery().label("unsettled"),
+        _correction(day).label("corrected"),
+    )
     other = operation.alias()
     has_namesake = exists().where(other.c.reference == operation.c.reference, other.c.id != operation.c.id)
     query = select(operation, *state, _shared_out(day).label("shared"), has_namesake.label("has_namesake")).where(
@@ -122,14 +139,24 @@ def operations(transaction: Transaction, selection: Selection, view: str = "open
 
     def rows(page: Page) -> Iterator[Row]:
         for row in paged(transaction, query.where(*_searched(transaction, page.search)), {"id": operation.c.id}, page):
-            status = "reversed" if not row["state"] else "finished" if row["finishes"] else "open"
+            status = "reversed" if not row["state"] else "finished" if row["unsettled"] is None else "open"
+            if row["corrected"]:
+                row |= (
+                    transaction.execute(
+                        select(*correction.c[Money._fields]).where(correction.c.step_id == row["corrected"])
+                    )
+                    .one()
+                    ._asdict()
+                )
             following = OPERATIONS[row["name"]].after(row["state"]) if status == "open" else ()
             yield row | {
                 "operation": row["name"], "operation_id": row["id"], "date": row["day"], "status": status,
                 "state": row["state"] or status, "next": ", ".join(following), "quantity": row["quantity"] or None,
-                "remaining": row["quantity"] - (row["shared"] or 0) if status == "open" else 0,
+                "remaining": row["unsettled"] - (row["shared"] or 0) if status == "open" else 0,
                 "price": Decimal(row["price"]) if row["price"] else None,
                 "amount": money(row["cents"]) if row["cents"] else None, "name": name(row),
+                "price_percent": Decimal(row["price_percent"]) if row["price_percent"] else None,
+                **{name: money(row[name]) if row[name] else None for name in ("accrued", "commission")},
             }  # fmt: skip
 
     return Report(as_of(VIEWS[view], day), _COLUMNS, rows, f"There are no {VIEWS[view].lower().removeprefix('all ')}.")
@@ -158,33 +185,3 @@ def steps_under(transaction: Transaction, reference: str, name: str = "", client
         return steps(transaction, find_operation(directory, reference, name, client).terms.id)
     rows = [row | {"name": directory.name_of(one)} for one in found for row in steps(transaction, one.terms.id)]
     return listing(f"Steps of {found[0].terms.name} {reference}", f"name {_STEP_COLUMNS}", rows)
-
-
-def exceptions(transaction: Transaction, selection: Selection) -> Report:
-    """Open short sales and cash shortfalls at the period's end, and the period's reversals and manual entries."""
-    check_selection(transaction, selection)
-    day, rows = selection.last, []
-    short = select(span.c.operation_id).where(*_open_on(day), span.c.claim == SHORT_SALE)
-    manual = step.c.operation_id.in_(select(operation.c.id).where(operation.c.name == MANUAL.name))
-    period = step.c.day.between(selection.first or date.min, day or date.max)
-    for kind, conditions in (
-        ("short sale", (step.c.operation_id.in_(short), step.c.reason != "", step.c.reverses.is_(None))),
-        ("reversal", (step.c.reverses.is_not(None), period)),
-        ("manual", (manual, step.c.reverses.is_(None), step.c.name != ALLOW_SHORT, period)),
-    ):
-        query = select(step, *operation.c["reference", "isin"]).join(operation).where(*conditions)
-        rows += [row._asdict() | {"kind": kind, "date": row.day, "amount": None} for row in transaction.execute(query)]
-    balance = balance_on(day)
-    blank = dict.fromkeys(("reference", "quantity", "reason", "recorded_by", "operation_id"))
-    shortfalls = select(*account.c["client", "asset", "last_day"], balance).where(
-        account.c.number == "free", balance < 0
-    )
-    for owner, currency, last_day, cents in transaction.execute(shortfalls.where(account.c.nature == "")):
-        since = min(last_day, day or last_day)
-        rows.append(
-            blank
-            | {"kind": "cash shortfall", "date": since, "client": owner, "isin": currency, "amount": money(-cents)}
-        )
-    rows.sort(key=lambda row: (row["date"], row["kind"]))
-    names = "kind date@ reference client isin quantity# amount$ recorded_by reason"
-    return listing(as_of("Exceptions", day), names, rows, "There are no exceptions.")

@@ -28,7 +28,13 @@ def _spelled(leg: Leg, roles: tuple[str, ...]) -> str:
     number = " or ".join(dict.fromkeys(leg.number(role) for role in roles))
     if number == "current":
         number = "11" if INTERMEDIARY in roles else "111"
-    places = {"tender": "tender nature", "home": "home", "other": "counterparty's activity", "own": "firm's"}
+    places = {
+        "tender": "tender nature",
+        "home": "home",
+        "other": "counterparty's activity",
+        "own": "firm's",
+        "bought": "bought",
+    }
     notes = ", ".join(filter(None, (leg.party, places.get(leg.place))))
     return f"{number} ({notes})" if notes else number
 
@@ -40,6 +46,7 @@ def _rule_rows(operation: Operation, roles: tuple[str, ...]) -> list[Row]:
         shared |= {"statement": "yes" if step.needs_statement else "no", "title": operation.title}
         pairs: list[tuple[str, Pair | None]] = [("securities", pair) for pair in step.entries]
         pairs += [("cash", pair) for pair in step.cash]
+        pairs += [("commission", pair) for pair in step.charges]
         for book, pair in pairs or [("", None)]:
             debit, credit = (_spelled(leg, roles) for leg in pair) if pair else ("", "")
             rows.append(shared | {"book": book, "debit": debit, "credit": credit, "roles": " ".join(operation.roles)})

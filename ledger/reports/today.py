@@ -10,7 +10,8 @@ from ledger.controls.held_back import waiting
 from ledger.queries.report import Report, listing
 from ledger.queries.selection import Selection
 from ledger.reconciliation.breaks import open_breaks
-from ledger.reports.operations import exceptions, operations
+from ledger.reports.exceptions import exceptions
+from ledger.reports.operations import operations
 from ledger.storage.tables import entry, operation, personal_account, span, step, trail
 from ledger.transaction import Transaction
 

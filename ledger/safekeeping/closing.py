@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
+from ledger.bank.pairing import keep_pairs
 from ledger.controls.held_back import waiting
 from ledger.controls.users import SUPERVISOR, require
 from ledger.evidence import trail
@@ -61,11 +62,12 @@ def close_day(transaction: Transaction, day: date, on_progress: OnProgress = qui
     if day > settings.today:
         raise refusal(f"{day} has not come yet.", "Close a day when its work is done.", "date")
     refuse_any(verify(transaction, on_progress).problems)
+    keep_pairs(transaction)
     # The breaks are then looked for from this closing's own checkpoint. A refusal takes it back.
     seal = _mark(transaction, day, "close", str(day))
     refuse_any(
         Problem(
-            f"Break {one.id}: {one.isin} differs by {one.difference:+,} ({one.cause}).",
+            str(one),
             "Put it right, or explain it: `tierbook breaks explain`, or e on the desk's Statements.",
         )
         for one in open_breaks(transaction, day)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from charts.accounts import RESTRICTED
 from ledger.model.movement import Movement
 from ledger.model.progress import Progress
-from ledger.model.records import StepRecord
+from ledger.model.records import Money, StepRecord
 from ledger.model.request import Request
 from ledger.problems import Refusal, refusal
 from ledger.values import money, plain
@@ -15,6 +15,7 @@ from ledger.values import money, plain
 _SHARED = ("settlement_date", "activity", "nature", "currency")
 _FIGURES = (*_SHARED, "quantity", "counterparty", "running_number", "counterparty_running_number", "pledgee")
 _FREE_OF_PAYMENT = ("fop-in", "fop-out")
+MONEY = ("price", "price_percent", "accrued", "amount", "commission")
 _given = attrgetter(*_FIGURES)
 
 
@@ -27,24 +28,54 @@ class Difference(NamedTuple):
         return f"{self.field} {self.booked or 'empty'}, not {self.given or 'empty'}"
 
 
+def _money_differences(booked: Money, request: Request, partial: bool, progress: Progress) -> Iterator[Difference]:
+    for field, text, given in (
+        ("price", booked.price, request.price),
+        ("price_percent", booked.price_percent, request.price_percent),
+        ("rate", booked.price, request.rate),
+    ):
+        if given is not None and plain(given) != text and not (field == "price" and request.price_percent is not None):
+            yield Difference(field, text, given)
+    if (
+        request.amount is not None
+        and not partial
+        and request.amount not in (money(booked.cents), money(progress.rest.cents if progress.parts else booked.cents))
+    ):
+        yield Difference("amount", money(booked.cents), request.amount)
+    for field, cents, given in (
+        ("accrued", booked.accrued, request.accrued),
+        ("commission", booked.commission, request.commission),
+    ):
+        if given is not None and given != money(cents):
+            yield Difference(field, money(cents), given)
+
+
 def differences(progress: Progress, request: Request, partial: bool = False) -> Iterator[Difference]:
     """Wherever the request gives another figure than the operation has. What it leaves empty agrees."""
     terms = progress.terms
     if request.isin and request.isin != terms.isin:
         yield Difference("isin", terms.isin, request.isin)
-    if request.price is not None and plain(request.price) != terms.price:
-        yield Difference("price", terms.price, request.price)
-    if request.amount is not None and request.amount != money(terms.cents):
-        yield Difference("amount", money(terms.cents), request.amount)
+    # A row is still the one that was booked after its money has been corrected.
+    if all(any(_money_differences(one, request, partial, progress)) for one in progress.prices.values()):
+        yield from _money_differences(terms.money, request, partial, progress)
+    for field, ours, theirs in (
+        ("creditor", terms.pledgee, request.creditor),
+        ("to_currency", terms.to_currency, request.to_currency),
+    ):
+        if theirs not in ("", ours):
+            yield Difference(field, ours, theirs)
     for field, given in zip(_SHARED if partial else _FIGURES, _given(request), strict=False):
-        also = terms.pledgee if field == "counterparty" else None
+        is_of_rest = field == "quantity" and progress.parts and request.step not in ("", progress.rules.first.name)
+        also = terms.pledgee if field == "counterparty" else progress.remaining if is_of_rest else None
         if (given or given == 0) and given not in (getattr(terms, field), also):
             yield Difference(field, getattr(terms, field), given)
 
 
 def mismatch(progress: Progress, step: StepRecord, request: Request) -> Difference | None:
     """The first thing in which the request is not this step."""
-    partial = step.name in progress.rules.partial_steps
+    partial = step.name in progress.rules.partial_steps or (
+        step.name in progress.rules.divisible_steps and step.quantity < progress.terms.quantity
+    )
     if step.day != request.date:
         return Difference("date", step.day, request.date)
     if partial and request.quantity not in (None, step.quantity):
@@ -60,7 +91,7 @@ def mismatch(progress: Progress, step: StepRecord, request: Request) -> Differen
 def are_interchangeable(operations: Sequence[Progress]) -> bool:
     """Whether it changes nobody's securities or money which of them is taken."""
     unlike = {"id": 0, "reference": "", "entry_code": "", "day": None, "settlement_date": None}
-    return len({tuple((one.terms._asdict() | unlike).values()) for one in operations}) <= 1
+    return len({(one.remaining, *(one.terms._asdict() | unlike).values()) for one in operations}) <= 1
 
 
 def is_far_from(movement: Movement, progress: Progress) -> bool:

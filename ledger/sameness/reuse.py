@@ -85,7 +85,9 @@ def is_past(progress: Progress, movement: Movement) -> bool:
     terms = progress.terms
     is_over = progress.finished and progress.last_day < movement.day and not movement.reversal
     is_unconfirmed = progress.standing[-1].source_id is None if progress.standing else False
-    is_like = terms.isin == movement.isin and (terms.quantity == abs(movement.quantity) or is_unconfirmed)
+    is_like = terms.isin == movement.isin and (
+        abs(movement.quantity) in (terms.quantity, progress.remaining) or is_unconfirmed or bool(movement.part)
+    )
     return is_over and bool(movement.isin) and not is_like
 
 

@@ -13,7 +13,7 @@ from ledger.model.records import StepRecord
 from ledger.model.request import Request
 from ledger.problems import Problem, Refusal, choose_from, refusal
 from ledger.sameness import ANOTHER, FILLS, ONCE, names
-from ledger.sameness.figures import are_interchangeable, differences, mismatch, other_figures
+from ledger.sameness.figures import MONEY, are_interchangeable, differences, mismatch, other_figures
 from ledger.sameness.reuse import check_not_standing, is_resent_otherwise, reuse
 from ledger.values import money
 
@@ -39,7 +39,7 @@ class Rows:
         self._conditional: list[tuple[Problem, list[int]]] = []
         # Rows that book, with a warning unless it does.
         self._doubtful: list[tuple[Problem, list[int]]] = []
-        self.is_another = alike == ANOTHER
+        self.is_another, self.takes_all = alike == ANOTHER, alike in (ANOTHER, FILLS)
 
     def is_new(self, request: Request, rules: Operation, named: Sequence[Progress]) -> bool:
         """Of a first step. `named` is all that has its reference."""
@@ -47,6 +47,16 @@ class Rows:
             return bool(request.reference) or not self._is_known_line(request)
         own = _same_key(request, rules, named)
         like = [(one, one.steps[0]) for one in own if not mismatch(one, one.steps[0], request)]
+        if not like and self._is_known_line(request):
+            # These columns were not read when the first format booked a file.
+            bare = replace(
+                request,
+                accrued=None,
+                commission=None,
+                price_percent=None,
+                amount=request.amount if request.price is None else None,
+            )
+            like = [(one, one.steps[0]) for one in own if not mismatch(one, one.steps[0], bare)]
         if self._alike != ANOTHER and self._is_repeat(request, like):
             return False
         check_not_standing(request, rules, named)
@@ -68,13 +78,17 @@ class Rows:
         live = [one for one in own if not one.void]
         is_part = request.step in rules.partial_steps
         fitting, asked = _fitting(request, live, is_part)
+        if request.step in rules.divisible_steps and request.quantity and any(one.parts or not fitting for one in live):
+            larger = [one for one in live if one.terms.quantity > request.quantity or one.parts]
+            if parted := [one for one in larger if not any(differences(one, request, True))]:
+                is_part, fitting, asked = True, [*parted, *(one for one in fitting if one not in parted)], request
         # What was reversed whole still answers for its rows, unless it has been booked anew.
         past = fitting or [one for one in own if one.void and not any(differences(one, request, is_part))]
         like = [
             (one, step)
             for one in past
             for step in one.steps
-            if step.name == request.step and not mismatch(one, step, asked)
+            if step.name == request.step and not mismatch(one, step, asked) and (is_part or step not in one.parts)
         ]
         able = [one for one in fitting if request.step in one.next_steps]
         chosen = (self._part if is_part else self._whole_step)(asked, like, able, named)
@@ -157,9 +171,13 @@ class Rows:
         first = next((one for one in rivals if one.steps[0].id not in self._claimed), rivals[0])
         difference = mismatch(first, first.steps[0], request)
         option = "--alike fills" if self._is_file else "--another"
+        is_money = difference and difference.field in MONEY and first.rules.legs and first.rules.has_cash
+        way = (
+            "use `tierbook correct`, or reverse the booked step first" if is_money else "reverse the booked step first"
+        )
         problem = Problem(
             f"{first} already has its {first.steps[0].name} step{f', with {difference}' if difference else ''}.",
-            f"If this corrects it, reverse the booked step first. If it is one more, give {option}.",
+            f"If this corrects it, {way}. If it is one more, give {option}.",
             difference.field if difference else "reference",
             request.origin,
         )
@@ -183,6 +201,7 @@ class Rows:
         if self._is_known_line(request) or (self._alike != ANOTHER and self._is_repeat(request, like)):
             return []
         roomy = [one for one in able if one.remaining >= (request.quantity or 0)] or able
+        roomy = [one for one in roomy if one.rules.divisible_steps and one.remaining == request.quantity] or roomy
         if not are_interchangeable(roomy):
             raise _which(request, roomy, named)
         return list(roomy[:1]) or None
@@ -233,8 +252,8 @@ def _fitting(request: Request, live: Sequence[Progress], is_part: bool) -> tuple
     done = [one for one in fills if any((step.name, step.day) == (request.step, request.date) for step in one.standing)]
     able = [one for one in fills if request.step in one.next_steps]
     for group in (done, _in_turn(request, able, False), [*done, *able]):
-        cents = sum(one.terms.cents for one in group)
-        if sum(one.terms.quantity for one in group) == request.quantity and request.amount in (None, money(cents)):
+        cents = sum(one.rest.cents for one in group)
+        if sum(one.remaining for one in group) == request.quantity and request.amount in (None, money(cents)):
             return group, bare
     return [], request
 

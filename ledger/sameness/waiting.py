@@ -34,6 +34,14 @@ def of_reversal(arguments: Arguments) -> object:
     return [arguments[name] for name in ("step_id", "day", "whole")]
 
 
+def of_correction(arguments: Arguments) -> object:
+    return arguments["number"], arguments["figures"]
+
+
+def of_assignment(arguments: Arguments) -> object:
+    return arguments["identifier"].upper(), arguments["kind"], arguments.get("client", "")
+
+
 def of_manual(arguments: Arguments) -> object:
     figures = _figures([arguments["request"]])
     return figures and (figures, arguments["debit"], arguments["credit"])

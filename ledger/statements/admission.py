@@ -10,6 +10,7 @@ from charts.accounts import LARGEST_QUANTITY
 from ledger.evidence import sources
 from ledger.master_data.general_accounts import GeneralAccounts, Reported
 from ledger.master_data.securities import Security, find_security
+from ledger.model.marks import Part
 from ledger.model.movement import Movement, Place
 from ledger.problems import Origin, Problem, Refusal, refusal, refuse_any
 from ledger.sameness.movements import Carrier
@@ -179,7 +180,7 @@ class Admission:
         yield Movement(
             place, "" if unsized else line.isin or "", quantity, day, line.references, line.depository_reference,
             line.reversal, line.netted, line.status, f"{page.format} {page.number or page.origin.file}"[:200], origin,
-            self._sources[id(page)], 0, line.links, line.part, line.amount, line.currency,
+            self._sources[id(page)], 0, line.links, _in_units(line, quantity), line.amount, line.currency,
             None if page.format == "table" else line.day,
         )  # fmt: skip
 
@@ -209,6 +210,15 @@ class Admission:
             cause = f"The movement of {written} {line.isin} has no clear direction."
             raise refusal(cause, "A movement needs a positive quantity, and `receive` or `deliver`.")
         return int(units) if line.direction == model.RECEIVE else -int(units)
+
+
+def _in_units(line: Line, quantity: int) -> Part | None:
+    """A part's other quantities are in the line's own unit."""
+    if not (line.part and line.quantity and quantity):
+        return line.part
+    each = line.quantity / abs(quantity)
+    earlier, rest = (size and size / each for size in line.part[1:])
+    return line.part if each == 1 else Part(line.part.is_last, earlier, rest)
 
 
 def _head_problems(pages: list[Message]) -> Iterator[Problem]:

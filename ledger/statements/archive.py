@@ -135,6 +135,18 @@ def store(transaction: Transaction, new: Statement, deals: Deals) -> tuple[list[
     return fresh, warnings
 
 
+def priced_first(transaction: Transaction, new: Statement, fresh: Sequence[Movement]) -> list[Movement]:
+    """Its lines that repeat a movement, and are the first to give its money."""
+    own = {line.id for line in fresh}
+    if new.head.kind not in MOVING or not (lines := [line for line in new.lines if line.amount and line.id not in own]):
+        return []
+    repeated = select(statement_line.c.movement_id).where(statement_line.c.statement_id == new.id)
+    others = statement_line.c.statement_id != new.id, statement_line.c.amount.not_in(("", "0"))
+    priced = select(statement_line.c.movement_id).where(statement_line.c.movement_id.in_(repeated), *others)
+    known = set(transaction.execute(priced).scalars())
+    return [line for line in lines if line.id not in known]
+
+
 def _repeated(transaction: Transaction, new: Statement, deals: Deals) -> tuple[dict[int, int], list[Problem]]:
     """By each line's identity in memory, the movement that it repeats."""
     alike: dict[tuple[str, int], list[Sighting]] = {}

@@ -24,7 +24,7 @@ def _is_timely(fit: Fit, day: date) -> bool:
 
 
 def _pays(fits: Sequence[Fit], movement: Movement) -> bool:
-    return movement.amount == money(sum(fit.progress.terms.cents for fit in fits))
+    return movement.amount == money(sum(fit.cents for fit in fits))
 
 
 def narrowed(movement: Movement, exact: Sequence[Fit]) -> list[Fit]:
@@ -74,6 +74,9 @@ def _among(movement: Movement, fits: Sequence[Fit], twins: int) -> list[Fit] | N
 
 def chosen(movement: Movement, fits: Sequence[Fit], twins: int = 1) -> list[Fit]:
     """Empty unless one choice is right. `twins` counts the like lines still to book, this one included."""
+    if cited := [fit for fit in fits if fit.booked in fit.progress.parts and fit.quantity == movement.quantity]:
+        # A part that was cited from paper comes before a like part that is still to settle.
+        fits = [fit for fit in cited if _is_timely(fit, movement.day)][:1] or fits
     if len(fits) == 1:
         return list(fits) if fits[0].quantity == movement.quantity else []
     timely = _among(movement, [fit for fit in fits if _is_timely(fit, movement.day)], twins)

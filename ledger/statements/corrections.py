@@ -9,6 +9,7 @@ from ledger.evidence import trail
 from ledger.master_data.general_accounts import Reported
 from ledger.model.marks import PREVIOUS, Link
 from ledger.posting.reversal import reverse_steps
+from ledger.posting.settled_money import square
 from ledger.problems import refusal
 from ledger.statements import model
 from ledger.statements.admission import Statement
@@ -63,6 +64,8 @@ def withdraw(matcher: Matcher, numbers: Sequence[int], by: Statement, reason: st
         matcher.batch.warn(f"What it takes back is of a closed day, and was reversed on {day}.", origin=by.head.origin)
     reverse_steps(matcher.batch, steps, reason, day, document, by.head.origin)
     matcher.forget()
+    for row in (row for row in lines if row.amount):
+        square(matcher.batch, row.movement_id, day or row.day)
 
 
 def _copies(transaction: Transaction, cancellation: Statement, originals: Sequence[int]) -> list[int]:

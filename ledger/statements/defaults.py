@@ -44,13 +44,16 @@ class Unsettled:
             return [fit.progress for fit in fits] if len(fits) <= twins else []
         if all(one.finished for one in named):
             return named
-        like = [one for one in named if (one.terms.isin, one.terms.quantity) == (line.isin, abs(line.quantity))]
+        like = [one for one in named if (one.terms.isin, one.remaining) == (line.isin, abs(line.quantity))]
         # Cancellations are repeated from day to day, so a fill that has already ended answers for one.
         ended = [one for one in like if one.finished and one.state not in ("settle", "cure") and one not in self._taken]
         if line.status in _GIVEN_UP and ended:
             return ended[:1]
         fits = [fit for fit in matcher.by_reference(line, named) if not (fit.booked or fit.progress in self._taken)]
         found = chosen(line, fits, twins)
+        # The part that has settled may not be in the book yet, and can be cured when it comes.
+        if len(fits) == 1 and abs(fits[0].quantity) > abs(line.quantity) and line.status not in _GIVEN_UP:
+            found = fits
         in_default = (fit for fit in fits if fit.progress.state == SUSPENDED and len(found) == 1)
         same = [fit for fit in in_default if are_interchangeable([fit.progress, found[0].progress])]
         return [fit.progress for fit in same[:1] or found] or [one for one in like if one.finished][:1]

@@ -1,10 +1,12 @@
 """What a statement file says, for showing. It needs no book."""
 
+from ledger.model.bank import BankFile
 from ledger.problems import Problem
 from ledger.queries.report import Row
 from ledger.statements import model
 from ledger.statements.model import Line, Message, StatementFile
 from ledger.statements.pages import page_problems, statements_in
+from ledger.values import money
 
 _PARTS = {
     model.HOLDINGS: "holdings",
@@ -14,7 +16,8 @@ _PARTS = {
     model.STATUS: "pending",
 }
 COLUMNS = (
-    "part account isin quantity$ date@ direction reference status (sub_account) (unit) (reversal) (netted) (reason)"
+    "part account isin quantity$ date@ direction reference status (sub_account) (unit) (reversal) (netted) (reason) "
+    "amount$ currency party text"
 )
 
 
@@ -25,6 +28,8 @@ def _row(message: Message, line: Line) -> Row:
         row |= {"reversal": line.reversal, "netted": line.netted}
     if line.part:
         row |= {"part_of_deal": "last" if line.part.is_last else "yes", "remaining": line.part.rest}
+    if line.amount:
+        row |= {"amount": line.amount, "currency": line.currency or None}
     if line.status:
         row |= {"status": line.status, "reason": line.reason}
     return row | {
@@ -35,7 +40,7 @@ def _row(message: Message, line: Line) -> Row:
     }
 
 
-def parts(file: StatementFile) -> dict[str, list[Row]]:
+def _parts(file: StatementFile) -> dict[str, list[Row]]:
     found: dict[str, list[Row]] = {part: [] for part in _PARTS.values()}
     for message in file.messages:
         for line in message.lines:
@@ -43,7 +48,7 @@ def parts(file: StatementFile) -> dict[str, list[Row]]:
     return found
 
 
-def doubts(file: StatementFile) -> list[Problem]:
+def _doubts(file: StatementFile) -> list[Problem]:
     """What is odd about the file, and what would stop it from being booked."""
     found = [problem for message in file.messages for problem in (*message.faults, *message.warnings)]
     found += (
@@ -52,3 +57,21 @@ def doubts(file: StatementFile) -> list[Problem]:
         if one.kind == model.OTHER
     )
     return found + [problem for pages in statements_in(file.messages) for problem in page_problems(pages)]
+
+
+def shown(file: StatementFile | BankFile) -> tuple[dict[str, list[Row]], list[Problem]]:
+    """Its rows by their kind, and its doubts."""
+    if isinstance(file, StatementFile):
+        return _parts(file) | {"cash": []}, _doubts(file)
+    cash = [
+        {"account": one.account or None, "currency": one.currency, "date": entry.day, "amount": money(entry.cents)}
+        | {
+            "reference": entry.reference or None,
+            "party": entry.party or None,
+            "text": entry.text,
+            "reversal": entry.reversal,
+        }
+        for one in file.statements
+        for entry in one.entries
+    ]
+    return {part: [] for part in _PARTS.values()} | {"cash": cash}, [*file.faults, *file.warnings]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ledger.model.movement import Movement
 from ledger.outcome import DRY_RUN, Outcome
 from ledger.posting.batch import Batch
+from ledger.posting.settled_money import square
 from ledger.problems import Problem, Refusal, counted, listed
 from ledger.statements import archive, corrections, defaults, model, reversals
 from ledger.statements.admission import Admission, Statement
@@ -79,6 +80,8 @@ def book_statements(transaction: Transaction, files: Sequence[StatementFile], ch
     booking.book([new for new in cancellations if not new.head.cancels])
     booking.book([*rest, *(new for new in cancellations if new.head.cancels)])
     booking.matcher.save()
+    for line in booking.priced_late:
+        square(batch, line.id, line.day)
     booking.name_breaks()
     booking.result.booked = batch.finish(booking.problems)
     if not booking.result.statements:
@@ -100,6 +103,8 @@ class _Booking:
     def __init__(self, matcher: Matcher, choices: Choices) -> None:
         self.matcher, self.batch, self.choices = matcher, matcher.batch, choices
         self.result, self.problems = StatementOutcome(), list[Problem]()
+        # Known movements whose money only now is stated.
+        self.priced_late: list[Movement] = []
         self._summaries = Summaries(matcher)
         # Movements that could not be booked, each with the reason and the remedy.
         self._unbooked: list[tuple[Movement, str, str]] = []
@@ -172,6 +177,7 @@ class _Booking:
             self.result.holdings += len(fresh)
         else:
             self.batch.outcome.already += len(new.lines) - len(fresh)
+            self.priced_late += archive.priced_first(transaction, new, fresh)
             yield from fresh
 
     def _book_movement(self, report: Statement, line: Movement, twins: int) -> None:

@@ -1,6 +1,7 @@
 """Finding the operations that a movement completes, and taking their steps."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from ledger.model.request import Request
 from ledger.posting.batch import Batch
 from ledger.posting.directory import numbered_by
 from ledger.posting.routine import advance
+from ledger.posting.settled_money import gaps, paid_by, square
 from ledger.queries.paging import Condition, Query
 from ledger.sameness.figures import is_anothers
 from ledger.sameness.movements import Named
@@ -58,6 +60,18 @@ class Fit(NamedTuple):
     path: tuple[Step, ...] = ()
     booked: StepRecord | None = None
 
+    @property
+    def cents(self) -> int:
+        """The money that goes with it."""
+        terms = self.progress.terms
+        if self.booked and self.booked.quantity < terms.quantity:
+            return terms.cents * self.booked.quantity // terms.quantity
+        return self.progress.portion(abs(self.quantity)).cents if terms.cents else 0
+
+    @property
+    def is_divisible(self) -> bool:
+        return bool(self.path) and self.path[-1].name in self.progress.rules.divisible_steps
+
 
 def effect(entries: Iterable[Correspondence], place: Place) -> int:
     """What the entries add to a general account at the Depository."""
@@ -78,7 +92,10 @@ def path_to(progress: Progress, wanted: Sequence[str]) -> tuple[Step, ...]:
 
 
 def take(batch: Batch, progress: Progress, path: Sequence[Step], request: Request) -> StepRecord:
-    return [advance(batch, progress, rule, request) for rule in path][-1]
+    """The request's quantity is for the last step, which may take a part."""
+    for rule in path[:-1]:
+        advance(batch, progress, rule, replace(request, quantity=None))
+    return advance(batch, progress, path[-1], request)
 
 
 class Matcher:
@@ -104,15 +121,16 @@ class Matcher:
         if not self._open:
             self.save()
             rows = self.batch.transaction.execute(
-                select(*operation.c["id", "isin", "quantity"])
-                .where(operation.c.id.in_(select(span.c.operation_id).where(span.c.closed == FOREVER)))
+                select(*operation.c["id", "isin"], span.c.quantity)
+                .join_from(span, operation, operation.c.id == span.c.operation_id)
+                .where(span.c.closed == FOREVER)
                 .order_by(operation.c.id)
             )
             self._open[""] = []
             for number, security, quantity in rows:
                 self._open.setdefault(security, []).append(number)
                 self._by_size.setdefault((security, quantity), []).append(number)
-        numbers = self._open.get(isin, []) if size is None else self._by_size.get((isin, size), [])
+        numbers = self._open.get(isin, []) if size is None else dict.fromkeys(self._by_size.get((isin, size), []))
         return [
             progress
             for number in numbers
@@ -123,8 +141,7 @@ class Matcher:
         path = path_to(progress, ("settle", "cure", "return"))
         if not path:
             return None
-        terms = progress.terms._replace(quantity=progress.remaining)
-        quantity = effect(self.batch.legs.entries(path[-1], terms), place)
+        quantity = effect(self.batch.legs.entries(path[-1], progress.rest), place)
         return Fit(progress, quantity, path) if quantity else None
 
     def _unused(self, place: Place, rows: Iterable[Sequence[int]]) -> Iterator[tuple[int, int, int]]:
@@ -192,7 +209,7 @@ class Matcher:
         like = [
             one
             for one in named
-            if one.terms.quantity == abs(movement.quantity)
+            if abs(movement.quantity) in (one.terms.quantity, one.remaining)
             and not (one.finished and one.last_day < movement.day)
             and bool(one.rules.reserves) == (movement.quantity < 0)
         ]
@@ -208,7 +225,7 @@ class Matcher:
             if fit := self.open_fit(progress, movement.place):
                 partly = fit.path[-1].partial and fit.quantity <= movement.quantity < 0
                 fits.append(fit._replace(quantity=movement.quantity) if partly else fit)
-            if progress.finished or progress.state == "settle":
+            if progress.finished or progress.parts or progress.state == "settle":
                 self.save()
                 direct, values = self.batch.transaction.direct, (*movement.place, progress.terms.id)
                 rows = self._unused(
@@ -238,12 +255,24 @@ class Matcher:
         return Request(movement.day, name, quantity=quantity, document=movement.document, origin=movement.origin)
 
     def complete(self, movement: Movement, fits: Sequence[Fit]) -> None:
+        steps = []
         for progress, quantity, path, booked in fits:
             if booked and booked.day != movement.day:
                 cause = f"{progress} was booked on {booked.day}, but the statement dates it {movement.day}."
                 self.batch.warn(cause, "Reverse it and book it again if the statement is right.", movement.origin)
             request = self.request(movement, progress.terms.name, abs(quantity))
-            self.link(movement, (booked or take(self.batch, progress, path, request)).id)
+            steps.append((booked or take(self.batch, progress, path, request)).id)
+            self.link(movement, steps[-1])
+        self.settled(movement, fits, steps)
+
+    def settled(self, movement: Movement, fits: Sequence[Fit], steps: Collection[int]) -> None:
+        """Once the steps are taken: note what is left of each deal, and book any difference in money."""
+        deals = list(dict.fromkeys(fit.progress for fit in fits))
+        for progress in (one for one in deals if one.parts and self._open):
+            self._by_size.setdefault((movement.isin, progress.remaining), []).append(progress.terms.id)
+        if movement.amount and gaps(paid_by(deals, steps), movement.amount, movement.currency):
+            self.save()
+            square(self.batch, movement.id, movement.day)
 
     def link(self, movement: Movement, step_id: int) -> None:
         """A difference of holdings has no line to link to, so its steps count as cited from paper."""

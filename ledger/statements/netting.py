@@ -1,6 +1,7 @@
 """Central-market deals that settle as one net position (§22), or offset each other (§55)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from itertools import combinations
 
@@ -42,9 +43,11 @@ def _net(fits: Sequence[Fit]) -> int:
     return sum(fit.quantity for fit in fits)
 
 
-def _settle_together(batch: Batch, fits: Sequence[Fit], request: Request) -> None:
-    for progress, _, path, _ in fits:
-        take(batch, progress, (*path[:-1], netted(path[-1])), request)
+def _settle_together(batch: Batch, fits: Sequence[Fit], request: Request) -> list[int]:
+    return [
+        take(batch, progress, (*path[:-1], netted(path[-1])), replace(request, quantity=abs(quantity))).id
+        for progress, quantity, path, _ in fits
+    ]
 
 
 def _prepare(batch: Batch, fits: Sequence[Fit], request: Request) -> list[Fit]:
@@ -77,10 +80,13 @@ def _without(matcher: Matcher, fits: Sequence[Fit], pending: Sequence[Movement])
         named = matcher.named(line)
         own = [fit for fit in left if (fit.progress in named or not named) and fit.quantity * line.quantity > 0]
         exact = [fit for fit in own if fit.quantity == line.quantity]
-        exact = [fit for fit in exact if money(fit.progress.terms.cents) == line.amount] or exact
+        exact = [fit for fit in exact if money(fit.cents) == line.amount] or exact
         gone = exact[:1] or (chosen(line, own) or own if named else [])
         left = [fit for fit in left if fit not in gone]
-    return [fit for fit in fits if fit in left]
+        # What is pending may be only the rest of a deal.
+        if len(gone) == 1 and abs(gone[0].quantity) > abs(line.quantity):
+            left.append(gone[0]._replace(quantity=gone[0].quantity - line.quantity))
+    return sorted(left, key=lambda fit: fit.progress.terms.id)
 
 
 def _cured(suspended: Sequence[Fit], missing: int, is_listed: bool) -> list[Fit] | None:
@@ -139,10 +145,11 @@ def settle_netted(matcher: Matcher, movement: Movement, fits: Sequence[Fit]) -> 
     request = matcher.request(movement, "net-receipt" if movement.quantity > 0 else "net-delivery")
     prepared = _prepare(batch, fits, request)
     with batch.bundled():
-        _settle_together(batch, prepared, request)
+        steps = _settle_together(batch, prepared, request)
         request.isin, request.quantity, request.reference = movement.isin, abs(movement.quantity), movement.reference
         request.activity, request.nature = movement.place
         matcher.link(movement, start(batch, OPERATIONS[request.operation], request).steps[0].id)
+    matcher.settled(movement, fits, steps)
 
 
 def offset(transaction: Transaction, day: date, document: str) -> Outcome:

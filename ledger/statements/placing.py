@@ -7,10 +7,9 @@ from datetime import date
 from charts.correspondence import OPERATIONS, UNIDENTIFIED
 from ledger.model.movement import Movement
 from ledger.model.progress import Progress
-from ledger.posting.reversal import reverse_steps
 from ledger.posting.routine import start
 from ledger.problems import listed
-from ledger.statements import reversals
+from ledger.statements import parts, reversals
 from ledger.statements.choosing import chosen
 from ledger.statements.matching import Fit, Matcher
 from ledger.statements.netting import netted_deals, settle_netted
@@ -36,10 +35,14 @@ class Plan:
 
     def day(self, matcher: Matcher, movement: Movement) -> date:
         """The movement's own, unless that is closed or its operations have later steps."""
-        moving = self.undoes.operations if self.undoes else [fit.progress for fit in self.fits if not fit.booked]
+        moving = (
+            [one.last_day for one in self.undoes.operations]
+            if self.undoes
+            else [fit.progress.earliest(fit.path[0]) for fit in self.fits if fit.path]
+        )
         if not (moving or self.to_243):
             return movement.day
-        days = [movement.day, *(_earliest(one, self) for one in moving)]
+        days = [movement.day, *moving]
         settings, day = matcher.batch.settings, max([*days, *(() if self.undoes else _reversed_on(matcher, movement))])
         return settings.accounting_day if settings.is_closed(day) else day
 
@@ -52,14 +55,10 @@ def _reversed_on(matcher: Matcher, movement: Movement) -> Iterator[date]:
             yield one.last_day if one.last_day > one.terms.day else date.min
 
 
-def _earliest(progress: Progress, plan: Plan) -> date:
-    is_part = bool(progress.rules.partial_steps) and not plan.undoes and len(progress.steps) == len(progress.standing)
-    return progress.terms.day if is_part else progress.last_day
-
-
 def _described(matcher: Matcher, progress: Progress) -> str:
     terms, name = progress.terms, matcher.batch.directory.name_of(progress)
     state = f"finished by {progress.state} on {progress.last_day}" if progress.finished else f"open at {progress.state}"
+    state += f" with {progress.remaining:,} left" * bool(progress.parts and not progress.finished)
     return f"{terms.name} {name}, of {terms.quantity:,} {terms.isin} in {terms.activity}-{terms.nature}, {state}"
 
 
@@ -79,12 +78,24 @@ def plan_for(matcher: Matcher, movement: Movement, twins: int = 1) -> Plan:
     named = matcher.named(movement)
     # A delivery against payment returns nothing from 243: it is the other side of a trade between two clients.
     meant = [one for one in named if not (movement.amount and movement.quantity < 0 and one.terms.name == UNIDENTIFIED)]
-    if fits := fits or chosen(movement, matcher.by_reference(movement, meant), twins):
+    if fits:
         return Plan(fits)
+    fits, part = (
+        matcher.by_reference(movement, meant),
+        movement.part if movement.part and movement.part.is_of_more else None,
+    )
+    if (
+        found := parts.as_marked(matcher, movement, part, fits)
+        if part
+        else chosen(movement, fits, twins) or parts.with_rest_pending(matcher, movement, fits)
+    ):
+        return Plan(found)
     if movement.netted:
         return Plan(why_not=not_netted)
     if others := [one for one in named if one.terms.name != UNIDENTIFIED and not one.rules.internal]:
         return Plan(why_not=f"its reference names {listed((_described(matcher, one) for one in others), most=3)}")
+    if part:
+        return Plan(to_243=movement.quantity > 0, why_not="it is marked as a part, and of no one open deal")
     fits = matcher.by_figures(movement)
     # As many like lines as operations settle them all, so the pairing is no guess.
     if 0 < len(fits) <= twins:
@@ -96,13 +107,15 @@ def plan_for(matcher: Matcher, movement: Movement, twins: int = 1) -> Plan:
 
 
 def plan_with(matcher: Matcher, movement: Movement, operations: Sequence[Progress]) -> Plan:
-    """As a person says: purchases and sales that net to it, or some of the fills under a reference."""
+    """As a person says: purchases and sales that net to it, some of the fills under a reference, or a part."""
     if movement.reversal:
         return _undo(reversals.of_operations(matcher, movement, operations))
     fits = matcher.fits(movement, operations)
     if sum(fit.quantity for fit in fits) == movement.quantity:
         return Plan(fits)
-    return Plan(chosen(movement, [fit for fit in fits if fit.quantity * movement.quantity > 0]))
+    fits = [fit for fit in fits if fit.quantity * movement.quantity > 0]
+    is_ambiguous = any(fit.quantity == movement.quantity for fit in fits)
+    return Plan(chosen(movement, fits) or ([] if is_ambiguous else parts.spread(movement, fits)))
 
 
 def carry_out(matcher: Matcher, movement: Movement, plan: Plan) -> None:
@@ -110,11 +123,7 @@ def carry_out(matcher: Matcher, movement: Movement, plan: Plan) -> None:
     batch, fits = matcher.batch, plan.fits
     is_net = movement.netted or len({fit.quantity > 0 for fit in fits}) > 1
     if plan.undoes:
-        first, document = batch.writer.next_step, matcher.request(movement, "").document
-        reverse_steps(batch, plan.undoes.steps, "Reversed by the Depository.", movement.day, document, movement.origin)
-        for number in range(first, batch.writer.next_step):
-            matcher.link(movement, number)
-        matcher.forget()
+        reversals.take_back(matcher, movement, plan.undoes)
     elif plan.to_243:
         _receive_unidentified(matcher, movement)
         batch.warn(f"The {movement} went to 243: {plan.why_not}.", "Assign it to its owner (§28.3).", movement.origin)

@@ -1,17 +1,23 @@
-"""Finding what a reversal line takes back."""
+"""Finding what a reversal line takes back, and taking it back."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from sqlalchemy import select
 
+from charts.rules import SUSPENDED
 from ledger.model.movement import Movement
 from ledger.model.progress import Progress
+from ledger.model.records import StepRecord
+from ledger.model.request import Request
+from ledger.posting.reversal import reverse_steps
+from ledger.posting.settled_money import square_around
 from ledger.sameness.figures import are_interchangeable
 from ledger.sameness.movements import Carrier, Known, Sighting
 from ledger.statements.archive import sightings, steps_of
-from ledger.statements.matching import Matcher
-from ledger.storage.tables import step
+from ledger.statements.matching import Matcher, path_to, take
+from ledger.storage.tables import match, step
 
 
 class Undoing(NamedTuple):
@@ -61,6 +67,8 @@ def choices(matcher: Matcher, reversal: Movement) -> list[Undoing]:
     )
     on_its_day = [one for one in found if one.operations[0].last_day == reversal.day]
     found = on_its_day if on_its_day and len({one.operations[0].terms.client for one in found}) == 1 else found
+    if len({tuple(one.operations) for one in found}) == 1 and len(found[0].operations) == 1:
+        return found[-1:]  # Like parts of one deal.
     operations = [progress for one in found for progress in one.operations]
     untouched = all(progress.standing[-1].id in one.steps for one in found for progress in one.operations)
     return found[-1:] if len(operations) == len(found) and untouched and are_interchangeable(operations) else found
@@ -83,3 +91,34 @@ def paired_off(matcher: Matcher, unbooked: Sequence[Movement]) -> set[int]:
             waiting.remove(number)
             pairs |= {number, reversal.id}
     return pairs
+
+
+def in_the_way(undoing: Undoing) -> list[tuple[Progress, StepRecord]]:
+    """The later parts of its deals, and the suspension of their rest, which can be reversed and taken again."""
+    found = []
+    for progress in undoing.operations:
+        part = next((one for one in progress.parts if one.id in undoing.steps), None)
+        later = [one for one in progress.standing if part and one.id > part.id and one.id not in undoing.steps]
+        if all(one.name in (SUSPENDED, *progress.rules.divisible_steps) and not one.bundle for one in later):
+            found += [(progress, one) for one in later]
+    return found
+
+
+def take_back(matcher: Matcher, reversal: Movement, undoing: Undoing) -> None:
+    batch, later, day = matcher.batch, in_the_way(undoing), reversal.day
+    document, reason = matcher.request(reversal, "").document, "Reversed by the Depository."
+    if later:
+        reverse_steps(batch, [one.id for _, one in later], "An earlier part was reversed.", day, document)
+    first = batch.writer.next_step
+    reverse_steps(batch, undoing.steps, reason, day, document, reversal.origin)
+    for number in range(first, batch.writer.next_step):
+        matcher.link(reversal, number)
+    for progress, old in later:
+        is_part = old.name != SUSPENDED
+        again = Request(day, progress.terms.name, quantity=old.quantity if is_part else None, document=old.document)
+        new = take(batch, progress, path_to(progress, (old.name,)), again)
+        carried = select(match.c.movement_id).where(match.c.step_id == old.id)
+        for number in batch.transaction.execute(carried).scalars().all():
+            matcher.link(replace(reversal, id=number), new.id)
+    matcher.forget()
+    square_around(batch, [*undoing.steps, *(one.id for _, one in later)], day)

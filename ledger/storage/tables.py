@@ -22,9 +22,9 @@ def _account_column() -> Column[int]:
     return Column(Integer, ForeignKey("account.id", deferrable=True, initially="DEFERRED"), nullable=False)
 
 
-def _added(default: str) -> Any:
+def _added(default: str, **options: Any) -> Any:
     """A column that the first format lacked, and what its rows have in it."""
-    return Field(sa_column_kwargs={"server_default": default})
+    return Field(sa_column_kwargs={"server_default": default}, **options)
 
 
 # Master data. Every change to it is in the trail.
@@ -132,6 +132,29 @@ class LayoutRule(SQLModel, table=True):
     ours: str
 
 
+class Tariff(SQLModel, table=True):
+    """The commission from a day on, for one client or, with none, for all others."""
+
+    client: str = Field(primary_key=True)
+    since: date = Field(primary_key=True)
+    percent: str
+    minimum: str
+
+
+class BankAccount(SQLModel, table=True):
+    """One of the firm's bank accounts, and whose money it holds."""
+
+    __tablename__ = "bank_account"
+    iban: str = Field(primary_key=True)
+    activity: str
+
+
+class ClientIban(SQLModel, table=True):
+    __tablename__ = "client_iban"
+    client: str = Field(primary_key=True, foreign_key="client.client")
+    iban: str = Field(primary_key=True)
+
+
 class _Payments(SQLModel):
     """What a debt security pays, and when. Decimals are exact text, and null where there is none."""
 
@@ -154,6 +177,7 @@ class DebtTerms(_Payments, table=True):
     __table_args__ = (CheckConstraint(_PAYS, name="debt_terms_are_sound"),)
     id: int = Field(primary_key=True)
     isin: str = Field(foreign_key="security.isin", unique=True)
+    day_count: str = _added("ACT/ACT")
 
 
 class Auction(_Payments, table=True):
@@ -246,6 +270,11 @@ class Operation(SQLModel, table=True):
     cents: int = Field(sa_type=BigInteger)
     currency: str
     settlement_date: date | None
+    price_percent: str = _added("")
+    # In cents. Accrued interest is a part of `cents`, and commission is not.
+    accrued: int = _added("0", sa_type=BigInteger)
+    commission: int = _added("0", sa_type=BigInteger)
+    to_currency: str = _added("")
 
 
 class Step(SQLModel, table=True):
@@ -271,6 +300,19 @@ class Step(SQLModel, table=True):
     recorded_by: str
     approved_by: str
     hash: str
+
+
+class Correction(SQLModel, table=True):
+    """An operation's money from a correcting step on, until that is reversed."""
+
+    __table_args__ = (CheckConstraint("cents >= 0 AND commission >= 0", name="correction_is_sound"),)
+    step_id: int = Field(primary_key=True, foreign_key="step.id")
+    operation_id: int = Field(foreign_key="operation.id", index=True)
+    price: str
+    price_percent: str
+    accrued: int = Field(sa_type=BigInteger)
+    cents: int = Field(sa_type=BigInteger)
+    commission: int = Field(sa_type=BigInteger)
 
 
 class Entry(SQLModel, table=True):
@@ -368,6 +410,50 @@ class Match(SQLModel, table=True):
 
     movement_id: int = Field(primary_key=True, foreign_key="statement_line.id")
     step_id: int = Field(primary_key=True, foreign_key="step.id", index=True)
+
+
+class BankStatement(SQLModel, table=True):
+    """Of one account in one currency. Sums are in cents, and a table may give no balances."""
+
+    __tablename__ = "bank_statement"
+    __table_args__ = (Index("bank_statement_by_account", "account", "currency", "day"),)
+    id: int = Field(primary_key=True)
+    source_id: int = Field(foreign_key="source.id")
+    format: str
+    number: str
+    account: str
+    currency: str
+    first_day: date
+    day: date
+    opening: int | None = Field(sa_type=BigInteger)
+    closing: int | None = Field(sa_type=BigInteger)
+    fingerprint: str = Field(index=True)
+
+
+class BankEntry(SQLModel, table=True):
+    """As the first statement to show it had it. A credit is positive."""
+
+    __tablename__ = "bank_entry"
+    __table_args__ = (CheckConstraint("cents <> 0", name="bank_entry_is_sound"),)
+    id: int = Field(primary_key=True)
+    statement_id: int = Field(foreign_key="bank_statement.id", index=True)
+    line: int
+    day: date = Field(index=True)
+    cents: int = Field(sa_type=BigInteger)
+    reference: str
+    party: str
+    party_account: str
+    text: str
+    reversal: int
+
+
+class BankMatch(SQLModel, table=True):
+    """A step that a bank's entry accounts for, and whether it was booked from that entry."""
+
+    __tablename__ = "bank_match"
+    entry_id: int = Field(primary_key=True, foreign_key="bank_entry.id")
+    step_id: int = Field(primary_key=True, foreign_key="step.id", index=True)
+    booked: int
 
 
 class Approval(SQLModel, table=True):
@@ -472,6 +558,8 @@ class Span(SQLModel, table=True):
     holding_id: int
     opened: date
     closed: date
+    # What had not settled. A part that was booked late has a span of its own, which takes it off the days between.
+    quantity: int = _added("0", sa_type=BigInteger)
 
 
 def _table(model: type[SQLModel]) -> Table:
@@ -488,6 +576,9 @@ book_user, engine_state = _table(BookUser), _table(EngineState)
 ticker, layout, layout_rule = _table(Ticker), _table(Layout), _table(LayoutRule)
 debt_terms, auction, bid = _table(DebtTerms), _table(Auction), _table(Bid)
 approval, decision, break_remark = _table(Approval), _table(Decision), _table(BreakRemark)
+correction, tariff, client_iban = _table(Correction), _table(Tariff), _table(ClientIban)
+bank_account, bank_statement = _table(BankAccount), _table(BankStatement)
+bank_entry, bank_match = _table(BankEntry), _table(BankMatch)
 account, day_balance, span = _table(Account), _table(DayBalance), _table(Span)
 
 # Most steps have neither, so the migration makes these two hold only those that do.
@@ -501,4 +592,5 @@ Index("operation_by_client", operation.c.client)
 RECORDS = (
     trail, source, security_term, client_group, operation, step, entry, cash_entry,
     statement, withdrawal, statement_line, match, approval, decision, break_remark,
+    correction, bank_statement, bank_entry, bank_match,
 )  # fmt: skip

@@ -52,9 +52,9 @@ def allow_uncovered_sales(transaction: Transaction, ended: list[Deal], others: l
     """A terminated purchase is a fact, so a sale that counted on it becomes a short one."""
     batch = Batch(transaction)
     for holding in {deal.holding for deal in ended if deal.holding and not deal.sells}:
-        lost = sum(deal.progress.terms.quantity for deal in ended if deal.holding == holding and not deal.sells)
+        lost = sum(deal.terms.quantity for deal in ended if deal.holding == holding and not deal.sells)
         sales = [deal for deal in others if deal.holding == holding and deal.sells and not deal.progress.short]
         for deal in sales if would_uncover(transaction, holding, day, lost) else ():
             reason = "The Depository terminated the purchase that covered it."
-            allow_short(batch, progress_of(batch, deal.progress.terms.id), reason, day)
+            allow_short(batch, progress_of(batch, deal.terms.id), reason, day)
     batch.finish()

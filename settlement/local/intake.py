@@ -19,7 +19,7 @@ def counterparty_of(name: str) -> Side:
 
 
 def _movement(settings: Settings, name: str, deal: Deal, day: date) -> Movement:
-    terms, market = deal.progress.terms, deal.progress.rules.market
+    terms, market = deal.terms, deal.progress.rules.market
     ours = {change < 0: Side.of(settings.participant, "-".join(place)) for place, change in deal.moves.items()}
     for side in ours.values():
         side.client = terms.client
@@ -43,18 +43,19 @@ def take_in(transaction: Transaction, state: State, day: date) -> dict[str, Deal
         if movement.id in state.operations and state.operations[movement.id] not in deals:
             market.finish(day, movement, TERMINATED, "59", "the participant has cancelled it, or settled it outside")
             del state.operations[movement.id]
+        elif deal := deals.get(state.operations.get(movement.id, 0)):
+            # A part may have been settled outside, or its price corrected.
+            movement.quantity, movement.cents = deal.terms.quantity, deal.terms.cents
     # What the Depository has terminated is not tried again, even if the book has no step to end it with.
     ended = {number for name, number in state.operations.items() if market.movements[name].status == TERMINATED}
     names = {number: name for name, number in state.operations.items() if name in market.open}
     for number, deal in deals.items():
         if number not in names and number not in ended:
-            reference = deal.progress.terms.reference
+            reference = deal.terms.reference
             choices = (reference, assigned_code(number), f"{assigned_code(number)}-{len(market.movements)}")
             names[number] = next(name for name in choices if name not in market.movements)
             state.operations[names[number]] = number
-            market.add(
-                _movement(transaction.settings, names[number], deal, day), max(day, deal.progress.terms.day), "39"
-            )
+            market.add(_movement(transaction.settings, names[number], deal, day), max(day, deal.terms.day), "39")
     return {name: deals[number] for number, name in names.items()}
 
 
@@ -101,9 +102,9 @@ def provide(transaction: Transaction, state: State, deals: Mapping[str, Deal], d
     batch = Batch(transaction)
     everything = list(deals.values())
     balances = available(batch, everything, day)
-    lacking = {deal.progress.terms.id for deal in uncovered(able, everything, balances)}
+    lacking = {deal.terms.id for deal in uncovered(able, everything, balances)}
     # The Fund may pay for a sale on a day on which its buyer fails, so that sale must be covered too.
     others = [deals[one.id] for one in due if one.id in deals and deals[one.id].sells and deals[one.id] not in able]
-    lacking |= {deal.progress.terms.id for deal in uncovered(able + others, everything, balances) if deal in others}
+    lacking |= {deal.terms.id for deal in uncovered(able + others, everything, balances) if deal in others}
     for movement in due:
         movement.held_back |= state.operations.get(movement.id) in lacking

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from auctions.pricing import cash_flows, price_at, yield_at
-from auctions.terms import Terms
+from ledger.model.debt import DebtTerms
 from tests.firm import tierbook
 
 
@@ -45,7 +45,7 @@ def test_12_a_eurobond_is_a_clean_price_of_three_places_and_interest_of_twelve()
 
 
 def test_6_1_a_long_first_coupon_pays_for_the_days_before_its_regular_period():
-    terms = Terms("bond", date(2025, 1, 15), date(2027, 3, 15), coupon=Decimal(4), issue=date(2025, 1, 15),
+    terms = DebtTerms("bond", date(2025, 1, 15), date(2027, 3, 15), coupon=Decimal(4), issue=date(2025, 1, 15),
                   first_coupon=date(2026, 3, 15))  # fmt: skip
     flows = [(str(flow.day), round(float(flow.coupon + flow.principal), 6)) for flow in cash_flows(terms)]
     assert flows == [("2026-03-15", round(4 * (1 + 59 / 365), 6)), ("2027-03-15", 104)]
@@ -76,7 +76,7 @@ def bonds(draw):
     issue, maturity = first - step + draw(odd), last + step + draw(odd)
     settlement = issue + timedelta(draw(st.integers(0, (maturity - issue).days - 1)))
     kind, coupon = draw(st.sampled_from(("bond", "eurobond"))), Decimal(draw(st.integers(1, 90))) / 10
-    return Terms(kind, settlement, maturity, Decimal(100), coupon, frequency, issue, first, last)
+    return DebtTerms(kind, settlement, maturity, Decimal(100), coupon, frequency, issue, first, last)
 
 
 @settings(max_examples=300)
@@ -90,9 +90,9 @@ def test_quantlib_agrees_whatever_the_first_and_last_periods(terms, ticks):
 
 
 def test_the_yield_from_a_price():
-    assert yield_at(Terms("bond", date(2025, 3, 5), date(2027, 3, 5)), Decimal(64)) == 25
-    assert yield_at(Terms("bill", date(2025, 1, 1), date(2025, 6, 30)), Decimal(80)) == 50
-    at_par = Terms("bond", date(2025, 3, 5), date(2030, 3, 5), coupon=Decimal("3.2"))
+    assert yield_at(DebtTerms("bond", date(2025, 3, 5), date(2027, 3, 5)), Decimal(64)) == 25
+    assert yield_at(DebtTerms("bill", date(2025, 1, 1), date(2025, 6, 30)), Decimal(80)) == 50
+    at_par = DebtTerms("bond", date(2025, 3, 5), date(2030, 3, 5), coupon=Decimal("3.2"))
     assert yield_at(at_par, Decimal(100), is_clean=True) == Decimal("3.2")
 
 

@@ -58,7 +58,7 @@ FAULTS = (
     Fault(
         "The settled amount does not choose between fills",
         "ledger/statements/choosing.py",
-        "return movement.amount == money(sum(fit.progress.terms.cents for fit in fits))",
+        "return movement.amount == money(sum(fit.cents for fit in fits))",
         "return True",
     ),
     Fault(

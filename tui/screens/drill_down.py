@@ -28,6 +28,7 @@ OPERATION_KEYS: list[BindingType] = [
     Binding("n", "next_step", "Next step"),
     Binding("s", "next_step(True)", "Other step", show=False),
     Binding("x", "reverse", "Reverse", tooltip="Reverse the latest step"),
+    Binding("c", "correct", "Correct", tooltip="Correct the price or the commission"),
     Binding("exclamation_mark", "allow_short", "Allow as a short sale", show=False),
 ]
 
@@ -119,6 +120,10 @@ class OperationScreen(DrillDownScreen):
         for row in self._summary.rows:
             by_hand.reverse(self.desk, row)
 
+    def action_correct(self) -> None:
+        for row in self._summary.rows:
+            by_hand.correct(self.desk, row)
+
     def action_allow_short(self) -> None:
         for row in self._summary.rows:
             by_hand.allow_short(self.desk, row)
@@ -147,7 +152,7 @@ def behind(desk: DeskBase, row: Row) -> DeskScreen | None:
         return _register(desk, row, row["account"])
     if "reserved" in row or "in_flight" in row:
         return _register(desk, row, "1")
-    if "difference" in row and "activity" in row:
+    if "difference" in row and "activity" in row and not row.get("currency"):
         return _register(desk, row, "20" if desk.firm.settings.role == ISSUER else "21")
     return None
 

@@ -11,10 +11,11 @@ from textual.widget import Widget
 from imports import vpjud_browse
 from ledger.queries.report import Page, Report, Row, listing
 from ledger.queries.selection import Selection
-from ledger.reports import accounts, balances, cash, holdings, lists, notices, operations, rule_tables
+from ledger.reports import accounts, balances, bank, cash, holdings, lists, notices, rule_tables
 from ledger.reports.client_statement import client_statement
+from ledger.reports.exceptions import exceptions
 from ledger.reports.in_flight import personal_against_general
-from ledger.reports.reconciliation import reconciliation
+from ledger.reports.reconciliation import cash_reconciliation, reconciliation
 from ledger.transaction import Transaction
 from tui.base import DeskBase
 from tui.fields import Field
@@ -87,9 +88,17 @@ TASKS: dict[str, tuple[str, Callable[[DeskBase], Any]]] = {
     "Clients' cash": ("Free, reserved and in settlement", _report(cash.cash)),
     "Cash accounts": ("Clients' money apart from the firm's", _report(cash.cash_accounts)),
     "Cash journal": ("The cash book's entries", _report(cash.cash_journal, "first last client")),
+    "Blocked money": ("With who ordered it", _report(cash.blocks)),
+    "Tariffs": (
+        "The commission on a trade that states none",
+        _report(lambda transaction, _: cash.tariffs(transaction)),
+    ),
+    "Bank accounts": ("And whose money each holds", _report(lambda transaction, _: bank.links(transaction))),
+    "The bank's entries": ("Each with what it is in the book", _report(bank.bank_entries, "first last")),
+    "Cash reconciliation": ("The cash book against the bank", _report(_on_day(cash_reconciliation))),
     "Reconciliation": ("The general accounts against the Depository", _report(_on_day(reconciliation))),
     "Items in flight": ("Personal accounts against the general accounts", _report(_on_day(personal_against_general))),
-    "Exceptions": ("Short sales, shortfalls, reversals, manual entries", _report(operations.exceptions)),
+    "Exceptions": ("Short sales, shortfalls, reversals, manual entries", _report(exceptions)),
     "Savings notes distributed": ("The notice of §63.2", _report(_notice("distribution"), "first last")),
     "Savings notes to redeem": ("The notice of §65.2", _report(_notice("redemption"), "first last")),
     "Audit trail": ("Changes outside the entries", _report(lambda transaction, _: lists.audit_trail(transaction))),

@@ -31,7 +31,9 @@ class OperationsScreen(DrillDownScreen):
         return operations(transaction, Selection(last=self.desk.as_of), self._view)
 
     def body(self) -> Iterable[Widget]:
-        yield PagedTable(self._source, keep=("reference", "operation", "quantity", "client", "isin", "next"))
+        yield PagedTable(
+            self._source, keep=("reference", "operation", "quantity", "remaining", "client", "isin", "next")
+        )
 
     def action_next_view(self) -> None:
         names = list(VIEWS)
@@ -48,6 +50,10 @@ class OperationsScreen(DrillDownScreen):
     def action_reverse(self) -> None:
         if self.row:
             by_hand.reverse(self.desk, self.row)
+
+    def action_correct(self) -> None:
+        if self.row:
+            by_hand.correct(self.desk, self.row)
 
     def action_allow_short(self) -> None:
         if self.row:

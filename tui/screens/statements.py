@@ -8,27 +8,29 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
 from ledger.queries.report import Row
+from ledger.reconciliation.model import BANK_ENTRY, CASH, IN_ADJUSTMENT, SETTLED_AMOUNT
 from ledger.reports import lists
-from ledger.reports.reconciliation import breaks_report, reconciliation
+from ledger.reports.reconciliation import breaks_report, cash_reconciliation, reconciliation
 from tui.screens.drill_down import DrillDownScreen, ReportScreen, with_operation
 from tui.table import PagedTable
-from tui.tasks import by_hand, importing, reconciling
+from tui.tasks import by_hand, importing, money, reconciling
 
 
 class BreaksScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("m", "match", "Match"),
-        Binding("a", "assign", "Assign", tooltip="Assign from 243"),
+        Binding("a", "assign", "Assign", tooltip="Say whose securities or money it is"),
         Binding("e", "remark(True)", "Explain"),
         Binding("n", "remark(False)", "Note or owner", show=False),
         Binding("c", "reconcile", "Reconcile", show=False),
+        Binding("k", "reconcile_cash", "Reconcile the money with the bank", show=False),
     ]
 
     def __init__(self) -> None:
         super().__init__()
         self._breaks = PagedTable(
             lambda transaction: breaks_report(transaction, self._day),
-            keep=("cause", "kind", "isin", "difference", "age"),
+            keep=("cause", "kind", "isin", "difference", "amount", "age"),
         )
 
     @property
@@ -44,14 +46,18 @@ class BreaksScreen(DrillDownScreen):
         return self._breaks.current
 
     def action_match(self) -> None:
-        if row := self._chosen():
-            reconciling.match(self.desk, row)
+        if (row := self._chosen()) and row["kind"] in (CASH, SETTLED_AMOUNT):
+            self.desk.tell("This break has no entry to match. Book what is missing, or explain it.", warning=True)
+        elif row:
+            (money.match_entry if row["kind"] == BANK_ENTRY else reconciling.match)(self.desk, row)
 
     def action_assign(self) -> None:
-        if (row := self._chosen()) and row["kind"] == "in 243":
+        if (row := self._chosen()) and row["kind"] in (IN_ADJUSTMENT, SETTLED_AMOUNT):
             with_operation(self.desk, row["operation_id"], lambda rows: by_hand.next_step(self.desk, rows))
+        elif row and row["kind"] == BANK_ENTRY:
+            money.assign_entry(self.desk, row)
         elif row:
-            self.desk.tell("Only a receipt in 243 can be assigned.", warning=True)
+            self.desk.tell("Only a receipt in 243, a bank's entry or a disputed amount can be assigned.", warning=True)
 
     def action_remark(self, explains: bool) -> None:
         if row := self._chosen():
@@ -59,6 +65,11 @@ class BreaksScreen(DrillDownScreen):
 
     def action_reconcile(self) -> None:
         self.app.push_screen(ReportScreen(lambda transaction: reconciliation(transaction, self._day)))
+
+    def action_reconcile_cash(self) -> None:
+        self.app.push_screen(
+            ReportScreen(lambda transaction: cash_reconciliation(transaction, self._day), keep=("status",))
+        )
 
 
 class StatementsScreen(BreaksScreen):

@@ -12,7 +12,7 @@ from auctions.book.payments import due_count
 from ledger.queries.report import Report, Row
 from ledger.queries.selection import Selection
 from ledger.reports import today
-from ledger.reports.operations import exceptions
+from ledger.reports.exceptions import exceptions
 from ledger.transaction import Transaction
 from tui.base import reading
 from tui.plots import Bars

@@ -1,5 +1,6 @@
 """The fields that many forms share."""
 
+import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -13,6 +14,11 @@ _FIELDS = {
     "quantity": Field("quantity", "whole"),
     "price": Field("price", "decimal", hint="For one security; empty books no cash"),
     "amount": Field("amount", "decimal"),
+    "price_percent": Field("price_percent", "decimal", label="Price in %", hint="A bond's clean price"),
+    "accrued": Field("accrued", "decimal", hint="Empty goes by the bond's terms"),
+    "commission": Field("commission", "decimal", hint="Empty goes by the tariff"),
+    "creditor": Field("creditor", hint="Who has ordered it"),
+    "rate": Field("rate", "decimal", hint="How much of the new currency for one unit"),
     "currency": Field("currency", hint="EUR"),
     "reference": Field("reference", hint="Empty takes one from the book"),
     "document": Field("document", hint="The statement or paper that orders it"),
@@ -62,3 +68,11 @@ def ask_to_book(desk: DeskBase, form: Form) -> None:
 
 def another_field() -> Field:
     return yes_or_no("another", hint="Yes if it is not the like one that the book has")
+
+
+def words(text: str) -> list[str]:
+    """As a command line would split them."""
+    try:
+        return shlex.split(text)
+    except ValueError:
+        return text.split()

@@ -9,10 +9,10 @@ from auctions import publications
 from auctions.book import bids, payments, records, results
 from auctions.orders import Auction, settlement_day
 from auctions.pricing import price_at, yield_at
-from auctions.terms import KINDS, Terms
 from imports.auction_results import results_importer
 from imports.auctions import NOTICE, rate_of, read_orders
 from imports.tables.sheet import ReadOptions
+from ledger.model.debt import KINDS, DebtTerms
 from ledger.outcome import Outcome
 from ledger.problems import refusal
 from ledger.queries.report import Row
@@ -35,9 +35,9 @@ _DETAILS = [
 ]
 
 
-def _terms(values: dict[str, Any]) -> Terms:
+def _terms(values: dict[str, Any]) -> DebtTerms:
     given = values | {"coupon": rate_of(values["coupon"], "coupon")}
-    return Terms(**{one.name: given[one.name] for one in fields_of(Terms) if given[one.name] is not None})
+    return DebtTerms(**{one.name: given[one.name] for one in fields_of(DebtTerms) if given[one.name] is not None})
 
 
 def calculator(desk: DeskBase) -> None:

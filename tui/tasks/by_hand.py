@@ -1,14 +1,15 @@
-"""Booking: a new operation, the next step, a reversal, a manual correspondence, a short sale."""
+"""Booking: a new operation, the next step, a reversal, a correction, a manual correspondence, a short sale."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from charts.correspondence import MANUAL, OPERATIONS, bookable
+from charts.correspondence import DECISIONS, MANUAL, OPERATIONS, bookable
 from charts.rules import Operation, Step
 from ledger.model.request import Request
 from ledger.posting import actions
 from ledger.posting.actions import book_requests
+from ledger.posting.correcting import Figures
 from ledger.posting.questions import asked
 from ledger.problems import counted
 from ledger.queries.report import Row
@@ -21,7 +22,7 @@ from tui.fields import Field, yes_or_no
 from tui.form import Done, Form, Run
 from tui.tasks.asking import another_field, ask_to_book, field
 
-_CARRIED_OVER = ("client", "counterparty", "pledgee", "isin", "quantity", "price", "amount")
+_CARRIED_OVER = ("client", "counterparty", "pledgee", "isin", "quantity", "price", "price_percent", "amount")
 
 
 def _fields(desk: DeskBase, rules: Operation, step: Step, known: Mapping[str, Any]) -> list[Field]:
@@ -44,13 +45,16 @@ def start_operation(desk: DeskBase, name: str, known: Mapping[str, Any]) -> None
 
     def book(transaction: Transaction, run: Run) -> Done:
         values = dict(run.values)
+        values |= {name: values[name].upper() for name in ("currency", "to_currency") if name in values}
         alike = ANOTHER * (values.pop("another") == "yes")
         outcome = book_requests(transaction, [Request(operation=name, **values)], alike=alike)
         if not outcome.added or run.dry_run:
             return Done(outcome.summary("step", run.dry_run), outcome)
 
         def remember() -> None:
-            desk.last_booking = name, values | dict.fromkeys(("reference", "short_reason", "note"), "")
+            # A deal's sums belong to its own quantity and day.
+            sums = {} if rules.is_cash_only else dict.fromkeys(("amount", "accrued", "commission"))
+            desk.last_booking = name, values | dict.fromkeys(("reference", "short_reason", "note"), "") | sums
 
         return Done(
             f"Booked {name} {effects(transaction, outcome).reference}. r books another like it.", outcome, then=remember
@@ -73,6 +77,7 @@ def book_another(desk: DeskBase, row: Row | None) -> None:
         start_operation(desk, *desk.last_booking)
     elif row and "state" in row and OPERATIONS[row["operation"]] in bookable(desk.firm.settings.role):
         known = {name: row[name] for name in _CARRIED_OVER}
+        known |= {"price": None} if row["price_percent"] else {}
         start_operation(desk, row["operation"], known | ({"amount": None} if row["quantity"] else {}))
     else:
         desk.tell("Nothing has been booked yet. b books an operation.", warning=True)
@@ -94,9 +99,11 @@ def next_step(desk: DeskBase, rows: Sequence[Row], choose: bool = False) -> None
             "These operations do not share their next step." if len(rows) > 1 else "There is no step to take.",
             warning=True,
         )
-    elif choose:
+    elif choose or OPERATIONS[rows[0]["operation"]].arises:
         following = OPERATIONS[rows[0]["operation"]].after(rows[0]["state"])
-        picker = Picker("Which step?", [Choice.of(name, f"§{following[name].paragraph}") for name in names])
+        picker = Picker(
+            "Which step?", [Choice.of(name, DECISIONS.get(name) or f"§{following[name].paragraph}") for name in names]
+        )
         desk.push_screen(picker, lambda name: _take(desk, rows, name) if name else None)
     else:
         _take(desk, rows, names[0])
@@ -127,6 +134,25 @@ def reverse(desk: DeskBase, row: Row) -> None:
     day = Field("date", "date", routine=False, hint="Empty takes the step's own day, if it is open")
     fields = [field(desk, "reason"), day, yes_or_no("whole", "Every step")]
     ask_to_book(desk, Form(f"Reverse the latest step of {row['operation']} {row['reference']}", fields, book))
+
+
+def correct(desk: DeskBase, row: Row) -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        values = run.values
+        figures = Figures(*(values[name] for name in Figures._fields))
+        outcome = actions.correct_money(transaction, row["operation_id"], figures, values["reason"], values["date"])
+        return Done(outcome.summary("correction", run.dry_run), outcome)
+
+    routine = ("price_percent" if row["price_percent"] else "price", "commission")
+    fields = [
+        replace(field(desk, name, name in routine), hint=f"Now {row[name] or 'none'}; empty keeps it")
+        for name in Figures._fields
+    ]
+    day = Field("date", "date", routine=False, hint="Empty takes its latest step's day, if that is open")
+    ask_to_book(
+        desk,
+        Form(f"Correct the money of {row['operation']} {row['name']}", [*fields, field(desk, "reason"), day], book),
+    )
 
 
 def allow_short(desk: DeskBase, row: Row) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from imports.bank.importing import BankFiles
 from imports.catalogue import IMPORTERS
 from imports.importing import Importer
 from imports.statements.importing import Statements
@@ -30,10 +31,12 @@ Reads = Callable[[Path, ReadOptions], tuple[Any, Sequence[Table]]]
 _KINDS = {
     "statement": "The Depository's statements and confirmations",
     "trades": "Exchange trades",
+    "bank": "The bank's statements",
     "operations": "Steps of any operation",
     "securities": "New securities",
     "clients": "New clients",
     "balances": "Opening balances",
+    "tariffs": "Commissions",
     "codes": "The Depository's code lists",
     "estonian-orders": "Orders to a local Estonian register",
 }
@@ -126,6 +129,16 @@ def _book_statements(values: Values) -> Callable[[Transaction, Run], Done]:
     return book
 
 
+def _read_bank(pattern: Path, options: ReadOptions) -> tuple[BankFiles, list[Table]]:
+    read = BankFiles.read(_files(pattern), options)
+    return read, read.tables
+
+
+def _book_bank(transaction: Transaction, run: Run) -> Done:
+    result = run.prepared.book(transaction)
+    return Done(result.summary(run.dry_run), result.booked)
+
+
 def table_booker(importer: Importer, noun: str = "row") -> Callable[[Transaction, Run], Done]:
     def book(transaction: Transaction, run: Run) -> Done:
         outcome = importer.book(transaction, run.prepared, run.on_progress)
@@ -135,6 +148,16 @@ def table_booker(importer: Importer, noun: str = "row") -> Callable[[Transaction
 
 
 def import_file(desk: DeskBase, kind: str) -> None:
+    if kind == "bank":
+        import_form(
+            desk,
+            "Import bank statements",
+            kind,
+            [_file_field(desk, "camt.053 or a table; several as *.xml")],
+            _read_bank,
+            lambda _: _book_bank,
+        )
+        return
     if kind != "statement":
         importer, alike = (
             IMPORTERS.get(kind, ESTONIAN_ORDERS),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from charts.accounts import OWNERSHIPS, SECURITY_KINDS
 from ledger.master_data import clients, personal_accounts, securities
+from ledger.master_data.bank_accounts import set_ibans
 from ledger.master_data.tickers import set_ticker
 from ledger.outcome import Outcome
 from ledger.problems import refusal
@@ -24,13 +25,19 @@ def edit_client(desk: DeskBase, row: Row | None = None) -> None:
 
     def book(transaction: Transaction, run: Run) -> Done:
         values = dict(run.values)
+        iban = values.pop("iban")
         if row:
             since = values.pop("date")
-            warnings = clients.change_client(transaction, clients.Client(row["client"], **values), since)
+            new = clients.Client(row["client"], **values)
+            changed = set_ibans(transaction, new.client, iban) if iban != row["iban"] else None
+            warnings = changed or []
+            if changed is None or new != clients.find_client(transaction, new.client, since):
+                warnings += clients.change_client(transaction, new, since)
             return Done(f"Changed {row['client']}.", Outcome(warnings=warnings))
         outcome = clients.add_clients(transaction, [(clients.Client(**values), None)])
         if not outcome.added:
             raise refusal(f"The book already has a client {values['client']}.", "Choose another code.", "client")
+        outcome.warnings += set_ibans(transaction, values["client"], iban) or []
         return Done(f"Added {values['name']}.", outcome)
 
     details = [
@@ -39,6 +46,7 @@ def edit_client(desk: DeskBase, row: Row | None = None) -> None:
         Field("personal_code", hint="A personal or company code"),
         Field("ownership", routine=False, default="sole", choices=choices(OWNERSHIPS)),
         field(desk, "activity", routine=False),
+        Field("iban", routine=False, label="IBAN", hint="The accounts that they pay from"),
     ]
     if row:
         fields = [*_filled(details, row), replace(field(desk, "date", False), label="Group from")]

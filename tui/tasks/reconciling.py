@@ -20,14 +20,7 @@ from tui.base import Choice, DeskBase, reading
 from tui.dialogs import Picker
 from tui.fields import Field
 from tui.form import Done, Form, Run
-from tui.tasks.asking import ask_to_book, choices, field
-
-
-def _words(text: str) -> list[str]:
-    try:
-        return shlex.split(text)
-    except ValueError:
-        return text.split()
+from tui.tasks.asking import ask_to_book, choices, field, words
 
 
 def _at(row: Row) -> str:
@@ -36,17 +29,17 @@ def _at(row: Row) -> str:
 
 def match(desk: DeskBase, row: Row) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
-        references = [run.values["reference"], *_words(run.values["others"])]
+        references = [run.values["reference"], *words(run.values["others"])]
         outcome = match_by_hand(transaction, row["id"], list(filter(None, references)))
         return Done(outcome.summary("match", run.dry_run), outcome)
 
     def candidates(transaction: Transaction) -> list[Choice]:
         found = sorted(
             operations(transaction, Selection(isin=row["isin"])),
-            key=lambda one: one["quantity"] != abs(row["difference"]),
+            key=lambda one: one["remaining"] != abs(row["difference"]),
         )
         return [
-            Choice.of(one["name"], f"{one['operation']} {one['quantity']:,}{_at(one)}, {one['client']}")
+            Choice.of(one["name"], f"{one['operation']} {one['remaining']:,}{_at(one)}, {one['client']}")
             for one in found
             if one["client"]
         ]
@@ -65,7 +58,7 @@ def match(desk: DeskBase, row: Row) -> None:
 
 def remark(desk: DeskBase, row: Row, explains: bool) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
-        annotate(transaction, row["id"], run.values["owner"], run.values["note"], explains)
+        annotate(transaction, row["id"], run.values["owner"], run.values["note"], explains, desk.as_of)
         return Done("Explained." if explains else "Noted.")
 
     fields = [

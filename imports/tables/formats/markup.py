@@ -12,7 +12,7 @@ from functools import partial
 from lxml import etree
 
 from imports import limits
-from imports.decoding import Decoded, decode, marked_encoding
+from imports.decoding import Decoded, decode, start_of
 from imports.tables.formats.number_formats import as_shown
 from imports.tables.sheet import Cells, Looks, Merge, ReadOptions, Sheet
 from ledger.problems import Origin, refusal
@@ -24,16 +24,12 @@ _EXCEL = "urn:schemas-microsoft-com:office:spreadsheet"
 _UNSEEN, _STRUCK = re.compile(r"display: *none|visibility: *(hidden|collapse)"), re.compile("line-through")
 
 
-def _start(content: bytes) -> str:
-    return content[:65536].decode(marked_encoding(content) or "latin-1", "replace").lstrip("\ufeff \t\r\n")
-
-
 def is_markup(content: bytes) -> bool:
-    return bool(re.match(r"<[?!A-Za-z][^,;\t\n>]*[\s>]|<!|MIME-Version:", _start(content)))
+    return bool(re.match(r"<[?!A-Za-z][^,;\t\n>]*[\s>]|<!|MIME-Version:", start_of(content)))
 
 
 def _text(content: bytes, name: str, options: ReadOptions) -> Decoded:
-    if _start(content).startswith("MIME-Version:"):
+    if start_of(content).startswith("MIME-Version:"):
         pages = (
             part.get_payload(decode=True)
             for part in email.message_from_bytes(content).walk()

@@ -7,9 +7,25 @@ from ledger.values import folded
 
 # Beside each column's own name. Case, accents, spaces and punctuation are ignored.
 _HEADINGS = {
-    "account": "sąskaita, sąskaitos numeris, bendroji sąskaita, account number, safekeeping account",
+    "account": "sąskaita, sąskaitos numeris, bendroji sąskaita, sąskaitos nr, account number, "
+    "safekeeping account, iban",
     "activity": "type of activity, veikla, veiklos tipas, veiklos rūšis",
-    "amount": "suma",
+    "amount": "suma, consideration, settlement amount, sandorio suma, atsiskaitymo suma",
+    "accrued": "accrued interest, sukauptos palūkanos",
+    "commission": "brokerage, komisiniai, komisinis mokestis, komisinis",
+    "coupon": "coupon rate, kuponas, atkarpa",
+    "maturity": "maturity date, išpirkimo data, išpirkimas",
+    "price_percent": "clean price, kaina procentais",
+    "balance": "running balance, likutis, atlikums, saldo",
+    "credit": "kreditas, kredīts, kreedit, money in",
+    "debit": "debetas, debets, deebet, money out",
+    "debit_credit": "d/c, d/k, c/d, dr/cr, credit/debit, debetas/kreditas, debets/kredīts, deebet/kreedit, direction",
+    "details": "text, description, narrative, remittance information, payment details, purpose, note, paaiškinimai, "
+    "mokėjimo paskirtis, paskirtis, maksājuma mērķis, informācija saņēmējam, selgitus",
+    "party": "counterparty, payer, name, beneficiary/payer, gavėjas, mokėtojas, gavėjas/mokėtojas, saņēmējs/maksātājs, "
+    "saaja/maksja",
+    "party_account": "counterparty account, counterparty iban, payer account, payer iban, mokėtojo sąskaita",
+    "since": "from, valid from, nuo",
     "capacity": "order capacity",
     "common_reference": "common reference number",
     "executed": "executed part, executed part at nominal value",
@@ -21,7 +37,8 @@ _HEADINGS = {
     "code": "kodas",
     "counterparty": "kita šalis, sandorio šalis, kontrahentas",
     "currency": "ccy, valiuta",
-    "date": "trade date, accounting day, day, data, sandorio data, operacijos data, apskaitos diena, diena",
+    "date": "trade date, booking date, accounting day, day, "
+    "data, sandorio data, operacijos data, apskaitos diena, diena",
     "direction": "kryptis",
     "document": "dokumentas, pagrindas",
     "investor_group": "group, investuotojų grupė, investuotojo grupė, grupė",
@@ -51,7 +68,9 @@ _HEADINGS = {
 _LATVIAN_AND_ESTONIAN = {
     "account": "konts, konta numurs, konto, konto number",
     "activity": "darbības veids, tegevusliik",
-    "amount": "summa",
+    "amount": "summa, darījuma summa, tehingu summa",
+    "accrued": "uzkrātie procenti, kogunenud intress",
+    "commission": "komisija, komisijas maksa, teenustasu, vahendustasu",
     "client": "klients, klienta kods, klienta nr, klienta id, klient, kliendi kood, kliendi nr, kliendi id",
     "code": "kods, kood",
     "counterparty": "darījuma partneris, otra puse, vastaspool",
@@ -89,6 +108,8 @@ _WORDS = {
         "receive": "rece, receipt, in, credit, gauta, gavimas, įskaityta, saņemts, saņemšana, laekumine, sisse",
         "deliver": "deli, delivery, out, debit, perduota, pervesta, nurašyta, piegādāts, piegāde, väljaminek, välja",
     },
+    "debit_credit": {"credit": "c, k, cr, crdt, kreditas, kredīts, kreedit",
+                     "debit": "d, dr, dbit, debetas, debets, deebet"},
     "kind": {
         "share": "shares, akcija, akcijos, akcijas, aktsia, aktsiad",
         "bond": "bonds, obligacija, obligacijos, obligācijas, võlakiri, võlakirjad", "bill": "vekselis, iždo vekselis",

@@ -8,10 +8,10 @@ from typing import Any
 from sqlalchemy import ColumnElement, String, Table, cast, func, literal_column, select
 
 from ledger.evidence import chain
-from ledger.model.records import AccountKey, StepRecord, Terms
+from ledger.model.records import FIRST_TERMS, AccountKey, StepRecord, Terms
 from ledger.problems import Problem
 from ledger.storage.direct import Prepared
-from ledger.storage.tables import account, cash_entry, entry, operation, source, step
+from ledger.storage.tables import account, cash_entry, correction, entry, operation, source, step
 from ledger.transaction import OnProgress, Transaction
 
 RESTORE = "The book was changed outside Tierbook. Keep this file, and compare it with a backup."
@@ -36,7 +36,10 @@ _ACCOUNTS = Prepared(select(account.c.id, _joined(*account.c[AccountKey._fields]
 _STEPS = Prepared(
     select(*step.c["id", "operation_id", "source_id", "hash"], _joined(*step.c[StepRecord._fields])).order_by(step.c.id)
 )
-_OPERATIONS = Prepared(select(operation.c.id, _joined(*operation.c[Terms._fields])).order_by(operation.c.id))
+_TERMS = (_joined(*operation.c[fields]) for fields in (Terms._fields[:FIRST_TERMS], Terms._fields[FIRST_TERMS:]))
+_OPERATIONS = Prepared(select(operation.c.id, *_TERMS).order_by(operation.c.id))
+_NOTHING_ADDED = chain.joined(list(Terms._field_defaults.values()))
+_CORRECTIONS = Prepared(select(correction.c.step_id, _joined(*correction.c)))
 _ENTRIES, _CASH = _entries(entry), _entries(cash_entry)
 
 
@@ -61,12 +64,15 @@ def chain_problems(transaction: Transaction, on_progress: OnProgress) -> Iterato
     sources = {row.id: row.sha256 for row in transaction.execute(select(source.c.id, source.c.sha256))}
     operations, accounts = direct.stream(_OPERATIONS), dict(direct.stream(_ACCOUNTS))
     entries, cash = _InStepOrder(direct.stream(_ENTRIES), accounts), _InStepOrder(direct.stream(_CASH), accounts)
+    corrections = dict(direct.rows(_CORRECTIONS))
     terms, previous, expected = next(operations, None), chain.GENESIS, 1
     for number, operation_id, source_id, stored, text in direct.stream(_STEPS):
         opening = ""
         while terms is not None and terms[0] <= operation_id:
-            opening, terms = opening + terms[1], next(operations, None)
-        found = chain.link(previous, opening, text, sources.get(source_id, ""), entries.text(number), cash.text(number))
+            opening += terms[1] if terms[2] == _NOTHING_ADDED else f"{terms[1]}\x1f{terms[2]}"
+            terms = next(operations, None)
+        money = f"{cash.text(number)}\x1e{corrections.pop(number)}" if number in corrections else cash.text(number)
+        found = chain.link(previous, opening, text, sources.get(source_id, ""), entries.text(number), money)
         if number != expected:
             yield Problem(f"Steps {expected} to {number - 1} are missing.", RESTORE)
         elif found != stored:
@@ -75,7 +81,7 @@ def chain_problems(transaction: Transaction, on_progress: OnProgress) -> Iterato
         previous, expected = str(stored), number + 1
         if not number % 5000:
             on_progress(number, total)
-    if terms is not None or entries.waiting is not None or cash.waiting is not None:
+    if terms is not None or corrections or entries.waiting is not None or cash.waiting is not None:
         yield Problem("There are operations or entries that belong to no step in the chain.", RESTORE)
 
 

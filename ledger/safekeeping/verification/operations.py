@@ -12,7 +12,7 @@ from charts.accounts import TRANSIT
 from charts.correspondence import MANUAL, OPERATIONS
 from ledger.model.cover import RESERVING, Claims, add_claim, claim_key, standings
 from ledger.model.progress import Progress
-from ledger.model.records import ALLOW_SHORT, AccountKey, StepRecord, Terms
+from ledger.model.records import ALLOW_SHORT, CORRECT, AccountKey, StepRecord, Terms
 from ledger.posting.directory import Directory
 from ledger.posting.legs import Legs
 from ledger.problems import Problem
@@ -29,12 +29,12 @@ _IS_SIGNED = and_(*(step.c[name] != literal_column("''") for name in ("document"
 _STEPS = Prepared(select(step.c.operation_id, *step.c[_RULED], _IS_SIGNED).order_by(step.c.operation_id, step.c.id))
 _UNRULED = (None, None, 0, "", "", "")
 _SPANS = Prepared(
-    select(*span.c["operation_id", "step_id", "claim", "opened", "closed"], *account.c[AccountKey._fields])
+    select(*span.c["operation_id", "step_id", "claim", "quantity", "opened", "closed"], *account.c[AccountKey._fields])
     .outerjoin_from(span, account, account.c.id == span.c.holding_id)
     .order_by(span.c.operation_id, span.c.step_id)
 )
 _CLAIMS = Prepared(
-    select(*span.c["holding_id", "claim", "opened", "closed"], *operation.c["quantity", "settlement_date"])
+    select(*span.c["holding_id", "claim", "opened", "closed", "quantity"], operation.c.settlement_date)
     .outerjoin_from(span, operation, operation.c.id == span.c.operation_id)
     .order_by(span.c.holding_id)
 )
@@ -46,14 +46,18 @@ _NO_HOLDING = (None,) * len(AccountKey._fields)
 
 def _step_problem(progress: Progress, taken: StepRecord, is_signed: bool) -> str:
     if taken.reverses is not None:
-        in_order = progress.standing and progress.standing[-1].id == taken.reverses
+        in_order = taken.reverses in (one.id for one in (*progress.standing[-1:], *progress.corrections[-1:]))
         return "" if in_order and taken.reason else "reverses a step out of turn, or without a reason"
     if not is_signed:
         return "lacks its document, its time or its user"
-    if taken.name == ALLOW_SHORT or progress.rules is MANUAL:
+    if taken.name in (ALLOW_SHORT, CORRECT) or progress.rules is MANUAL:
         return "" if taken.reason else "gives no reason"
     rule = progress.next_steps.get(taken.name)
-    if rule is None or progress.outcome(rule, taken.quantity) != (taken.state, bool(taken.finishes)):
+    if (
+        rule is None
+        or taken.quantity > progress.remaining
+        or progress.outcome(rule, taken.quantity) != (taken.state, bool(taken.finishes))
+    ):
         return f"may not follow {progress.state or 'the start'}"
     return ""
 
@@ -70,7 +74,9 @@ def _replayed(progress: Progress, steps: list[Any], holding: tuple[Any, ...]) ->
         progress.take(taken)
         if progress.span != before:
             if before:
-                spans[-1][4] = str(progress.last_day)
+                spans[-1][5] = str(progress.last_day)
+            if late := progress.late_span(taken, before):
+                spans.insert(0, [progress.terms.id, *late, str(taken.day), str(progress.last_day), *holding])
             if progress.span:
                 spans.append([progress.terms.id, *progress.span, str(progress.last_day), str(FOREVER), *holding])
     return "", list(map(tuple, spans))
@@ -92,11 +98,27 @@ def operation_problems(transaction: Transaction) -> Iterator[Problem]:
         progress = Progress(terms)
         leg = progress.rules.reserves or progress.rules.buys_into
         problem, implied = _replayed(progress, steps.take(terms.id), legs.account(leg, terms) if leg else _NO_HOLDING)
-        stored = [(*found[:3], str(found[3]), str(found[4]), *found[5:]) for found in spans.take(terms.id)]
+        stored = [(*found[:4], str(found[4]), str(found[5]), *found[6:]) for found in spans.take(terms.id)]
         if problem or implied != stored:
             yield Problem(problem or f"The stored state of {progress} differs from its steps.", RESTORE)
     if spans.has_strays:
         yield Problem("There are reservations for operations that the book does not have.", RESTORE)
+
+
+def _netted_parts(transaction: Transaction) -> Iterator[tuple[int, int, int]]:
+    """What a part leaves in 2231 belongs to its own netting, and not to the last one of its deal."""
+    directory = Directory(transaction)
+    parts = select(operation.c.id).join(step).where(step.c.bundle.is_not(None), step.c.quantity < operation.c.quantity)
+    for number in set(transaction.execute(parts.where(step.c.paragraph.endswith(" 55"))).scalars()):
+        progress = directory.operation(number)
+        assert progress is not None
+        terms, last = progress.terms, max(taken.bundle or 0 for taken in progress.steps)
+        key = AccountKey(terms.isin, "2231", terms.activity, terms.nature)
+        account_id = transaction.scalar(select(account.c.id).filter_by(**key._asdict()))
+        for taken in (one for one in progress.standing if one.bundle and one.paragraph.endswith(" 55")):
+            quantity = taken.quantity if progress.rules.reserves else -taken.quantity
+            yield taken.bundle or 0, account_id, quantity
+            yield last, account_id, -quantity * progress.finished
 
 
 def residue_problems(transaction: Transaction) -> Iterator[Problem]:
@@ -121,6 +143,8 @@ def residue_problems(transaction: Transaction) -> Iterator[Problem]:
     together = Counter[tuple[str, int]]()
     for number, account_id, quantity, action in transaction.execute(residues.execution_options(yield_per=5000)):
         together[f"The action at step {action}" if action else f"Operation {number}", account_id] += quantity
+    for action, account_id, quantity in _netted_parts(transaction):
+        together[f"The action at step {action}", account_id] += quantity
     for (who, account_id), quantity in together.items():
         if quantity:
             key = AccountKey(*transaction.direct.rows(_ACCOUNT, account_id)[0])

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from sqlalchemy import func, select
 
+from ledger.bank import archive as bank
 from ledger.controls import held_back
 from ledger.controls.users import roles
 from ledger.evidence import chain
 from ledger.evidence.trail import Line, State, as_text
-from ledger.master_data import auctions, clients, layouts, securities, tickers
+from ledger.master_data import auctions, bank_accounts, clients, layouts, securities, tariffs, tickers
 from ledger.master_data.code_lists import list_state
 from ledger.problems import Problem
 from ledger.reconciliation import remarks
@@ -33,6 +34,13 @@ def _present_states(transaction: Transaction) -> dict[str, Mapping[str, State]]:
         **{subject: auctions.states(transaction, subject) for subject in auctions.SUBJECTS},
         tickers.SUBJECT: {name: {"isin": isin} for name, isin in tickers.all_tickers(transaction).items()},
         layouts.SUBJECT: {name: layouts.state_of(one) for name, one in layouts.all_layouts(transaction).items()},
+        tariffs.SUBJECT: tariffs.states(transaction),
+        bank_accounts.SUBJECT: {iban: {"activity": code} for iban, code in bank_accounts.linked(transaction).items()},
+        bank_accounts.OF_CLIENT: {
+            code: {"ibans": some} for code, some in bank_accounts.clients_ibans(transaction).items()
+        },
+        bank.STATEMENT: bank.statement_states(transaction),
+        bank.MATCH: bank.match_states(transaction),
         "general-account": {
             row.identifier: row._asdict() for row in transaction.execute(select(tables.general_account))
         },

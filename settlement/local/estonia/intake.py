@@ -89,7 +89,7 @@ def _take_over_holdings(transaction: Transaction, ties: Ties, isins: set[str], d
 def _take_over_freezes(transaction: Transaction, ties: Ties, isins: set[str], deals: dict[int, Deal]) -> None:
     """What a forced sale is to deliver is frozen no longer."""
     register, wanted = ties.register, Counter[tuple[str, str]]()
-    sold = [(deal.holding, -deal.progress.terms.quantity) for deal in deals.values() if deal.holding and deal.sells]
+    sold = [(deal.holding, -deal.terms.quantity) for deal in deals.values() if deal.holding and deal.sells]
     for key, size in (*holdings_on(transaction, isins, register.today).items(), *sold):
         if key.number in RESTRICTED:
             wanted[PLEDGE if key.number in PLEDGED else BLOCK, _name(key, key.client)] += size
@@ -110,7 +110,7 @@ def _take_over_freezes(transaction: Transaction, ties: Ties, isins: set[str], de
 
 
 def _take_in_deal(us: str, ties: Ties, deal: Deal) -> None:
-    register, terms, rules = ties.register, deal.progress.terms, deal.progress.rules
+    register, terms, rules = ties.register, deal.terms, deal.progress.rules
     names = chain([terms.reference], (f"{terms.reference}-{number}" for number in count(terms.id)))
     name = next(one for one in names if one not in register.market.movements)
     folios = {}
@@ -135,12 +135,26 @@ def _take_in_deal(us: str, ties: Ties, deal: Deal) -> None:
             cover.hold(register, transfer.allocations[0], terms.isin)
 
 
+def _has_lapsed(ties: Ties, tie: Tie, deal: Deal | None) -> bool:
+    """A deal that has settled in part outside, or whose price has been corrected, is entered anew."""
+    movement = ties.register.market.movements.get(tie.movement)
+    if (
+        deal is None
+        or movement is None
+        or not (
+            deal.progress.prices or any(step.quantity < deal.progress.terms.quantity for step in deal.progress.steps)
+        )
+    ):
+        return deal is None
+    return (movement.quantity, movement.cents) != (deal.terms.quantity, deal.terms.cents)
+
+
 def take_in(transaction: Transaction, ties: Ties) -> dict[int, Deal]:
     """Returns the open operations in Estonian securities. It writes nothing to the book."""
     register, us, isins = ties.register, transaction.settings.participant, ties.isins(transaction)
     register.agents.setdefault(us, us)
     deals = deals_in(transaction, isins)
-    for tie in [tie for tie in ties.open if tie.operation not in deals]:
+    for tie in [tie for tie in ties.open if _has_lapsed(ties, tie, deals.get(tie.operation))]:
         ties.open.remove(tie)
         if movement := register.market.open.get(tie.movement):
             cover.end(register, movement, "3.1.7", "the operator has withdrawn it, or settled it outside")

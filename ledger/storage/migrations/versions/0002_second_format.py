@@ -1,6 +1,7 @@
 """Tables for approvals, remarks on breaks, auctions, bids and debt terms, filled from the trail that held them.
 
 Statements also keep their accounts' IDs and their lines' marks, and a book its tickers and layouts.
+Operations gain interest, commission and corrections, and a book its tariffs and its bank's statements.
 Nothing that a hash covers is touched.
 """
 
@@ -45,12 +46,15 @@ def upgrade() -> None:
     _fill_master_data(*_create_master_data())
     _fill_records(*_create_records())
     _create_for_files()
-    for table in ("debt_terms", "auction", "bid", "ticker", "layout", "layout_rule"):
+    _add_money()
+    _create_for_the_bank()
+    for table in ("debt_terms", "auction", "bid", "ticker", "layout", "layout_rule", "tariff", "bank_account",
+                  "client_iban"):
         grant_like(connection, table, "client")
-    for table in ("approval", "decision", "break_remark"):
+    for table in ("approval", "decision", "break_remark", "correction", "bank_statement", "bank_entry", "bank_match"):
         guard(connection, table)
         grant_like(connection, table, "trail")
-    for table in ("approval", "break_remark"):
+    for table in ("approval", "break_remark", "bank_statement", "bank_entry"):
         guard_against_replace(connection, table)
 
 
@@ -91,6 +95,57 @@ def _create_for_files() -> None:
         *_columns(sa.String, "layout"), *_columns(sa.Integer, "place"), *_columns(sa.String, "kind name theirs ours"),
         sa.ForeignKeyConstraint(["layout"], ["layout.name"]), sa.PrimaryKeyConstraint("layout", "place"),
     )
+
+
+def _add_money() -> None:
+    for table, name, kind, default in (
+        ("operation", "price_percent", sa.String, ""), ("operation", "accrued", sa.BigInteger, "0"),
+        ("operation", "commission", sa.BigInteger, "0"), ("operation", "to_currency", sa.String, ""),
+        ("span", "quantity", sa.BigInteger, "0"), ("debt_terms", "day_count", sa.String, "ACT/ACT"),
+    ):
+        op.add_column(table, sa.Column(name, kind, nullable=False, server_default=default))
+    op.execute("UPDATE span SET quantity = coalesce((SELECT quantity FROM operation WHERE id = operation_id), 0)")
+    op.create_table("correction",
+        *_columns(sa.Integer, "step_id operation_id"), *_columns(sa.String, "price price_percent"),
+        *_columns(sa.BigInteger, "accrued cents commission"),
+        sa.CheckConstraint("cents >= 0 AND commission >= 0", name="correction_is_sound"),
+        sa.ForeignKeyConstraint(["step_id"], ["step.id"]), sa.ForeignKeyConstraint(["operation_id"], ["operation.id"]),
+        sa.PrimaryKeyConstraint("step_id"),
+    )
+    op.create_index("ix_correction_operation_id", "correction", ["operation_id"])
+    op.create_table("tariff",
+        *_columns(sa.String, "client"), *_columns(sa.Date, "since"), *_columns(sa.String, "percent minimum"),
+        sa.PrimaryKeyConstraint("client", "since"),
+    )
+
+
+def _create_for_the_bank() -> None:
+    op.create_table("bank_account", *_columns(sa.String, "iban activity"), sa.PrimaryKeyConstraint("iban"))
+    op.create_table("client_iban",
+        *_columns(sa.String, "client iban"),
+        sa.ForeignKeyConstraint(["client"], ["client.client"]), sa.PrimaryKeyConstraint("client", "iban"),
+    )
+    op.create_table("bank_statement",
+        *_columns(sa.Integer, "id source_id"), *_columns(sa.String, "format number account currency"),
+        *_columns(sa.Date, "first_day day"), *_columns(sa.BigInteger, "opening? closing?"),
+        *_columns(sa.String, "fingerprint"),
+        sa.ForeignKeyConstraint(["source_id"], ["source.id"]), sa.PrimaryKeyConstraint("id"),
+    )
+    op.create_index("bank_statement_by_account", "bank_statement", ["account", "currency", "day"])
+    op.create_table("bank_entry",
+        *_columns(sa.Integer, "id statement_id line"), *_columns(sa.Date, "day"), *_columns(sa.BigInteger, "cents"),
+        *_columns(sa.String, "reference party party_account text"), *_columns(sa.Integer, "reversal"),
+        sa.CheckConstraint("cents <> 0", name="bank_entry_is_sound"),
+        sa.ForeignKeyConstraint(["statement_id"], ["bank_statement.id"]), sa.PrimaryKeyConstraint("id"),
+    )
+    op.create_table("bank_match",
+        *_columns(sa.Integer, "entry_id step_id booked"),
+        sa.ForeignKeyConstraint(["entry_id"], ["bank_entry.id"]), sa.ForeignKeyConstraint(["step_id"], ["step.id"]),
+        sa.PrimaryKeyConstraint("entry_id", "step_id"),
+    )
+    for table, column in (("bank_statement", "fingerprint"), ("bank_entry", "statement_id"), ("bank_entry", "day"),
+                          ("bank_match", "step_id")):
+        op.create_index(f"ix_{table}_{column}", table, [column])
 
 
 def _create_records() -> tuple[sa.Table, sa.Table, sa.Table]:

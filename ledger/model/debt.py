@@ -1,4 +1,4 @@
-"""The terms of a government security, and its coupon periods (Annex 2 §1, §6, §7)."""
+"""The terms of a debt security: its coupon periods and its interest (Auction Rules, Annex 2 §1, §6, §7)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,11 +15,12 @@ from ledger.problems import choose_from, refusal
 from ledger.values import check_day, check_price
 
 BILL, BOND, EUROBOND = KINDS = ("bill", "bond", "eurobond")
+ACTUAL, THIRTY = DAY_COUNTS = ("ACT/ACT", "30E/360")
 _FREQUENCIES = (1, 2, 3, 4, 6, 12)
 
 
 @dataclass(frozen=True)
-class Terms:
+class DebtTerms:
     kind: str
     settlement: date
     maturity: date
@@ -31,6 +32,7 @@ class Terms:
     issue: date | None = None
     first_coupon: date | None = None
     last_coupon: date | None = None
+    day_count: str = ACTUAL
 
     def check(self) -> None:
         if self.kind not in KINDS:
@@ -56,6 +58,10 @@ class Terms:
             raise refusal("A Treasury bill has no coupon.", "Leave it out, or make the kind a bond.", "coupon")
         if self.issue and self.issue > self.settlement:
             raise refusal(f"It is issued on {self.issue}, after the settlement.", "Check both dates.", "issue")
+        if self.day_count not in DAY_COUNTS:
+            raise refusal(
+                f"'{self.day_count}' is not a day count.", choose_from(self.day_count, DAY_COUNTS), "day_count"
+            )
         self._check_coupon_dates()
 
     def _check_coupon_dates(self) -> None:
@@ -114,3 +120,19 @@ class Terms:
         ):
             yield start, end
             start = end
+
+    def interest(self, start: date, end: date) -> Fraction:
+        """On one security, between two days of one coupon period. A whole regular period pays the plain coupon."""
+        yearly, periods = (
+            Fraction(self.nominal) * Fraction(self.coupon or 0) / 100,
+            self.position(end) - self.position(start),
+        )
+        if self.day_count == ACTUAL or periods == 1:
+            return yearly * periods / self.frequency
+        days = 360 * (end.year - start.year) + 30 * (end.month - start.month) + min(end.day, 30) - min(start.day, 30)
+        return yearly * days / 360
+
+    def accrued(self) -> Fraction:
+        """By the settlement."""
+        start = next((start for start, end in self.periods() if end > self.settlement), self.settlement)
+        return self.interest(min(start, self.settlement), self.settlement)

@@ -1,0 +1,3 @@
+"""Reading the bank's statements."""
+
+__all__: list[str] = []

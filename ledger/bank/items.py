@@ -1,0 +1,110 @@
+"""The cash book's side: what it says has gone through the bank, and no entry of the bank's accounts for yet."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from sqlalchemy import BigInteger, case, cast, exists, func, or_, select
+
+from charts.correspondence import OPERATIONS
+from charts.rules import Operation
+from ledger.model.records import CORRECT
+from ledger.queries.conditions import balance_on
+from ledger.storage.tables import account, bank_entry, bank_match, bank_statement, cash_entry, operation, step
+from ledger.transaction import Transaction
+from ledger.values import money
+
+
+class Purse(NamedTuple):
+    """The clients' money, or the firm's, in one currency, and the bank accounts that hold it."""
+
+    currency: str
+    activity: str
+    accounts: tuple[str, ...]
+
+    def balance(self, transaction: Transaction, day: date, number: str = "bank") -> int:
+        """Debit is positive."""
+        own = select(balance_on(day)).where(account.c.asset == self.currency, account.c.number == number)
+        return -int(transaction.scalar(own.where(account.c.activity == self.activity)) or 0)
+
+
+@dataclass(slots=True, eq=False)
+class Item:
+    """A step, with the corrections and the settlement differences that change its sum. A receipt is positive."""
+
+    steps: list[int]
+    day: date
+    cents: int
+    rules: Operation
+    operation_id: int
+    reference: str
+    client: str
+    isin: str
+    # The file and line that it was booked from.
+    line: tuple[int, int] | None
+    is_reversal: bool
+
+    def __str__(self) -> str:
+        return f"{'the reversal of ' * self.is_reversal}{self.rules.name} {self.reference} ({money(self.cents):+,})"
+
+    @property
+    def is_deal(self) -> bool:
+        return bool(self.rules.legs) or self.rules.arises
+
+
+def loose_items(transaction: Transaction, purse: Purse, first: date, last: date) -> list[Item]:
+    own = (account.c.asset == purse.currency, account.c.number == "bank", account.c.activity == purse.activity)
+    if not (bank := transaction.scalar(select(account.c.id).where(*own))):
+        return []
+    here = (bank_statement.c.account.in_(purse.accounts), bank_statement.c.currency == purse.currency)
+    matches = select(bank_match.c.step_id).select_from(bank_match.join(bank_entry).join(bank_statement)).where(*here)
+    is_spoken_for = or_(
+        exists(matches.where(bank_match.c.step_id == step.c.id)),
+        exists(matches.where(bank_match.c.step_id == step.c.reverses, bank_match.c.booked == 1)),
+    )
+    signed = case((cash_entry.c.debit_id == bank, cash_entry.c.quantity), else_=-cash_entry.c.quantity)
+    sums = select(cash_entry.c.step_id, cast(func.sum(signed), BigInteger).label("moved")).where(
+        (cash_entry.c.debit_id == bank) | (cash_entry.c.credit_id == bank), cash_entry.c.day.between(first, last)
+    ).group_by(cash_entry.c.step_id).subquery()  # fmt: skip
+    query = select(step, sums.c.moved, operation.c.name.label("kind"), *operation.c["reference", "isin"])
+    query = query.select_from(sums.join(step, step.c.id == sums.c.step_id).join(operation)).where(~is_spoken_for)
+    items, hosts = list[Item](), dict[object, Item]()
+    for row in transaction.execute(query.order_by(step.c.id)):
+        rules, line = OPERATIONS[row.kind], (row.source_id, row.line) if row.source_id else None
+        follows = (
+            ("operation", row.operation_id)
+            if row.name == CORRECT
+            else line
+            if rules.arises and row.name == rules.first.name
+            else row.reverses
+        )
+        if host := hosts.get(follows):
+            host.steps.append(row.id)
+            host.cents += row.moved
+        else:
+            host = Item(
+                [row.id],
+                row.day,
+                row.moved,
+                rules,
+                row.operation_id,
+                row.reference,
+                row.client,
+                row.isin,
+                line,
+                bool(row.reverses),
+            )
+            items.append(host)
+        hosts |= {key: host for key in (row.id, ("operation", row.operation_id), line) if key}
+    return _without_rebooked([item for item in items if item.cents])
+
+
+def _without_rebooked(items: list[Item]) -> list[Item]:
+    """A payment that was reversed and booked anew, as for another client, did not go through the bank again."""
+    waiting, gone = dict[tuple[int, bool], list[Item]](), set[Item]()
+    for item in items:
+        if item.is_reversal:
+            waiting.setdefault((-item.cents, item.is_deal), []).append(item)
+        elif waiting.get((item.cents, item.is_deal)):
+            gone |= {item, waiting[item.cents, item.is_deal].pop(0)}
+    return [item for item in items if item not in gone]

@@ -1,0 +1,136 @@
+"""Which of the cash book's payments each entry of the bank's is. Pairing books nothing and moves nobody's money."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+
+from ledger.bank import archive
+from ledger.bank.balances import histories
+from ledger.bank.items import Item, Purse, loose_items
+from ledger.bank.owners import Owners, words_of
+from ledger.master_data.bank_accounts import linked
+from ledger.model.bank import BankEntry
+from ledger.transaction import Transaction
+
+# How far apart the two days may be, for an entry that names the payment or its client, and for one that does not.
+NAMED_WITHIN, _UNNAMED_WITHIN = timedelta(31), timedelta(7)
+
+
+def purse_of(accounts: dict[str, str], currency: str, activity: str) -> Purse:
+    return Purse(currency, activity, tuple(number for number, whose in accounts.items() if whose == activity))
+
+
+def items_between(transaction: Transaction, purse: Purse, first: date, last: date) -> list[Item]:
+    """What was booked before the first statement is in its opening balance, if the two agree."""
+    starts = [one.start() for one in histories(transaction, list(purse.accounts)) if one.currency == purse.currency]
+    start = min((day for day, _ in starts), default=first)
+    opening = sum(cents for day, cents in starts if day == start)
+    is_covered = start > first and purse.balance(transaction, start - timedelta(1)) == opening
+    return loose_items(transaction, purse, start if is_covered else first, last)
+
+
+def _groups(items: Sequence[Item]) -> Iterator[list[Item]]:
+    """What a bank may show as one sum: a day's settlement or a share of it, an event's money, fees."""
+    found: dict[object, list[Item]] = {}
+    for item in items:
+        keys: list[object] = [(item.rules.name, item.reference)]
+        if item.is_deal:
+            is_central = item.rules.market == "central"
+            keys += [
+                "deals",
+                is_central,
+                item.isin,
+                (is_central, item.isin),
+                ("sign", item.cents > 0),
+                *filter(None, [item.line]),
+            ]
+        elif item.rules.name in ("income", "fee"):
+            keys += [item.rules.name, (item.rules.name, item.isin)]
+        for key in keys:
+            found.setdefault((item.day, key), []).append(item)
+    fees = [item for item in items if item.rules.name == "fee"]
+    return (group for group in (*found.values(), fees) if len(group) > 1)
+
+
+class _Pairing:
+    def __init__(self, entries: Sequence[BankEntry], items: Sequence[Item]) -> None:
+        self.entries, self.items = {entry.id: entry for entry in entries}, dict.fromkeys(items)
+        self.matches: dict[int, list[int]] = {}
+        self._single: dict[int, list[Item]] = {}
+        self._sums: dict[int, list[list[Item]]] | None = None
+        for item in items:
+            self._single.setdefault(item.cents, []).append(item)
+
+    def choices(self, entry: BankEntry, within: timedelta, summed: bool) -> list[list[Item]]:
+        """The nearest in time first."""
+        found = [[item] for item in self._single.get(entry.cents, ()) if item in self.items]
+        if summed and not any(group[0].day == entry.day for group in found):
+            if self._sums is None:
+                self._sums = {}
+                for group in _groups(list(self.items)):
+                    self._sums.setdefault(sum(item.cents for item in group), []).append(group)
+            found += self._sums.get(entry.cents, ())
+        near = (group for group in found if abs(group[-1].day - entry.day) <= within)
+        return sorted(near, key=lambda group: abs(group[-1].day - entry.day))
+
+    def take(self, entry: BankEntry, choices: Sequence[list[Item]]) -> None:
+        for group in choices[:1]:
+            self.matches[self.entries.pop(entry.id).id] = [number for item in group for number in item.steps]
+            for item in group:
+                del self.items[item]
+            if any(item.is_deal or item.rules.name in ("income", "fee") for item in group):
+                self._sums = None
+
+    def run(self, owners: Owners) -> None:
+        named = {entry.id: [] if entry.was_booked else owners.named_by(entry) for entry in self.entries.values()}
+        for entry in list(self.entries.values()):
+            # A short reference may be any number in the text.
+            words = {word for word in (*words_of(entry), entry.reference) if len(word) > 4 or not word.isdigit()}
+            own = [group for group in self.choices(entry, NAMED_WITHIN, False) if group[0].reference in words]
+            self.take(entry, [group for group in own if not named[entry.id] or group[0].client in named[entry.id]])
+        for entry in [one for one in self.entries.values() if named[one.id]]:
+            own = [group for group in self.choices(entry, NAMED_WITHIN, False) if group[0].client in named[entry.id]]
+            self.take(entry, [group for group in own if not (group[0].is_deal and entry.cents > 0)])
+        for within in (timedelta(0), _UNNAMED_WITHIN):
+            for entry in [one for one in self.entries.values() if not named[one.id]]:
+                found = self.choices(entry, within, True)
+                depositors = {group[0].client for group in found if group[0].rules.name == "cash-deposit"}
+                twins = len(depositors) > 1 and sum(
+                    one.cents == entry.cents and not named[one.id] and abs(one.day - entry.day) <= within
+                    for one in self.entries.values()
+                )
+                self.take(entry, found if len(depositors) < 2 or twins >= len(found) else [])
+
+
+def _without_returned(entries: Sequence[BankEntry], accounts: Sequence[str]) -> list[BankEntry]:
+    """An entry and the bank's reversal of it, or the two ends of a transfer within one purse, are nothing together."""
+    gone, sizes = set[int](), Counter(entry.cents for entry in entries)
+    for entry in (one for one in entries if sizes[-one.cents]):
+        if entry.id not in gone and (entry.reversal or entry.was_booked or entry.party_account in accounts):
+            others = (one for one in entries if one.cents == -entry.cents and one.id not in gone)
+            if other := next((one for one in others if abs(one.day - entry.day) <= NAMED_WITHIN), None):
+                gone |= {entry.id, other.id}
+    return [entry for entry in entries if entry.id not in gone]
+
+
+def paired(transaction: Transaction) -> tuple[dict[int, list[int]], list[BankEntry]]:
+    """Of the entries that have no match yet: the steps of those that now find one, and the others."""
+    accounts, by_purse = linked(transaction), dict[Purse, list[BankEntry]]()
+    for entry in archive.unmatched(transaction, accounts) if accounts else ():
+        by_purse.setdefault(purse_of(accounts, entry.currency, accounts[entry.account]), []).append(entry)
+    matches, loose, owners = dict[int, list[int]](), list[BankEntry](), Owners(transaction) if by_purse else None
+    for purse, entries in by_purse.items():
+        assert owners is not None
+        first = min(entry.day for entry in entries) - NAMED_WITHIN
+        pairing = _Pairing(entries, items_between(transaction, purse, first, date.max))
+        pairing.run(owners)
+        matches |= pairing.matches
+        loose += _without_returned(list(pairing.entries.values()), purse.accounts)
+    return matches, loose
+
+
+def keep_pairs(transaction: Transaction) -> list[BankEntry]:
+    """Store the matches that there now are, and give the entries that have none."""
+    matches, loose = paired(transaction)
+    archive.save_matches(transaction, matches)
+    return loose

@@ -1,0 +1,101 @@
+"""What a supervisor should look at: short sales, shortfalls, odd prices, reversals and corrections."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+from sqlalchemy import select
+
+from charts.accounts import DEBT_KINDS
+from charts.correspondence import MANUAL, OPERATIONS
+from ledger.model.cover import SHORT_SALE
+from ledger.model.records import ALLOW_SHORT, CORRECT
+from ledger.posting.directory import Directory
+from ledger.posting.pricing import looks_like_percent
+from ledger.queries.conditions import as_of, balance_on, check_selection
+from ledger.queries.report import Report, Row, listing
+from ledger.queries.selection import Selection
+from ledger.reports.operations import open_on
+from ledger.storage.tables import (
+    account,
+    correction,
+    operation,
+    security,
+    span,
+    step,
+)
+from ledger.transaction import Transaction
+from ledger.values import money
+
+
+def _odd_money(transaction: Transaction, selection: Selection) -> Iterator[Row]:
+    """Prices that look like percentages until they are corrected, and settlement differences."""
+    directory, period = (
+        Directory(transaction),
+        operation.c.day.between(selection.first or date.min, selection.last or date.max),
+    )
+    debt = select(security.c.isin).where(security.c.kind.in_(DEBT_KINDS))
+    priced = select(*operation.c["id", "isin", "day", "price"]).where(
+        period,
+        operation.c.isin.in_(debt),
+        operation.c.price_percent == "",
+        operation.c.price != "",
+        operation.c.cents > 0,
+    )
+    odd = [
+        row.id
+        for row in transaction.execute(priced).all()
+        if looks_like_percent(Decimal(row.price), directory.security_on(row.isin, row.day))
+    ]
+    arisen = select(operation.c.id).where(
+        period, operation.c.name.in_([name for name, one in OPERATIONS.items() if one.arises])
+    )
+    for progress in filter(None, map(directory.operation, [*odd, *transaction.execute(arisen).scalars()])):
+        terms, first = progress.terms, progress.steps[0]
+        is_odd = progress.rules.arises or (
+            terms.price
+            and not terms.price_percent
+            and looks_like_percent(Decimal(terms.price), directory.security_on(terms.isin, terms.day))
+        )
+        if is_odd and not progress.void:
+            kind = "settlement difference" if progress.rules.arises else "price like a percentage"
+            yield first._asdict() | {
+                "kind": kind, "date": terms.day, "reference": terms.reference, "isin": terms.isin,
+                "quantity": terms.quantity or None, "amount": money(terms.cents),
+                "reason": first.note if progress.rules.arises else f"{terms.price} was booked as money for one.",
+            }  # fmt: skip
+
+
+def exceptions(transaction: Transaction, selection: Selection) -> Report:
+    """Open short sales and cash shortfalls at the period's end, and the period's reversals and manual entries."""
+    check_selection(transaction, selection)
+    day, rows = selection.last, []
+    short = select(span.c.operation_id).where(*open_on(day), span.c.claim == SHORT_SALE)
+    manual = step.c.operation_id.in_(select(operation.c.id).where(operation.c.name == MANUAL.name))
+    period = step.c.day.between(selection.first or date.min, day or date.max)
+    for kind, conditions in (
+        (
+            "short sale",
+            (step.c.operation_id.in_(short), step.c.reason != "", step.c.reverses.is_(None), step.c.name != CORRECT),
+        ),
+        ("correction", (step.c.id.in_(select(correction.c.step_id)), period)),
+        ("reversal", (step.c.reverses.is_not(None), period)),
+        ("manual", (manual, step.c.reverses.is_(None), step.c.name != ALLOW_SHORT, period)),
+    ):
+        query = select(step, *operation.c["reference", "isin"]).join(operation).where(*conditions)
+        rows += [row._asdict() | {"kind": kind, "date": row.day, "amount": None} for row in transaction.execute(query)]
+    rows += _odd_money(transaction, selection)
+    balance = balance_on(day)
+    blank = dict.fromkeys(("reference", "quantity", "reason", "recorded_by", "operation_id"))
+    shortfalls = select(*account.c["client", "asset", "last_day"], balance).where(
+        account.c.number.in_(("free", "blocked")), balance < 0
+    )
+    for owner, currency, last_day, cents in transaction.execute(shortfalls.where(account.c.nature == "")):
+        since = min(last_day, day or last_day)
+        rows.append(
+            blank
+            | {"kind": "cash shortfall", "date": since, "client": owner, "isin": currency, "amount": money(-cents)}
+        )
+    rows.sort(key=lambda row: (row["date"], row["kind"]))
+    names = "kind date@ reference client isin quantity# amount$ recorded_by reason"
+    return listing(as_of("Exceptions", day), names, rows, "There are no exceptions.")
