@@ -12,13 +12,17 @@ from tests.year.run import MONTH, Story, play
 from tests.year.shrink import shrunk, told
 
 
+def _seeds(asked):
+    return range(asked.first, asked.first + asked.seeds)
+
+
 def _summary(seed):
     played = play(Story.of(seed))
     return seed, played.failure and str(played.failure), played.days_lived, played.commands
 
 
 def soak(asked):
-    started, seeds = time.monotonic(), range(asked.first, asked.first + asked.seeds)
+    started, seeds = time.monotonic(), _seeds(asked)
     failed, days, commands = [], 0, 0
     with ProcessPoolExecutor(asked.processes) as pool:
         for seed, failure, lived, ran in pool.map(_summary, sorted(seeds, key=lambda seed: -Story.of(seed).days)):
@@ -48,14 +52,14 @@ def replay(asked):
 
 
 def first_failure(asked):
-    plays = (play(Story(seed, MONTH)) for seed in range(1, asked.seeds + 1))
+    plays = (play(Story(seed, MONTH)) for seed in _seeds(asked))
     print(next((f"seed {one.story.seed}: {one.failure.kind}" for one in plays if one.failure), ""))
 
 
 def plant(asked):
     faults, caught = [planted.FAULTS[number - 1] for number in asked.numbers] or planted.FAULTS, 0
     with ThreadPoolExecutor(asked.processes) as pool:
-        for fault, found in zip(faults, pool.map(planted.first_failure, faults, repeat(asked.seeds)), strict=True):
+        for fault, found in zip(faults, pool.map(planted.first_failure, faults, repeat(_seeds(asked))), strict=True):
             caught += bool(found)
             print(f"{fault.title}: {f'caught by {found}' if found else 'MISSED'}", flush=True)
     print(f"{caught} of {len(faults)} faults were caught within {asked.seeds} seeds.")
@@ -65,10 +69,11 @@ def plant(asked):
 def _parser():
     parser = argparse.ArgumentParser(prog="python -m tests.year")
     commands = parser.add_subparsers(required=True)
-    many = commands.add_parser("soak", help="Play many seeds, and tell the shortest story of one that fails.")
-    many.add_argument("--seeds", type=int, default=200)
-    many.add_argument("--first", type=int, default=1)
-    many.add_argument("--processes", type=int, default=os.cpu_count())
+    seeds = argparse.ArgumentParser(add_help=False)
+    seeds.add_argument("--seeds", type=int, default=200)
+    seeds.add_argument("--first", type=int, default=1)
+    seeds.add_argument("--processes", type=int, default=os.cpu_count())
+    many = commands.add_parser("soak", parents=[seeds], help="Play many seeds, and shrink one that fails.")
     many.add_argument("--unshrunk", action="store_true", help="Only list the seeds that fail.")
     many.set_defaults(command=soak)
     one = commands.add_parser("replay", help="Play one seed, and print every command.")
@@ -78,13 +83,10 @@ def _parser():
     one.add_argument("--shrink", action="store_true", help="If it fails, look for its shortest story.")
     one.add_argument("--keep", type=Path, help="A new folder for the book and its files.")
     one.set_defaults(command=replay)
-    faults = commands.add_parser("plant", help="Plant each fault in a copy of the product, and see a seed fail.")
+    faults = commands.add_parser("plant", parents=[seeds], help="Plant each fault in a copy, and see a seed fail.")
     faults.add_argument("numbers", type=int, nargs="*", help="Which faults. Default: all.")
-    faults.add_argument("--seeds", type=int, default=200)
-    faults.add_argument("--processes", type=int, default=os.cpu_count())
     faults.set_defaults(command=plant)
-    first = commands.add_parser("first-failure", help="Play a month of each seed until one fails, and name it.")
-    first.add_argument("seeds", type=int)
+    first = commands.add_parser("first-failure", parents=[seeds], help="Play a month of each seed until one fails.")
     first.set_defaults(command=first_failure)
     return parser
 

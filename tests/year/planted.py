@@ -89,7 +89,7 @@ FAULTS = (
 
 
 def first_failure(fault, seeds):
-    """What the first of so many seeds to fail with the fault says, or nothing if all pass."""
+    """What the first of the seeds to fail with the fault says, or nothing if all pass."""
     with tempfile.TemporaryDirectory(prefix="planted-") as scratch:
         for package in _PACKAGES:
             shutil.copytree(ROOT / package, Path(scratch, package))
@@ -97,7 +97,7 @@ def first_failure(fault, seeds):
         file.write_text(fault.planted_in(file.read_text("utf-8")), "utf-8")
         paths = os.pathsep.join([scratch, *sys.path])
         ran = subprocess.run(
-            [sys.executable, "-m", "tests.year", "first-failure", str(seeds)],
+            [sys.executable, "-m", "tests.year", "first-failure", f"--first={seeds[0]}", f"--seeds={len(seeds)}"],
             cwd=scratch, env=os.environ | {"PYTHONPATH": paths}, stdout=subprocess.PIPE, text=True, check=True,
         )  # fmt: skip
     return ran.stdout.strip()
