@@ -99,4 +99,5 @@ def _after_what_covers_it(clerk, paper, said):
     return sum(_redate(clerk, paper, problem, clerk.displaced_to) for problem in problems) or closed
 
 
-_REMEDIES = (_named_option, _assign_instead, _named_day, _closed_day, _after_what_covers_it)
+# A letter about a receipt in 243 is not one more receipt, so its remedy comes before `--another`.
+_REMEDIES = (_assign_instead, _named_option, _named_day, _closed_day, _after_what_covers_it)
