@@ -13,10 +13,13 @@ from auctions.book.bids import take_bid
 from auctions.book.records import add_auction
 from auctions.orders import Auction, settlement_day
 from exports.vpjud import export_vpjud
+from imports.bank.importing import BankFiles
 from imports.catalogue import IMPORTERS, import_plainly
+from imports.tables.sheet import ReadOptions
 from imports.vpjud_check import check_vpjud
 from ledger.book import Book
 from ledger.events.distribution import book_event
+from ledger.master_data.bank_accounts import link_bank_account
 from ledger.master_data.clients import change_client, find_client
 from ledger.master_data.personal_accounts import open_account
 from ledger.master_data.securities import change_security, find_security
@@ -37,10 +40,11 @@ from settlement.local.run import Ran, advance
 FILES = Path(__file__).with_name("firm")
 NAME, PARTICIPANT = "UAB FMĮ „Gintaro krantas“", "9901"
 OPENING, CLOSED, TODAY = date(2026, 10, 30), date(2026, 11, 25), date(2026, 11, 27)
-APRANGA, SAVINGS_NOTE = "LT0000102337", "LT0000999914"
+APRANGA, SAVINGS_NOTE, BOND = "LT0000102337", "LT0000999914", "LT0000999906"
+IN_PARTS, YESTERDAY, IBAN = "T-2002", date(2026, 11, 26), "LT601010012345678901"
 
 # The trades whose counterparties fail, and the day on which each makes good.
-DEFAULTS = {"T-1031": date(2026, 11, 12), "T-1054": None, "T-1105": None}
+DEFAULTS = {"T-1031": date(2026, 11, 12), "T-1054": None, "T-1105": None, IN_PARTS: TODAY}
 
 _BIDS = (
     ("C-1006", 10_000, ""),
@@ -79,7 +83,7 @@ def _prepare(folder: Path) -> Path:
 
 def _history(transaction: Transaction, folder: Path, on_progress: OnProgress) -> None:
     """The local Depository settles the month, and its statements come in through the ordinary importer."""
-    for kind in ("securities", "clients", "balances", "operations", "trades"):
+    for kind in ("securities", "clients", "tariffs", "balances", "operations", "trades"):
         import_plainly(transaction, IMPORTERS[kind], folder / f"{kind}.csv")
     for reference, until in DEFAULTS.items():
         interventions.make_fail(transaction, reference, until)
@@ -89,6 +93,15 @@ def _history(transaction: Transaction, folder: Path, on_progress: OnProgress) ->
             interventions.announce_receipt(transaction, APRANGA, 350, "KLP-77310")
         if day == _ORDERS_IN_ESTONIA:
             import_plainly(transaction, IMPORTER, folder / "estonian-orders.csv")
+        if day == YESTERDAY:
+            steps = (("prepare", None, ""), ("settle", 400, "Confirmation of a part"))
+            book_requests(
+                transaction,
+                [
+                    Request(day, "block-buy", step, IN_PARTS, quantity=size, document=paper)
+                    for step, size, paper in steps
+                ],
+            )
         advance(transaction, ran)
         on_progress((day - OPENING).days, (TODAY - OPENING).days)
     # A receipt that a clerk booked from a letter, and that the Depository has never shown.
@@ -133,6 +146,8 @@ def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
     with book.write() as transaction:
         _history(transaction, folder, on_progress)
         _by_hand(transaction)
+        link_bank_account(transaction, IBAN, "")
+        BankFiles.read([folder / "statements" / f"bank-{YESTERDAY}.xml"], ReadOptions()).book(transaction)
     exported = export_vpjud(book, OPENING, TODAY, folder / "VPJUD.DBF", overwrite=True)
     with book.read() as transaction:
         sizes = [len(list(report(transaction))) for report in (lists.clients, lists.securities, lists.statements)]
@@ -143,10 +158,10 @@ def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
         f"{NAME} is an invented brokerage, and so are its clients.\n"
         f"Its book has {sizes[0]} clients, {sizes[1]} securities and {sizes[2]} statements, "
         f"and is closed through {CLOSED}.\n"
-        f"A local Depository settled its month: one default was cured, one terminated, and one is still open.\n"
+        f"A local Depository settled its month: one default was cured, one terminated, and two are open, one of them in part.\n"
         f"In the Estonian register it has a Tallinn share, a pledge and a fund subscription.\n"
         f"VPJUD.DBF {check_vpjud(exported.path).summary}\n\n"
-        f"Its today is {TODAY}. The day's trades and statement wait in the inbox, and so does this:\n{waiting}\n\n"
+        f"Its today is {TODAY}. The day's trades and statements wait in the inbox, and so does this:\n{waiting}\n\n"
         f"Everything is in {folder}. To open the desk on it:\n  tierbook --book {path}"
     )
     return Demo(path, summary)

@@ -17,7 +17,7 @@ from exports.mt import write_mt
 from ledger.problems import Origin
 from ledger.statements import model
 from ledger.statements.model import Line, Message
-from sample_data.demo import APRANGA, OPENING, PARTICIPANT, SAVINGS_NOTE, TODAY
+from sample_data.demo import APRANGA, BOND, IN_PARTS, OPENING, PARTICIPANT, SAVINGS_NOTE, TODAY
 from sample_data.history import write_table
 
 _PRICES = {
@@ -36,7 +36,7 @@ _OTHERS = (
 )  # fmt: skip
 _TALLINK, _FUND = "EE3100004466", "EE3600999900"
 _BANK, _CALENDAR = "C-1034", Calendar("lithuania")
-_TRADE_COLUMNS = "date reference side isin client quantity price market"
+_TRADE_COLUMNS = "date reference side isin client quantity price market price_percent"
 _OPERATION_COLUMNS = (
     "date operation step reference isin client counterparty quantity price amount settlement_date document note"
 )
@@ -112,7 +112,7 @@ class _Story:
         reference, due = f"T-{1001 + len(self.trades)}", _CALENDAR.add(day, 2)
         price = Decimal(_PRICES[isin] * (97 + self.pick(7)) // 100).scaleb(-2)
         values = (day, reference, "sell" if sells else "buy", isin, client, quantity, price, market)
-        self.trades.append(dict(zip(_TRADE_COLUMNS.split(), values, strict=True)))
+        self.trades.append(dict(zip(_TRADE_COLUMNS.split(), (*values, None), strict=True)))
         settled = None if fate is None else _CALENDAR.add(due, fate)
         self.deals.append(_Deal(reference, client, isin, -quantity if sells else quantity, due, settled))
         return reference
@@ -240,9 +240,15 @@ def write_story(folder: Path) -> None:
             story.trade(day, fate=2 if day == _day(6) else None, sells=False)
         if day == _day(12):
             ended[story.trade(day, "block", None, sells=False)] = _day(18)
-    in_tallinn = (_day(17), "TLN-1", "sell", _TALLINK, "C-1008", 1000, Decimal("0.62"), "central")
+    in_tallinn = (_day(17), "TLN-1", "sell", _TALLINK, "C-1008", 1000, Decimal("0.62"), "central", None)
     story.trades.append(dict(zip(_TRADE_COLUMNS.split(), in_tallinn, strict=True)))
     story.deals.append(_Deal("TLN-1", "C-1008", _TALLINK, -1000, _day(19), _day(19)))
+    bond = (_day(18), "B-2001", "buy", BOND, "C-1031", 5, None, "block", "101.25")
+    # The first part settles on its day, and the rest on the next.
+    in_parts = (_day(24), IN_PARTS, "buy", APRANGA, "C-1020", 1000, Decimal("2.90"), "block", None)
+    story.trades += [dict(zip(_TRADE_COLUMNS.split(), row, strict=True)) for row in (bond, in_parts)]
+    story.deals.append(_Deal("B-2001", "C-1031", BOND, 5, _day(20), _day(20)))
+    story.deals += [_Deal(IN_PARTS, "C-1020", APRANGA, size, _day(26), _day(on)) for size, on in ((400, 26), (600, 27))]
     balances = [
         {
             "date": OPENING,

@@ -159,7 +159,10 @@ def operations(transaction: Transaction, selection: Selection, view: str = "open
                 **{name: money(row[name]) if row[name] else None for name in ("accrued", "commission")},
             }  # fmt: skip
 
-    return Report(as_of(VIEWS[view], day), _COLUMNS, rows, f"There are no {VIEWS[view].lower().removeprefix('all ')}.")
+    in_part = select(span.c.step_id).join_from(span, operation, operation.c.id == span.c.operation_id)
+    has_parts = transaction.scalar(in_part.where(*open_on(day), span.c.quantity < operation.c.quantity).limit(1))
+    shown = tuple(one._replace(shown=bool(has_parts)) if one.name == "remaining" else one for one in _COLUMNS)
+    return Report(as_of(VIEWS[view], day), shown, rows, f"There are no {VIEWS[view].lower().removeprefix('all ')}.")
 
 
 def steps(transaction: Transaction, number: int) -> Report:

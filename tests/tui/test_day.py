@@ -24,13 +24,20 @@ def test_a_clerks_day(demo):
         await clerk.press("enter", "7", "i")
         await clerk.fill("statement")
         assert "Would import" in clerk.text
-        await clerk.press("enter", "1", "c")
+        await clerk.press("enter", "1", "i")
+        await clerk.fill("bank", "bank")
+        assert "2 entries matched with the book, 2 entries booked, 1 entry kept" in clerk.text
+        await clerk.press("enter", "c")
         assert "Break" in clerk.text
         await clerk.press("escape", "7")
         await clerk.go_to(kind="in 243")
         await clerk.press("a")
         await clerk.fill("petrauskas")
         await clerk.press("enter", "enter")
+        await clerk.go_to(kind="bank")
+        await clerk.press("a")
+        await clerk.fill("butkus")
+        await clerk.press("enter")
         await clerk.go_to(kind="holding")
         await clerk.press("enter", "x")
         await clerk.fill("The Depository never received it")

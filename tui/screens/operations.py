@@ -32,7 +32,7 @@ class OperationsScreen(DrillDownScreen):
 
     def body(self) -> Iterable[Widget]:
         yield PagedTable(
-            self._source, keep=("reference", "operation", "quantity", "remaining", "client", "isin", "next")
+            self._source, keep=("reference", "operation", "quantity", "client", "isin", "next", "remaining")
         )
 
     def action_next_view(self) -> None:

@@ -146,7 +146,7 @@ def correct(desk: DeskBase, row: Row) -> None:
     routine = ("price_percent" if row["price_percent"] else "price", "commission")
     fields = [
         replace(field(desk, name, name in routine), hint=f"Now {row[name] or 'none'}; empty keeps it")
-        for name in Figures._fields
+        for name in sorted(Figures._fields, key=lambda name: name not in routine)
     ]
     day = Field("date", "date", routine=False, hint="Empty takes its latest step's day, if that is open")
     ask_to_book(
