@@ -158,7 +158,7 @@ def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
         f"{NAME} is an invented brokerage, and so are its clients.\n"
         f"Its book has {sizes[0]} clients, {sizes[1]} securities and {sizes[2]} statements, "
         f"and is closed through {CLOSED}.\n"
-        f"A local Depository settled its month: one default was cured, one terminated, and two are open, one of them in part.\n"
+        f"A local Depository settled its month: one default was cured, one terminated, and two are open.\n"
         f"In the Estonian register it has a Tallinn share, a pledge and a fund subscription.\n"
         f"VPJUD.DBF {check_vpjud(exported.path).summary}\n\n"
         f"Its today is {TODAY}. The day's trades and statements wait in the inbox, and so does this:\n{waiting}\n\n"

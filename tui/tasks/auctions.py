@@ -37,7 +37,7 @@ _DETAILS = [
 
 def _terms(values: dict[str, Any]) -> DebtTerms:
     given = values | {"coupon": rate_of(values["coupon"], "coupon")}
-    return DebtTerms(**{one.name: given[one.name] for one in fields_of(DebtTerms) if given[one.name] is not None})
+    return DebtTerms(**{one.name: given[one.name] for one in fields_of(DebtTerms) if given.get(one.name) is not None})
 
 
 def calculator(desk: DeskBase) -> None:

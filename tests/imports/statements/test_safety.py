@@ -60,8 +60,7 @@ def doubts(content):
     except Refusal as refused:
         assert all(problem.cause and problem.remedy for problem in refused.problems)
         return refused.problems
-    display.parts(file)
-    return display.doubts(file) if file.messages else ["no statement"]
+    return display.shown(file)[1] if file.messages else ["no statement"]
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -82,7 +82,7 @@ def test_a_printed_statement_has_every_section_and_no_other_client(week, tmp_pat
     assert "Ona Šimkutė" in page.findtext(".//h1")
     securities, cash, unsettled, _ = (table.xpath(".//td/text()") for table in page.iter("table"))
     assert securities[:7] == [SHARE, "Apranga", "1,000", "600", "100", "0", "300"]
-    assert cash == ["EUR", "50.00", "0.00", "0.00", "50.00", "1,500.00"]
+    assert cash == ["EUR", "50.00", "0.00", "0.00", "50.00", "1,500.00", "0.00"]
     assert unsettled[0] == "T-1"
     assert "BEN" not in page.text_content()
 

@@ -24,6 +24,8 @@ accounts close C-1001 --running-number 2
 import codes demo/code-lists.csv
 settle receive --isin {APRANGA} --quantity 9
 settle run --through 2026-12-01
+import bank demo/inbox/bank-2026-11-27.xml
+cash assign B5 --client C-1008
 day close --date 2026-12-01
 """
 REPORTS = f"""
