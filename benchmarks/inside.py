@@ -11,9 +11,9 @@ from multiprocessing import Pool
 from statistics import median
 from uuid import uuid4
 
+from ledger.actions.operations import book_requests
 from ledger.book import Book
 from ledger.model.request import Request
-from ledger.posting.actions import book_requests
 from ledger.queries.report import Page
 from ledger.queries.selection import Selection
 from ledger.reports.journal import journal

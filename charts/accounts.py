@@ -105,6 +105,8 @@ _CASH_CHART = (
     Account("expected", "", "Expected", "either", "43", "Proceeds of a client's sales before clearing.", True),
     Account("receiving", "", "In settlement, receiving", "either", "44", "A sale's proceeds in clearing.", True),
     Account("blocked", "", "Blocked", "either", "46", "A client's money that is held for a creditor.", True),
+    Account("unowned", "", "Income with no owner yet", "either", "28.3", "An event's money on what is in 242 or 243."),
+    Account("tax", "", "Tax payable", "either", "", "Withheld from clients' income, and not yet paid over."),
     Account("due", "", "Due to the firm", "either", "",
             "The firm's money in the clients' bank account, such as commission, until it is swept out."),
     Account("differences", "", "Settlement differences", "either", "", "What the firm has borne or gained on them."),

@@ -160,7 +160,7 @@ class Operation:
 
     @cached_property
     def needs_counterparty(self) -> bool:
-        return any(leg.party == "counterparty" for leg in self.legs)
+        return any(leg.party == "counterparty" for leg in (*self.legs, *self.cash_legs))
 
     @cached_property
     def pledge_account(self) -> str:

@@ -77,8 +77,8 @@ def verify(
 
     with open_book(context).read() as transaction, progress("Verifying") as on_progress:
         verdict = run(transaction, on_progress, seal or ())
-    if verdict.problems:
-        raise found(verdict.summary, verdict.problems)
+    if verdict.problems or verdict.misfits:
+        raise found(verdict.summary, [*verdict.problems, *verdict.misfits])
     print(verdict.summary)
 
 

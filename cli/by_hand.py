@@ -13,7 +13,6 @@ from cli.options import (
     Document,
     DryRun,
     Isin,
-    IsinArgument,
     Nature,
     Reason,
     day_option,
@@ -21,9 +20,8 @@ from cli.options import (
     text_option,
     writing,
 )
-from cli.output import Destination, with_destination
+from cli.output import Destination
 from cli.terminal import say, warn
-from ledger.model.event import KINDS, Event
 from ledger.model.request import Request
 from ledger.outcome import Outcome
 from ledger.sameness import ANOTHER
@@ -58,7 +56,7 @@ Another = Annotated[bool, typer.Option("--another", help="It is one more, and no
 Note = Annotated[str, text_option("A remark that is kept with the step.", "--note")]
 
 
-def _tell(outcome: Outcome, noun: str, dry_run: bool, references: str = "") -> None:
+def tell(outcome: Outcome, noun: str, dry_run: bool, references: str = "") -> None:
     warn(outcome.warnings)
     say(
         outcome.summary(noun, dry_run)
@@ -102,7 +100,7 @@ def post(
     dry_run: DryRun = False,
 ) -> None:
     """Book one step of any operation, and print its entries. The options are an operations file's columns."""
-    from ledger.posting.actions import book_requests
+    from ledger.actions.operations import book_requests
     from ledger.reports.effects import effects
 
     with writing(context, dry_run) as transaction:
@@ -116,7 +114,7 @@ def post(
         done = effects(transaction, outcome)
     if outcome.steps:
         Destination().show(done.entries)
-    _tell(outcome, "step", dry_run, done.reference)
+    tell(outcome, "step", dry_run, done.reference)
 
 
 @commands.command()
@@ -133,12 +131,12 @@ def reverse(
     dry_run: DryRun = False,
 ) -> None:
     """Reverse an operation's latest step with opposite entries. A stock event or a netting is reversed whole."""
-    from ledger.posting import actions
+    from ledger.actions import operations as actions
 
     with writing(context, dry_run) as transaction:
         number = actions.operation_number(transaction, reference, operation, client)
         outcome = actions.reverse(transaction, number, reason, day, whole)
-    _tell(outcome, "reversal", dry_run)
+    tell(outcome, "reversal", dry_run)
 
 
 @commands.command()
@@ -158,7 +156,7 @@ def correct(
     dry_run: DryRun = False,
 ) -> None:
     """Put a deal's price or commission right, settled or not. Only the difference in money is booked."""
-    from ledger.posting import actions
+    from ledger.actions import operations as actions
     from ledger.posting.correcting import Figures
     from ledger.reports.effects import effects
 
@@ -169,7 +167,7 @@ def correct(
         done = effects(transaction, outcome)
     if outcome.steps:
         Destination().show(done.entries)
-    _tell(outcome, "correction", dry_run)
+    tell(outcome, "correction", dry_run)
 
 
 @commands.command()
@@ -193,7 +191,7 @@ def manual(
     dry_run: DryRun = False,
 ) -> None:
     """Book a correspondence that no rule covers. It obeys every invariant, and is listed among the exceptions."""
-    from ledger.posting.actions import book_manual
+    from ledger.actions.operations import book_manual
     from ledger.reports.effects import effects
 
     with writing(context, dry_run) as transaction:
@@ -206,7 +204,7 @@ def manual(
         done = effects(transaction, outcome)
     if outcome.steps:
         Destination().show(done.entries)
-    _tell(outcome, "step", dry_run, done.reference)
+    tell(outcome, "step", dry_run, done.reference)
 
 
 @commands.command("allow-short")
@@ -214,50 +212,10 @@ def allow_short(
     context: typer.Context, reference: Named, reason: Reason, operation: Kind = "", client: Client = "", day: Day = None
 ) -> None:
     """Let a booked sale stand as a short one, so that the purchase that covered it can be cancelled."""
-    from ledger.posting import actions
+    from ledger.actions import operations as actions
 
     with writing(context) as transaction:
         outcome = actions.allow_short(
             transaction, actions.operation_number(transaction, reference, operation, client), reason, day
         )
-    _tell(outcome, "step", dry_run=False)
-
-
-@commands.command(epilog="\b\nKinds:\n" + "\n".join(f"  {name:<16} {kind.title}" for name, kind in KINDS.items()))
-@with_destination
-def event(
-    context: typer.Context,
-    destination: Destination,
-    kind: Annotated[str, typer.Argument(help="One of the kinds below.")],
-    isin: IsinArgument,
-    record_date: Annotated[date, day_option("--record-date", "Holders at the end of this day take part.")],
-    day: Day = None,
-    ratio: Annotated[str, typer.Option(help="In whole numbers.", metavar="NEW:OLD", show_default=False)] = "",
-    into: Annotated[str, text_option("The ISIN that holders receive, if it is another.")] = "",
-    price: Price = None,
-    nominal: Annotated[Decimal | None, decimal_option("--nominal", "The new nominal value (§84).")] = None,
-    total: Annotated[
-        list[str] | None, text_option("What the statement moves: N, or 02-01=N for each general account.")
-    ] = None,
-    paid: Annotated[Decimal | None, decimal_option("--paid", "The money received for all holders.")] = None,
-    document: Document = "",
-    reference: Reference = "",
-    another: Another = False,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", "--preview", help="Show each holder's share, and keep nothing.")
-    ] = False,
-) -> None:
-    """Book a stock event for all holders on a record date, and print each one's share."""
-    from ledger.events.distribution import book_event
-    from ledger.reports.effects import effects
-
-    with destination.spool() as deliver, writing(context, dry_run) as transaction:
-        terms = Event(
-            kind, isin, record_date, day or transaction.settings.accounting_day, document, reference, ratio,
-            into.upper(), price, nominal, tuple(total or ()), paid, another,
-        )  # fmt: skip
-        outcome, shares = book_event(transaction, terms)
-        if not outcome.already:
-            deliver(shares)
-        named = effects(transaction, Outcome(steps=outcome.steps[-1:])).reference
-    _tell(outcome, "event", dry_run, named)
+    tell(outcome, "step", dry_run=False)

@@ -54,6 +54,24 @@ def blocks(transaction: "Transaction", as_of: AsOf = None, client: Client = "") 
     return blocks(transaction, Selection(last=as_of, client=client))
 
 
+@commands.command()
+@reporting
+def tax(transaction: "Transaction", first: First = None, last: Until = None, client: Client = "") -> Report:
+    """The tax withheld from each client's income."""
+    from ledger.reports.events import tax
+
+    return tax(transaction, Selection(first, last, client=client))
+
+
+@commands.command()
+@reporting
+def tax_rates(transaction: "Transaction") -> Report:
+    """The rates at which the firm withholds tax."""
+    from ledger.reports.events import tax_rates
+
+    return tax_rates(transaction)
+
+
 Iban = Annotated[str, typer.Argument(metavar="IBAN", help="The account, as its statements name it.")]
 
 
@@ -109,14 +127,15 @@ def assign(
     sweep: Annotated[
         bool, typer.Option("--sweep", help="It moves money between the firm's account and clients'.")
     ] = False,
+    tax: Annotated[bool, typer.Option("--tax", help="It pays tax that was withheld.")] = False,
     dry_run: DryRun = False,
 ) -> None:
     """Book a bank's entry that has no owner."""
-    from ledger.bank.assigning import CLIENT, FIRM, SWEEP, assign
+    from ledger.bank.assigning import CLIENT, FIRM, SWEEP, TAX, assign
 
-    kinds = [kind for kind, given in ((CLIENT, client), (FIRM, firm), (SWEEP, sweep)) if given]
+    kinds = [kind for kind, given in ((CLIENT, client), (FIRM, firm), (SWEEP, sweep), (TAX, tax)) if given]
     if len(kinds) != 1:
-        raise typer.BadParameter("Give one of --client, --firm and --sweep.")
+        raise typer.BadParameter("Give one of --client, --firm, --sweep and --tax.")
     with writing(context, dry_run) as transaction:
         outcome = assign(transaction, identifier, kinds[0], client)
     warn(outcome.warnings)

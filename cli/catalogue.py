@@ -8,7 +8,7 @@ from typer.core import TyperGroup
 from typer.main import get_command_name, get_group
 
 # The modules whose commands need no group's name, and for each group its module and its name there.
-_AT_THE_TOP = ("administration", "by_hand", "reports", "reconciliation", "copying")
+_AT_THE_TOP = ("administration", "by_hand", "events", "reports", "reconciliation", "copying")
 _GROUPS = {
     "import": "importing.commands",
     "layouts": "layouts.commands",
@@ -18,6 +18,7 @@ _GROUPS = {
     "breaks": "reconciliation.breaks",
     "clients": "master_data.clients",
     "securities": "master_data.securities",
+    "events": "events.events",
     "cash": "cash.commands",
     "tariffs": "tariffs.commands",
     "vpjud": "vpjud.old",

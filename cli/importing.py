@@ -85,7 +85,8 @@ _table_command(
     "securities", "Add securities. Columns: isin, name; optional kind, nominal, currency, ticker, coupon, maturity."
 )
 _table_command(
-    "clients", "Add clients. Columns: client, name, investor_group; optional activity, ownership, personal_code, iban."
+    "clients",
+    "Add clients. Columns: client, name, investor_group; optional activity, ownership, personal_code, iban, tax_class.",
 )
 _booking_command(
     "operations", "Book steps of any operation, in the file's order. Columns: date, operation, and its details."
@@ -93,6 +94,7 @@ _booking_command(
 _booking_command("trades", "Book exchange trades. Columns: date, reference, side, isin, client, quantity, price.")
 _booking_command("balances", "Book opening balances. Columns: date, isin, client, quantity, document.")
 _table_command("tariffs", "Set commissions. Columns: since, percent; optional minimum, client.")
+_table_command("tax-rates", "Set rates of tax. Columns: since, income, tax_class, percent; optional country.")
 _table_command("codes", "Load the Depository's code lists over the placeholders. Columns: list, code, name, meaning.")
 
 

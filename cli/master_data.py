@@ -11,9 +11,12 @@ from cli.options import (
     Activity,
     AsOf,
     ClientArgument,
+    Day,
     Document,
+    DryRun,
     First,
     IsinArgument,
+    Reason,
     Until,
     day_option,
     decimal_option,
@@ -38,6 +41,7 @@ Group = Annotated[int | None, text_option("The investor group.", "--investor-gro
 Ownership = Annotated[str, text_option("sole, joint-mandate or joint.", "--ownership")]
 PersonalCode = Annotated[str, text_option("The personal or company code.", "--personal-code")]
 Iban = Annotated[str, text_option("The accounts that they pay from, with commas between, or none.", "--iban")]
+TaxClass = Annotated[str, text_option("The class that the rates of tax name.", "--tax-class")]
 SecurityKind = Annotated[str, text_option("share, bond, bill, savings-note, fund-unit or voucher.", "--kind")]
 Nominal = Annotated[Decimal | None, decimal_option("--nominal", "The nominal value of one security.")]
 Ticker = Annotated[str, text_option("A short name that files may give in place of the ISIN.", "--ticker")]
@@ -67,15 +71,16 @@ def add_client(
     ownership: Ownership = "sole",
     personal_code: PersonalCode = "",
     iban: Iban = "",
+    tax_class: TaxClass = "",
 ) -> None:
     """Add a client, with personal account no. 1."""
     from ledger.master_data.bank_accounts import set_ibans
     from ledger.master_data.clients import Client, add_clients
+    from ledger.master_data.tax_rates import class_name
 
     with writing(context) as transaction:
-        outcome = add_clients(
-            transaction, [(Client(client, name, investor_group or 0, activity, ownership, personal_code), None)]
-        )
+        new = Client(client, name, investor_group or 0, activity, ownership, personal_code, class_name(tax_class))
+        outcome = add_clients(transaction, [(new, None)])
         outcome.warnings += set_ibans(transaction, client, iban, adds=True) or []
     warn(outcome.warnings)
     say(outcome.summary("client"))
@@ -92,14 +97,16 @@ def change_client(
     personal_code: PersonalCode = "",
     since: Since = None,
     iban: Iban = "",
+    tax_class: TaxClass = "",
 ) -> None:
-    """Change a client. Days before the date keep the old investor group."""
+    """Change a client. Days before the date keep what they had."""
     from ledger.master_data.bank_accounts import set_ibans
     from ledger.master_data.clients import change_client, find_client
+    from ledger.master_data.tax_rates import class_name
 
     changes = _given(
         name=name, investor_group=investor_group, activity=activity, ownership=ownership, personal_code=personal_code
-    )
+    ) | _given(tax_class=class_name(tax_class))
     with writing(context) as transaction:
         since = since or transaction.settings.accounting_day
         warnings = (set_ibans(transaction, client, iban) or []) if iban else []
@@ -107,6 +114,44 @@ def change_client(
             warnings += change_client(transaction, replace(find_client(transaction, client, since), **changes), since)
     warn(warnings)
     say(f"Changed {client}.")
+
+
+@clients.command()
+def freeze(context: typer.Context, client: ClientArgument, reason: Reason, since: Since = None) -> None:
+    """Let nothing leave a client's accounts, as on a death."""
+    from ledger.master_data import freezes
+
+    with writing(context) as transaction:
+        freezes.freeze(transaction, client, reason, since or transaction.settings.accounting_day)
+    say(f"{client} is frozen.")
+
+
+@clients.command()
+def unfreeze(context: typer.Context, client: ClientArgument, since: Since = None) -> None:
+    """Lift a freeze."""
+    from ledger.master_data import freezes
+
+    with writing(context) as transaction:
+        freezes.unfreeze(transaction, client, since or transaction.settings.accounting_day)
+    say(f"{client} is no longer frozen.")
+
+
+@clients.command()
+def inherit(
+    context: typer.Context,
+    client: ClientArgument,
+    heir: Annotated[list[str], text_option("An heir and their part, such as C-2=1/3. Give it for each.")],
+    document: Document = "",
+    day: Day = None,
+    dry_run: DryRun = False,
+) -> None:
+    """Pass a client's securities and money to their heirs."""
+    from ledger.actions import estates
+
+    with writing(context, dry_run) as transaction:
+        outcome = estates.inherit(transaction, client, heir, day or transaction.settings.accounting_day, document)
+    warn(outcome.warnings)
+    say(outcome.summary("transfer", dry_run))
 
 
 @clients.command()

@@ -113,6 +113,15 @@ def holders(transaction: "Transaction", isin: IsinArgument, as_of: AsOf = None) 
 
 @commands.command()
 @reporting
+def restrictions(transaction: "Transaction", as_of: AsOf = None, client: Client = "", isin: Isin = "") -> Report:
+    """What is pledged, seized or frozen, and who ordered it."""
+    from ledger.reports.holdings import restrictions as report
+
+    return report(transaction, Selection(None, as_of, isin, client))
+
+
+@commands.command()
+@reporting
 def pledges(transaction: "Transaction", as_of: AsOf = None, client: Client = "", isin: Isin = "") -> Report:
     """Pledged holdings, with their owners and pledgees."""
     from ledger.reports.holdings import pledges as report

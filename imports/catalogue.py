@@ -18,6 +18,7 @@ IMPORTERS = {
         Importer(master_data.CLIENTS, master_data.import_clients),
         Importer(operations.BALANCES, operations.import_balances),
         Importer(master_data.TARIFFS, master_data.import_tariffs),
+        Importer(master_data.TAX_RATES, master_data.import_tax_rates),
         Importer(master_data.CODES, master_data.import_codes),
     )
 }

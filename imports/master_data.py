@@ -1,8 +1,9 @@
-"""Importing securities, clients, tariffs and code lists."""
+"""Importing securities, clients, tariffs, tax rates and code lists."""
 
-from datetime import date
+from collections.abc import Callable
 from decimal import Decimal
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from auctions.book.records import add_terms
 from charts.accounts import OWNERSHIPS, SECURITY_KINDS
@@ -14,11 +15,13 @@ from ledger.master_data.clients import Client, add_clients
 from ledger.master_data.code_lists import load_codes
 from ledger.master_data.securities import Security, add_securities
 from ledger.master_data.tariffs import Tariff, set_tariff
+from ledger.master_data.tax_rates import INCOMES, TaxRate, set_tax_rate
 from ledger.master_data.tickers import all_tickers, set_ticker
 from ledger.outcome import Outcome
 from ledger.problems import Problem, Refusal, counted, refusal
 from ledger.transaction import OnProgress, Transaction
 
+_Rate = TypeVar("_Rate", Tariff, TaxRate)
 _DEBT: dict[str, Kind] = {
     "coupon": "decimal", "frequency": "whole", "maturity": "date", "issue": "date", "first_coupon": "date",
     "last_coupon": "date", "day_count": "upper",
@@ -46,6 +49,7 @@ CLIENTS = Shape(
         "ownership": "word",
         "personal_code": "code",
         "iban": "upper",
+        "tax_class": "word",
     },
     ("client", "name", "investor_group"),
     "clients",
@@ -54,6 +58,10 @@ CLIENTS = Shape(
 TARIFFS = Shape(
     {"client": "code", "since": "date", "percent": "decimal", "minimum": "decimal"}, ("since", "percent"), "tariffs"
 )
+TAX_RATES = Shape(
+    {"since": "date", "income": "word", "tax_class": "word", "percent": "decimal", "country": "upper"},
+    ("since", "income", "tax_class", "percent"), "tax-rates", {"income": INCOMES},
+)  # fmt: skip
 CODES = Shape(
     {"list": "word", "code": "upper", "name": "text", "meaning": "text"},
     ("list", "code", "name"),
@@ -100,18 +108,31 @@ def import_securities(transaction: Transaction, table: Table, on_progress: OnPro
     return outcome
 
 
-def import_tariffs(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:
-    outcome, seen = Outcome(), dict[tuple[str, date], Tariff]()
+def _set_each(
+    table: Table, rate_of: Callable[[dict[str, Any]], _Rate], keys: int, store: Callable[[_Rate], bool]
+) -> Outcome:
+    """A rate is known by its first fields."""
+    outcome, seen = Outcome(), dict[object, _Rate]()
     for values, origin in table:
-        new = Tariff(values.get("client", ""), values["since"], values["percent"], values.get("minimum") or Decimal(0))
         try:
-            if seen.setdefault(new[:2], new) != new:
-                raise refusal("An earlier row gives another tariff for that client and day.", "Keep one.", "client")
-            is_new = set_tariff(transaction, new)
+            if seen.setdefault((new := rate_of(values))[:keys], new) != new:
+                raise refusal("An earlier row gives another rate for the same case and day.", "Keep one.", "percent")
+            is_new = store(new)
             outcome.added, outcome.already = outcome.added + is_new, outcome.already + (not is_new)
         except Refusal as refused:
             table.problems += (problem.at(origin) for problem in refused.problems)
     return outcome
+
+
+def import_tariffs(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:
+    def tariff(values: dict[str, Any]) -> Tariff:
+        return Tariff(values.get("client", ""), values["since"], values["percent"], values.get("minimum") or Decimal(0))
+
+    return _set_each(table, tariff, 2, partial(set_tariff, transaction))
+
+
+def import_tax_rates(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:
+    return _set_each(table, lambda values: TaxRate(**{"country": ""} | values), 4, partial(set_tax_rate, transaction))
 
 
 def import_clients(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:
@@ -126,7 +147,9 @@ def import_clients(transaction: Transaction, table: Table, on_progress: OnProgre
             added += warnings is not None
         except Refusal as refused:
             table.problems += (problem.at(origin) for problem in refused.problems)
-    outcome.other_change = f"Recorded the IBANs of {counted(added, 'client')}." * bool(added)
+    outcome.other_change = (
+        outcome.other_change + f" Recorded the IBANs of {counted(added, 'client')}." * bool(added)
+    ).strip()
     return outcome
 
 

@@ -9,10 +9,10 @@ from typing import Any
 from charts.correspondence import OPERATIONS as RULES
 from imports.tables.reader import Table
 from imports.tables.shape import Kind, Shape
+from ledger.actions.operations import book_requests
 from ledger.evidence import sources
 from ledger.model.request import Request
 from ledger.outcome import Outcome
-from ledger.posting.actions import book_requests
 from ledger.posting.directory import Directory
 from ledger.problems import Origin, Problem, Refusal, refusal
 from ledger.transaction import OnProgress, Transaction

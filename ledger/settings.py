@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
+from charts.accounts import INTERMEDIARY
 from charts.calendars import CALENDARS, Calendar, standard_cycle
 from charts.codes import CodeLists
 from ledger.problems import choose_from, refusal
@@ -106,6 +107,11 @@ class Settings:
             cycle = int(self.values["cycle"] or standard_cycle(trade_day))
             self._settlement_days[trade_day] = self.calendar.add(trade_day, cycle)
         return self._settlement_days[trade_day]
+
+    def calendar_of(self, isin: str) -> Calendar:
+        """A local Estonian register keeps its own days."""
+        is_estonian = self.has_local_depository and self.role == INTERMEDIARY and isin.startswith("EE")
+        return Calendar("estonia") if is_estonian else self.calendar
 
     def general_account(self, activity: str, nature: str) -> str:
         return f"{self.participant}-{activity}-{nature}"

@@ -13,13 +13,12 @@ from auctions.book.bids import take_bid
 from auctions.book.records import add_auction
 from auctions.orders import Auction, settlement_day
 from exports.vpjud import export_vpjud
-from imports.bank.importing import BankFiles
 from imports.catalogue import IMPORTERS, import_plainly
-from imports.tables.sheet import ReadOptions
 from imports.vpjud_check import check_vpjud
+from ledger.actions import operations as actions
+from ledger.actions.operations import book_requests
 from ledger.book import Book
 from ledger.events.distribution import book_event
-from ledger.master_data.bank_accounts import link_bank_account
 from ledger.master_data.clients import change_client, find_client
 from ledger.master_data.personal_accounts import open_account
 from ledger.master_data.securities import change_security, find_security
@@ -27,8 +26,6 @@ from ledger.master_data.setting_changes import store_setting
 from ledger.model.debt import DebtTerms
 from ledger.model.event import Event
 from ledger.model.request import Request
-from ledger.posting import actions
-from ledger.posting.actions import book_requests
 from ledger.problems import refusal
 from ledger.reports import lists, today
 from ledger.safekeeping.closing import close_day
@@ -41,7 +38,7 @@ FILES = Path(__file__).with_name("firm")
 NAME, PARTICIPANT = "UAB FMĮ „Gintaro krantas“", "9901"
 OPENING, CLOSED, TODAY = date(2026, 10, 30), date(2026, 11, 25), date(2026, 11, 27)
 APRANGA, SAVINGS_NOTE, BOND = "LT0000102337", "LT0000999914", "LT0000999906"
-IN_PARTS, YESTERDAY, IBAN = "T-2002", date(2026, 11, 26), "LT601010012345678901"
+IN_PARTS, YESTERDAY = "T-2002", date(2026, 11, 26)
 
 # The trades whose counterparties fail, and the day on which each makes good.
 DEFAULTS = {"T-1031": date(2026, 11, 12), "T-1054": None, "T-1105": None, IN_PARTS: TODAY}
@@ -83,7 +80,7 @@ def _prepare(folder: Path) -> Path:
 
 def _history(transaction: Transaction, folder: Path, on_progress: OnProgress) -> None:
     """The local Depository settles the month, and its statements come in through the ordinary importer."""
-    for kind in ("securities", "clients", "tariffs", "balances", "operations", "trades"):
+    for kind in ("securities", "clients", "tariffs", "tax-rates", "balances", "operations", "trades"):
         import_plainly(transaction, IMPORTERS[kind], folder / f"{kind}.csv")
     for reference, until in DEFAULTS.items():
         interventions.make_fail(transaction, reference, until)
@@ -114,7 +111,7 @@ def _history(transaction: Transaction, folder: Path, on_progress: OnProgress) ->
 def _by_hand(transaction: Transaction) -> None:
     """What the firm's clerks did in the desk during the month."""
     dividend = Event(
-        "dividend", "LT0000123911", date(2026, 11, 13), date(2026, 11, 20), "Issuer's notice", price=Decimal("0.09")
+        "dividend", "LT0000123911", date(2026, 11, 13), date(2026, 11, 20), "Issuer's notice", gross=Decimal("0.09")
     )
     book_event(transaction, dividend)
     actions.reverse(transaction, actions.operation_number(transaction, "FEE-2"), "Charged at ten times the tariff.")
@@ -146,8 +143,6 @@ def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
     with book.write() as transaction:
         _history(transaction, folder, on_progress)
         _by_hand(transaction)
-        link_bank_account(transaction, IBAN, "")
-        BankFiles.read([folder / "statements" / f"bank-{YESTERDAY}.xml"], ReadOptions()).book(transaction)
     exported = export_vpjud(book, OPENING, TODAY, folder / "VPJUD.DBF", overwrite=True)
     with book.read() as transaction:
         sizes = [len(list(report(transaction))) for report in (lists.clients, lists.securities, lists.statements)]
@@ -155,7 +150,7 @@ def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
             f"  {row['count']:>3}  {row['what']}" for row in today.agenda(transaction, None) if row["count"]
         )
     summary = (
-        f"{NAME} is an invented brokerage, and so are its clients.\n"
+        f"{NAME} is an invented brokerage, and so are its clients and its rates of tax.\n"
         f"Its book has {sizes[0]} clients, {sizes[1]} securities and {sizes[2]} statements, "
         f"and is closed through {CLOSED}.\n"
         f"A local Depository settled its month: one default was cured, one terminated, and two are open.\n"

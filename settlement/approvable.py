@@ -2,10 +2,14 @@
 
 from typing import Any
 
+from ledger.actions import operations as actions
+from ledger.actions.estates import inherit
 from ledger.bank.assigning import assign
 from ledger.controls.four_eyes import Controlled
+from ledger.events.adjusting import adjust_event
+from ledger.events.claims import book_claim
 from ledger.events.distribution import book_event
-from ledger.posting import actions
+from ledger.events.fractions import book_fractions
 from settlement.local.estonia.orders import enter_orders
 
 APPROVABLE: tuple[Controlled[..., Any], ...] = (
@@ -17,5 +21,9 @@ APPROVABLE: tuple[Controlled[..., Any], ...] = (
     actions.allow_short,
     assign,
     book_event,
+    adjust_event,
+    book_claim,
+    book_fractions,
+    inherit,
     enter_orders,
 )

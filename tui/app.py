@@ -30,19 +30,24 @@ from tui.screens import (
     statements,
     today,
 )
+from tui.screens.events import EventsScreen
 from tui.screens.frame import SCREENS, DeskScreen
 from tui.screens.welcome import WelcomeScreen
-from tui.tasks import by_hand, controls, events, importing, master_data, money, reconciling, settling
+from tui.tasks import by_hand, controls, estates, events, importing, master_data, money, reconciling, settling
 
 _WAIT_SECONDS, _LOOK_SECONDS = 10, 2
-_TASKS: dict[str, Callable[[DeskBase], None]] = {
+_TASKS: dict[str, Callable[[DeskBase], object]] = {
     "Book a stock event": events.choose_event,
+    "Stock events and claims": lambda desk: desk.push_screen(EventsScreen()),
     "Book a manual correspondence": by_hand.manual,
     "Complete offsetting deals (§55)": reconciling.offset_deals,
     "Close the day": reconciling.close_day,
     "Reopen the last closed day": reconciling.reopen_day,
     "Add a client": master_data.edit_client,
     "Add a security": master_data.edit_security,
+    "Freeze a client": estates.freeze,
+    "Lift a freeze": estates.unfreeze,
+    "Pass an estate to its heirs": estates.pass_to_heirs,
     "Open a personal account": master_data.open_account,
     "Close a personal account": master_data.close_account,
     "Link a Depository account": reconciling.link_account,

@@ -10,9 +10,9 @@ from auctions.orders import OPENS, Auction, Order, flaw, order_book
 from auctions.pricing import price_at, rounded
 from auctions.publications import order_book_code
 from charts.rules import START
+from ledger.actions.operations import numbered_in
 from ledger.master_data.clients import find_client
 from ledger.model.debt import EUROBOND
-from ledger.posting.actions import numbered_in
 from ledger.problems import Problem, choose_from, refusal
 from ledger.queries.report import Report, Row, listing
 from ledger.reports.effects import free_balance

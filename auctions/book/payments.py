@@ -7,8 +7,9 @@ from datetime import date
 from auctions.book.records import kept
 from auctions.orders import CALENDAR
 from auctions.pricing import cash_flows, rounded
+from ledger.entitlements.register import booked_events
 from ledger.events.distribution import book_event
-from ledger.events.history import booked_events
+from ledger.master_data.tax_rates import INTEREST, all_rates
 from ledger.model.debt import DebtTerms
 from ledger.model.event import Event
 from ledger.outcome import Outcome
@@ -24,12 +25,14 @@ from ledger.values import PRICE_PLACES, money, value_in_cents
 def _unpaid(transaction: Transaction) -> Iterator[tuple[Event, int]]:
     """Each payment that is not booked, with the securities held on its record date or else now.
 
-    One that falls on a holiday is made on the next business day, to the holders of the business day before it.
+    One that falls on a holiday is made on the next business day, to the holders of the last day before that
+    on which the security settles. A coupon is gross if the book has rates of tax on interest.
     """
     for isin, terms in kept(transaction, DebtTerms).items():
         booked = [one.event for one in booked_events(transaction, isin) if one.reversed_on is None]
         for day, coupon, principal in cash_flows(terms):
-            paid_on, record_date = day if CALENDAR.is_open(day) else CALENDAR.add(day, 1), CALENDAR.add(day, -1)
+            paid_on = day if CALENDAR.is_open(day) else CALENDAR.add(day, 1)
+            record_date = transaction.settings.calendar_of(isin).add(paid_on, -1)
             held = sum(row["held"] for row in holders(transaction, Selection(last=record_date, isin=isin)))
             for kind, size in (("coupon", coupon), ("redemption", principal)):
                 event = Event(kind, isin, record_date, paid_on, price=rounded(size, PRICE_PLACES).normalize())
@@ -61,6 +64,8 @@ def pay_next(transaction: Transaction, isin: str, day: date, document: str) -> t
             f"No coupon or redemption of {isin} is due by {day}.", "`tierbook auction payments` lists them.", "isin"
         )
     closed = transaction.settings.closed_through
+    if event.kind == "coupon" and any(one.income == INTEREST for one in all_rates(transaction)):
+        event = replace(event, price=None, gross=event.price)
     return book_event(
         transaction, replace(event, document=document, day=day if closed and event.day <= closed else event.day)
     )

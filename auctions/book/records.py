@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 
 from auctions.orders import OPENS, Auction, Order, order_book
 from charts.accounts import DEBT_KINDS
-from ledger.engine.view import first_day
+from ledger.engine.view import first_day, has_entries
 from ledger.master_data.auctions import AUCTION, BID, DEBT_TERMS, states, store
 from ledger.master_data.securities import Security, add_securities, all_securities, find_security
 from ledger.model.debt import ACTUAL, BILL, BOND, EUROBOND, DebtTerms
@@ -154,9 +154,9 @@ def add_auction(transaction: Transaction, code: str, auction: Auction, name: str
             "kind",
         )
     earlier, terms = kept(transaction, DebtTerms).get(auction.isin), auction.terms
-    is_new = all(
-        other.isin != auction.isin for key, other in kept(transaction, Auction).items() if key != code
-    ) and code in kept(transaction, Auction)
+    # An auction may change only the terms that it brought itself, of a security that nobody has held.
+    own = {key: other.terms for key, other in kept(transaction, Auction).items() if other.isin == auction.isin}
+    is_new = own == {code: earlier} and not has_entries(transaction, auction.isin)
     if earlier and not is_new:
         if (earlier.kind, earlier.maturity, earlier.coupon or 0, earlier.frequency) != (
             terms.kind,

@@ -12,9 +12,9 @@ from auctions.book.bids import bids_report, notice_of, orders_of
 from auctions.book.records import Bid, bids_of, find_auction, has_results, keep, set_terms
 from auctions.orders import Auction, Order, order_book
 from auctions.pricing import price_at
+from ledger.actions.operations import book_requests, numbered_in
 from ledger.model.request import Request
 from ledger.outcome import Outcome
-from ledger.posting.actions import book_requests, numbered_in
 from ledger.problems import Origin, Problem, Refusal, listed, refusal, refuse_any
 from ledger.transaction import Transaction
 from ledger.values import money, value_in_cents

@@ -62,7 +62,7 @@ def _line(values: dict[str, Any], origin: Origin, moves: bool) -> Line:
         values.get("depository_reference", ""), _chosen(values, "reversal", _FLAGS, origin),
         _chosen(values, "netted", _FLAGS, origin), _chosen(values, "status", statuses, origin) if moves else "",
         amount=None if values.get("amount") is None or not moves else abs(values["amount"]),
-        currency=values.get("currency") or "",
+        currency=(values.get("amount") != 0 and values.get("currency")) or "",
         part=Part(rest=abs(values["remaining"])) if values.get("remaining") else None,
     )  # fmt: skip
 

@@ -60,8 +60,8 @@ def _adjoining(transaction: Transaction, new: BankStatement, own: Sequence[Condi
 
 def store(
     transaction: Transaction, new: BankStatement, source_id: int
-) -> tuple[list[BankEntry], int, list[Problem]] | None:
-    """Its new entries, how many were known, and warnings. None if the book has this very statement."""
+) -> tuple[list[BankEntry], int, list[Problem], list[BankEntry]] | None:
+    """Its new entries, how many were known, warnings, and earlier entries that it lacks. None if it is no news."""
     fingerprint = _fingerprint(new)
     if transaction.scalar(select(bank_statement.c.id).where(bank_statement.c.fingerprint == fingerprint)):
         return None
@@ -86,7 +86,7 @@ def store(
     if missing and new.closing is not None:
         cause = f"It lacks {len(missing):,} of an earlier statement's entries, such as the {missing[0]}."
         warnings.append(Problem(cause, "If the bank has taken that back, reverse what it booked.", origin=new.origin))
-    return fresh, len(given) - len(fresh), warnings
+    return fresh, len(given) - len(fresh), warnings, missing
 
 
 def statement_states(transaction: Transaction, number: int | None = None) -> dict[str, trail.State]:

@@ -23,12 +23,13 @@ from ledger.storage.tables import bank_entry, bank_statement
 from ledger.transaction import Transaction
 from ledger.values import money
 
-CLIENT, FIRM, SWEEP = "client", "firm", "sweep"
+CLIENT, FIRM, SWEEP, TAX = "client", "firm", "sweep", "tax"
 # The operation for a debit, and for a credit, on the clients' account.
 _KINDS = {
     CLIENT: ("cash-withdrawal", "cash-deposit"),
     FIRM: ("firm-payment", "firm-receipt"),
     SWEEP: ("sweep", "top-up"),
+    TAX: ("tax-payment", "tax-payment"),
 }
 
 
@@ -42,7 +43,7 @@ def book_entry(batch: Batch, entry: BankEntry, activity: str, kind: str, client:
         batch.warn(f"The {entry} was booked on {day}, as its own day is closed.", origin=origin)
     name = _KINDS[kind][(entry.cents > 0) != (kind == SWEEP and is_own)]
     request = Request(
-        day, name, "", f"BANK-{entry.id}", client=client, activity=activity * (kind == FIRM),
+        day, name, "", f"BANK-{entry.id}", client=client, activity=activity * (kind in (FIRM, TAX)),
         document=f"{head.format} {head.number or origin.file}"[:200], amount=money(abs(entry.cents)),
         note=", ".join(filter(None, (entry.party, entry.text))), currency=entry.currency, origin=origin,
     )  # fmt: skip
@@ -68,6 +69,8 @@ def assign(transaction: Transaction, identifier: str, kind: str, client: str = "
         whose = "the firm's" if activity == own else "clients'"
         remedy = "Assign it to the firm, and book the client's side when the money has been moved."
         raise refusal(f"{entry.account} holds {whose} money, and that of {client} is kept elsewhere.", remedy, "client")
+    if kind == TAX and entry.cents > 0:
+        raise refusal(f"The {entry} is no payment of tax.", "Assign it to a client or to the firm.", "kind")
     number = book_entry(batch, entry, activity, kind, client * (kind == CLIENT))
     outcome = batch.finish()
     archive.save_matches(transaction, {entry.id: [number]}, booked=True)

@@ -8,6 +8,7 @@ from hashlib import sha256
 from ledger.bank import archive
 from ledger.bank.assigning import CLIENT, SWEEP, book_entry
 from ledger.bank.balances import History
+from ledger.bank.doubts import doubt_about
 from ledger.bank.owners import Owners
 from ledger.bank.pairing import keep_pairs, purse_of
 from ledger.evidence import sources
@@ -64,14 +65,17 @@ def _faults(files: Sequence[BankFile], accounts: dict[str, str]) -> Iterator[Pro
 
 
 class _Booking:
-    def __init__(self, batch: Batch, accounts: dict[str, str]) -> None:
+    def __init__(self, batch: Batch, accounts: dict[str, str], restated: dict[int, BankEntry]) -> None:
+        self._restated = restated
         self._batch, self._accounts, self._owners = batch, accounts, Owners(batch.transaction)
         self._own = batch.settings.codes.activity("own")
 
     def _is_sweep(self, entry: BankEntry) -> bool:
-        """On the clients' account: it goes to or comes from the firm's, or takes just what is due to the firm."""
+        """On the clients' account: it goes to or comes from the firm's, or names no account and takes what is due."""
         if self._accounts.get(entry.party_account) == self._own:
             return True
+        if entry.party_account:
+            return False
         self._batch.save()
         purse = purse_of(self._accounts, entry.currency, self._accounts[entry.account])
         due = [
@@ -83,12 +87,16 @@ class _Booking:
         """Its step, unless it stays a break."""
         activity, named = self._accounts[entry.account], self._owners.named_by(entry)
         is_theirs = len(named) == 1 and (self._owners.activities[named[0]] == self._own) == (activity == self._own)
+        doubt = f"has the reference of the earlier {self._restated[entry.id]}" if entry.id in self._restated else ""
         if entry.cents > 0 and is_theirs and not entry.reversal:
-            return book_entry(self._batch, entry, activity, CLIENT, named[0])
-        if not named and activity != self._own and self._is_sweep(entry):
+            doubt = doubt or doubt_about(self._batch, self._owners, entry, named[0])
+            if not doubt:
+                return book_entry(self._batch, entry, activity, CLIENT, named[0])
+        if not doubt and not named and activity != self._own and self._is_sweep(entry):
             return book_entry(self._batch, entry, activity, SWEEP)
         self._batch.warn(
-            f"The {entry} matches nothing, and names {listed(named) or 'no client'}. It is break B{entry.id}.",
+            f"The {entry} {doubt or 'matches nothing'}, and names {listed(named) or 'no client'}. "
+            f"It is break B{entry.id}.",
             f"Book what it pays, or use `tierbook cash assign B{entry.id}`.", origin,
         )  # fmt: skip
         return None
@@ -97,7 +105,7 @@ class _Booking:
 def book_bank_files(transaction: Transaction, files: Sequence[BankFile]) -> BankOutcome:
     accounts, batch, result = linked(transaction), Batch(transaction), BankOutcome()
     refuse_any(dict.fromkeys(_faults(files, accounts)))
-    fresh, warnings = dict[int, Origin](), batch.outcome.warnings
+    fresh, restated, warnings = dict[int, Origin](), dict[int, BankEntry](), batch.outcome.warnings
     for file in files:
         source = sources.register(transaction, file.name, sha256(file.content).hexdigest(), file.content)
         warnings += file.warnings
@@ -106,6 +114,9 @@ def book_bank_files(transaction: Transaction, files: Sequence[BankFile]) -> Bank
                 fresh |= {entry.id: Origin(file.name, entry.line) for entry in stored[0]}
                 result.statements, batch.outcome.already = result.statements + 1, batch.outcome.already + stored[1]
                 warnings += stored[2]
+                restated |= {
+                    new.id: old for old in stored[3] for new in stored[0] if old.reference == new.reference != ""
+                }
     if not result.statements:
         transaction.discard()
         return result
@@ -116,7 +127,10 @@ def book_bank_files(transaction: Transaction, files: Sequence[BankFile]) -> Bank
         for gap in History(transaction, one.account, one.currency).gaps(one.first_day)
     )
     warnings += (Problem(f"There is {gap}.", "Import the statement that is missing.") for gap in dict.fromkeys(gaps))
-    loose, booking = [entry for entry in keep_pairs(transaction) if entry.id in fresh], _Booking(batch, accounts)
+    loose, booking = (
+        [entry for entry in keep_pairs(transaction) if entry.id in fresh],
+        _Booking(batch, accounts, restated),
+    )
     is_own = {entry.id: accounts[entry.account] == batch.settings.codes.activity("own") for entry in loose}
     booked, problems = dict[int, list[int]](), list[Problem]()
     # The clients' side books a sweep, and the firm's side then matches it.

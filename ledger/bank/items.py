@@ -1,5 +1,7 @@
 """The cash book's side: what it says has gone through the bank, and no entry of the bank's accounts for yet."""
 
+from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -13,6 +15,11 @@ from ledger.queries.conditions import balance_on
 from ledger.storage.tables import account, bank_entry, bank_match, bank_statement, cash_entry, operation, step
 from ledger.transaction import Transaction
 from ledger.values import money
+
+OF_EVENTS = ("income", "income-back", "unowned-income", "unowned-payment")
+
+# The words, and the days and sums, of the bank's entries. What they point at went through the bank by itself.
+Shown = Container[str | tuple[date, int]]
 
 
 class Purse(NamedTuple):
@@ -52,7 +59,7 @@ class Item:
         return bool(self.rules.legs) or self.rules.arises
 
 
-def loose_items(transaction: Transaction, purse: Purse, first: date, last: date) -> list[Item]:
+def loose_items(transaction: Transaction, purse: Purse, first: date, last: date, shown: Shown = ()) -> list[Item]:
     own = (account.c.asset == purse.currency, account.c.number == "bank", account.c.activity == purse.activity)
     if not (bank := transaction.scalar(select(account.c.id).where(*own))):
         return []
@@ -78,7 +85,7 @@ def loose_items(transaction: Transaction, purse: Purse, first: date, last: date)
             if rules.arises and row.name == rules.first.name
             else row.reverses
         )
-        if host := hosts.get(follows):
+        if (host := hosts.get(follows)) and not (row.reverses and (row.day, row.moved) in shown and row.day > host.day):
             host.steps.append(row.id)
             host.cents += row.moved
         else:
@@ -96,15 +103,29 @@ def loose_items(transaction: Transaction, purse: Purse, first: date, last: date)
             )
             items.append(host)
         hosts |= {key: host for key in (row.id, ("operation", row.operation_id), line) if key}
-    return _without_rebooked([item for item in items if item.cents])
+    items = _without_moves_between_holders(items)
+    return _without_rebooked([item for item in items if item.cents], shown)
 
 
-def _without_rebooked(items: list[Item]) -> list[Item]:
+def _without_moves_between_holders(items: list[Item]) -> list[Item]:
+    """Differences in an event, which take from one holder what they give another, never reach the bank."""
+    nets = Counter[tuple[str, date]]()
+    for item in (one for one in items if one.rules.name in OF_EVENTS):
+        nets[item.reference, item.day] += item.cents
+    return [item for item in items if item.rules.name not in OF_EVENTS or nets[item.reference, item.day]]
+
+
+def _without_rebooked(items: list[Item], shown: Shown) -> list[Item]:
     """A payment that was reversed and booked anew, as for another client, did not go through the bank again."""
     waiting, gone = dict[tuple[int, bool], list[Item]](), set[Item]()
     for item in items:
         if item.is_reversal:
-            waiting.setdefault((-item.cents, item.is_deal), []).append(item)
-        elif waiting.get((item.cents, item.is_deal)):
-            gone |= {item, waiting[item.cents, item.is_deal].pop(0)}
+            waiting.setdefault((-item.cents, item.is_deal), []).extend([item] * ((item.day, item.cents) not in shown))
+            continue
+        undone = waiting.get((item.cents, item.is_deal), [])
+        for one in undone:
+            if one.reference == item.reference or (item.day <= one.day and item.reference not in shown):
+                gone |= {item, one}
+                undone.remove(one)
+                break
     return [item for item in items if item not in gone]

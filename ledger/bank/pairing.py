@@ -1,12 +1,11 @@
 """Which of the cash book's payments each entry of the bank's is. Pairing books nothing and moves nobody's money."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 from ledger.bank import archive
 from ledger.bank.balances import histories
-from ledger.bank.items import Item, Purse, loose_items
+from ledger.bank.items import OF_EVENTS, Item, Purse, Shown, loose_items
 from ledger.bank.owners import Owners, words_of
 from ledger.master_data.bank_accounts import linked
 from ledger.model.bank import BankEntry
@@ -20,13 +19,13 @@ def purse_of(accounts: dict[str, str], currency: str, activity: str) -> Purse:
     return Purse(currency, activity, tuple(number for number, whose in accounts.items() if whose == activity))
 
 
-def items_between(transaction: Transaction, purse: Purse, first: date, last: date) -> list[Item]:
-    """What was booked before the first statement is in its opening balance, if the two agree."""
+def items_between(transaction: Transaction, purse: Purse, first: date, last: date, shown: Shown = ()) -> list[Item]:
+    """What was booked before the first statement is in its opening balance, or if the two differ may be on its way."""
     starts = [one.start() for one in histories(transaction, list(purse.accounts)) if one.currency == purse.currency]
     start = min((day for day, _ in starts), default=first)
     opening = sum(cents for day, cents in starts if day == start)
     is_covered = start > first and purse.balance(transaction, start - timedelta(1)) == opening
-    return loose_items(transaction, purse, start if is_covered else first, last)
+    return loose_items(transaction, purse, start if is_covered else max(first, start - _UNNAMED_WITHIN), last, shown)
 
 
 def _groups(items: Sequence[Item]) -> Iterator[list[Item]]:
@@ -44,8 +43,10 @@ def _groups(items: Sequence[Item]) -> Iterator[list[Item]]:
                 ("sign", item.cents > 0),
                 *filter(None, [item.line]),
             ]
-        elif item.rules.name in ("income", "fee"):
-            keys += [item.rules.name, (item.rules.name, item.isin)]
+        elif item.rules.name in OF_EVENTS:
+            keys += ["income", ("income", item.isin), ("income", item.reference)]
+        elif item.rules.name == "fee":
+            keys += ["fee"]
         for key in keys:
             found.setdefault((item.day, key), []).append(item)
     fees = [item for item in items if item.rules.name == "fee"]
@@ -78,7 +79,7 @@ class _Pairing:
             self.matches[self.entries.pop(entry.id).id] = [number for item in group for number in item.steps]
             for item in group:
                 del self.items[item]
-            if any(item.is_deal or item.rules.name in ("income", "fee") for item in group):
+            if any(item.is_deal or item.rules.name in (*OF_EVENTS, "fee") for item in group):
                 self._sums = None
 
     def run(self, owners: Owners) -> None:
@@ -91,9 +92,10 @@ class _Pairing:
         for entry in [one for one in self.entries.values() if named[one.id]]:
             own = [group for group in self.choices(entry, NAMED_WITHIN, False) if group[0].client in named[entry.id]]
             self.take(entry, [group for group in own if not (group[0].is_deal and entry.cents > 0)])
-        for within in (timedelta(0), _UNNAMED_WITHIN):
+        # Single payments of the entry's own day go first, so that no sum swallows two that offset each other.
+        for within, summed in ((timedelta(0), False), (timedelta(0), True), (_UNNAMED_WITHIN, True)):
             for entry in [one for one in self.entries.values() if not named[one.id]]:
-                found = self.choices(entry, within, True)
+                found = self.choices(entry, within, summed)
                 depositors = {group[0].client for group in found if group[0].rules.name == "cash-deposit"}
                 twins = len(depositors) > 1 and sum(
                     one.cents == entry.cents and not named[one.id] and abs(one.day - entry.day) <= within
@@ -102,13 +104,34 @@ class _Pairing:
                 self.take(entry, found if len(depositors) < 2 or twins >= len(found) else [])
 
 
-def _without_returned(entries: Sequence[BankEntry], accounts: Sequence[str]) -> list[BankEntry]:
+def _is_other_end(entry: BankEntry, other: BankEntry) -> bool:
+    is_told = other.party_account == entry.account or (not other.party_account and _are_akin(entry, other))
+    return entry.party_account == other.account != entry.account and is_told
+
+
+def _are_akin(one: BankEntry, other: BankEntry) -> bool:
+    if one.party_account and other.party_account:
+        return one.party_account == other.party_account
+    first, second = sorted((set(words_of(one)), set(words_of(other))), key=len)
+    is_same = (one.reference and one.reference == other.reference) or (one.party and one.party == other.party)
+    return bool(is_same or (first and first <= second))
+
+
+def _takes_back(entry: BankEntry, other: BankEntry, owners: Owners) -> bool:
+    """The bank says that it does, or a clerk has reversed the other's booking; and the two are of one payment."""
+    is_one = _are_akin(entry, other) or set(owners.named_by(entry)) & set(owners.named_by(other))
+    return entry.day >= other.day and (entry.reversal or other.was_booked) and bool(is_one)
+
+
+def _without_returned(entries: Sequence[BankEntry], owners: Owners) -> list[BankEntry]:
     """An entry and the bank's reversal of it, or the two ends of a transfer within one purse, are nothing together."""
-    gone, sizes = set[int](), Counter(entry.cents for entry in entries)
-    for entry in (one for one in entries if sizes[-one.cents]):
-        if entry.id not in gone and (entry.reversal or entry.was_booked or entry.party_account in accounts):
-            others = (one for one in entries if one.cents == -entry.cents and one.id not in gone)
-            if other := next((one for one in others if abs(one.day - entry.day) <= NAMED_WITHIN), None):
+    gone, by_size = set[int](), dict[int, list[BankEntry]]()
+    for entry in entries:
+        by_size.setdefault(entry.cents, []).append(entry)
+    for entry in entries:
+        for other in by_size.get(-entry.cents, ()):
+            is_free = not gone & {entry.id, other.id} and abs(other.day - entry.day) <= NAMED_WITHIN
+            if is_free and (_is_other_end(entry, other) or _takes_back(entry, other, owners)):
                 gone |= {entry.id, other.id}
     return [entry for entry in entries if entry.id not in gone]
 
@@ -122,10 +145,12 @@ def paired(transaction: Transaction) -> tuple[dict[int, list[int]], list[BankEnt
     for purse, entries in by_purse.items():
         assert owners is not None
         first = min(entry.day for entry in entries) - NAMED_WITHIN
-        pairing = _Pairing(entries, items_between(transaction, purse, first, date.max))
+        shown: set[str | tuple[date, int]] = {(entry.day, entry.cents) for entry in entries}
+        shown |= {word for entry in entries for word in (*words_of(entry), entry.reference)}
+        pairing = _Pairing(entries, items_between(transaction, purse, first, date.max, shown))
         pairing.run(owners)
         matches |= pairing.matches
-        loose += _without_returned(list(pairing.entries.values()), purse.accounts)
+        loose += _without_returned(list(pairing.entries.values()), owners)
     return matches, loose
 
 

@@ -96,3 +96,7 @@ def holdings_on(transaction: Transaction, isins: Collection[str], day: date) -> 
 def first_day(transaction: Transaction) -> date | None:
     found: date | None = transaction.scalar(select(step.c.day).order_by(step.c.day).limit(1))
     return found
+
+
+def has_entries(transaction: Transaction, isin: str) -> bool:
+    return bool(transaction.scalar(select(entry.c.id).where(entry.c.asset == isin).limit(1)))

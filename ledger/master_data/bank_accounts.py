@@ -6,6 +6,7 @@ from sqlalchemy import select
 
 from ledger.controls.users import SUPERVISOR, require
 from ledger.evidence import trail
+from ledger.master_data import details
 from ledger.master_data.clients import find_client
 from ledger.problems import Problem, listed, refusal
 from ledger.storage.tables import bank_account, bank_entry, bank_match, bank_statement, client_iban
@@ -80,6 +81,7 @@ def set_ibans(transaction: Transaction, client: str, given: str, adds: bool = Fa
     others = select(client_iban.c.client).where(client_iban.c.iban.in_(after)).distinct()
     sharing = list(transaction.execute(others).scalars())
     transaction.direct.insert(client_iban, [(client, number) for number in after])
+    details.note_change(transaction, details.CLIENT, client, "iban", ", ".join(before), ", ".join(after))
     states = ({"ibans": some} if some else None for some in (before, after))
     trail.record(transaction, OF_CLIENT, client, "set", *states)
     shared = Problem(f"{client} shares an IBAN with {listed(sharing)}, so money from it is assigned by hand.")

@@ -9,8 +9,9 @@ from sqlalchemy import ColumnElement, Select, select
 
 from charts.accounts import OWNERSHIPS
 from ledger.evidence import trail
+from ledger.master_data import details
 from ledger.outcome import Outcome
-from ledger.problems import Origin, Problem, Refusal, choose_from, refusal, refuse_any
+from ledger.problems import Origin, Problem, Refusal, choose_from, counted, refusal, refuse_any
 from ledger.settings import Settings
 from ledger.storage.tables import account, client, client_group, operation, personal_account
 from ledger.transaction import Transaction
@@ -26,6 +27,11 @@ class Client:
     activity: str = ""
     ownership: str = "sole"
     personal_code: str = ""
+    # Which of the firm's tax rates apply.
+    tax_class: str = ""
+
+
+_DATED = ("name", "activity", "ownership", "personal_code", "tax_class")
 
 
 def group_on(code: ColumnElement[Any], day: date | ColumnElement[Any]) -> ColumnElement[Any]:
@@ -38,7 +44,16 @@ def group_on(code: ColumnElement[Any], day: date | ColumnElement[Any]) -> Column
 
 def clients_on(day: date) -> Select[*tuple[Any, ...]]:
     group = group_on(client.c.client, day).label("investor_group")
-    return select(client.c.client, client.c.name, group, *client.c["activity", "ownership", "personal_code"])
+    name, *others = (
+        details.value_on(details.CLIENT, client.c.client, field, day, client.c.get(field, "")).label(field)
+        for field in _DATED
+    )
+    return select(client.c.client, name, group, *others)
+
+
+def name_on(code: ColumnElement[Any], day: date | None) -> ColumnElement[Any]:
+    latest = select(client.c.name).where(client.c.client == code).correlate_except(client).scalar_subquery()
+    return details.value_on(details.CLIENT, code, "name", day, latest) if day else latest
 
 
 def unknown_client(code: str, field: str = "client") -> Refusal:
@@ -60,6 +75,7 @@ def _check(new: Client, settings: Settings) -> None:
             raise refusal(f"The {field} is missing.", "Every client needs a code and a name.", field)
         check_text(text, field, longest)
     check_text(new.personal_code, "personal_code", 35)
+    check_text(new.tax_class, "tax_class", 35)
     if new.investor_group not in settings.codes.investor_groups:
         remedy = "Give a number from 1 to 99 that is on the book's list; `tierbook codes` shows it."
         raise refusal(f"{new.investor_group} is not an investor group.", remedy, "investor_group")
@@ -106,10 +122,10 @@ def _row(new: Client) -> tuple[str, ...]:
 
 
 def add_clients(transaction: Transaction, rows: Iterable[tuple[Client, Origin | None]]) -> Outcome:
-    """Add those who are new, each with personal account 1. One whom the book has is kept as they are."""
+    """Add those who are new, each with personal account 1. One whom the book has only gains a tax class."""
     settings, outcome = transaction.settings, Outcome()
     known = {row.client: Client(*row) for row in transaction.execute(clients_on(date.max))}
-    added: dict[str, Client] = {}
+    added, classed = dict[str, Client](), list[Client]()
     problems: list[Problem] = []
     for given, origin in rows:
         new = replace(given, activity=given.activity or settings.usual_activity)
@@ -125,7 +141,10 @@ def add_clients(transaction: Transaction, rows: Iterable[tuple[Client, Origin | 
             outcome.warnings += _doubts(new, origin)
             continue
         outcome.already += 1
-        if known.get(new.client, new) != new:
+        old = known.get(new.client, new)
+        if new.tax_class and not old.tax_class:
+            classed.append(new)
+        if replace(old, tax_class=new.tax_class and (old.tax_class or new.tax_class)) != new:
             cause = f"{new.client} differs from the book's {known[new.client].name}, who was kept unchanged."
             outcome.warnings.append(Problem(cause, "Use `tierbook clients change` to change them.", origin=origin))
     refuse_any(problems)
@@ -135,12 +154,19 @@ def add_clients(transaction: Transaction, rows: Iterable[tuple[Client, Origin | 
     transaction.direct.insert(personal_account, [(code, 1, None, None, "") for code in added])
     after = states(transaction)
     trail.record_all(transaction, (trail.Change("client", code, "add", None, after[code]) for code in added))
-    outcome.added = len(added)
+    for new in (*added.values(), *classed):
+        since = date.min if new.client in added else settings.open_day(date.min)
+        if new.tax_class:
+            details.record(transaction, details.CLIENT, new.client, {"tax_class": ("", new.tax_class)}, since)
+    outcome.added, outcome.other_change = (
+        len(added),
+        f"Recorded {counted(len(classed), 'tax class', 'tax classes')}." * bool(classed),
+    )
     return outcome
 
 
 def change_client(transaction: Transaction, new: Client, since: date) -> list[Problem]:
-    """A new investor group holds from its day, and earlier days keep the old one. Returns warnings."""
+    """A change holds from its day, or from the first open one, and earlier days stay as they were. Returns warnings."""
     old = find_client(transaction, new.client, since)
     _check(new, transaction.settings)
     if new == old:
@@ -150,13 +176,19 @@ def change_client(transaction: Transaction, new: Client, since: date) -> list[Pr
         field = "activity" if new.activity != old.activity else "ownership"
         raise refusal(cause, "Add a client with the new details, and transfer the securities.", field)
     before = states(transaction, new.client)[new.client]
-    values = dict(zip(client.columns.keys()[1:], _row(new)[1:], strict=True))
+    changes, day = (
+        {field: (getattr(old, field), getattr(new, field)) for field in _DATED},
+        transaction.settings.open_day(since),
+    )
+    details.record(transaction, details.CLIENT, new.client, changes, day)
+    values = dict(zip(client.columns.keys()[1:], _row(find_client(transaction, new.client))[1:], strict=True))
     transaction.execute(client.update().where(client.c.client == new.client).values(values))
     if new.investor_group != old.investor_group:
         transaction.settings.check_open(since)
         transaction.add(client_group, client=new.client, since=since, investor_group=new.investor_group)
     trail.record(transaction, "client", new.client, "change", before, states(transaction, new.client)[new.client])
-    return _doubts(new, None) if new.personal_code != old.personal_code else []
+    warnings = [Problem(f"{since} is closed, so the change holds from {day}.")] * (day != since)
+    return warnings + (_doubts(new, None) if new.personal_code != old.personal_code else [])
 
 
 def _has_history(transaction: Transaction, code: str) -> bool:

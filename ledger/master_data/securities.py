@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Select, select
 
 from charts.accounts import SECURITY_KINDS
 from ledger.evidence import trail
+from ledger.master_data import details
 from ledger.outcome import Outcome
 from ledger.problems import Origin, Problem, Refusal, choose_from, refusal, refuse_any
 from ledger.storage.tables import operation, security, security_term
@@ -148,6 +149,8 @@ def change_security(transaction: Transaction, new: Security, since: date, docume
     transaction.execute(
         security.update().where(security.c.isin == new.isin).values(kind=new.kind, currency=new.currency)
     )
+    for field in ("kind", "currency"):
+        details.note_change(transaction, details.SECURITY, new.isin, field, getattr(old, field), getattr(new, field))
     if (new.name, new.nominal) != (old.name, old.nominal):
         transaction.settings.check_open(since)
         _add_term(transaction, new, since, document)

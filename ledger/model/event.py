@@ -29,18 +29,10 @@ KINDS = {
     "redemption": Kind("Redemption (§67, §71), at the price or else the nominal value", (), ("price", "totals")),
     "status-leave": Kind("Change of status (§83): the holders leave the issuer's register"),
     "status-move-out": Kind("Change of status (§83): the holders move to other account managers"),
-    "dividend": Kind("Cash dividend, at a price for each security", ("price",), ("paid",)),
-    "coupon": Kind("Coupon, at a price for each security", ("price",), ("paid",)),
+    "dividend": Kind("Cash dividend, at a price for each security", ("price",), ("gross", "paid")),
+    "coupon": Kind("Coupon, at a price for each security", ("price",), ("gross", "paid")),
 }
-OPTIONAL_TERMS = ("ratio", "into", "price", "nominal", "totals", "paid")
-
-
-_NUMBER = r"[0-9]+(?:\.[0-9]+)?"
-_NOTE = re.compile(
-    rf"(?P<kind>[a-z-]+) of (?P<isin>\w{{12}})(?: (?P<ratio>[0-9]+ *[:/] *[0-9]+))?(?: into (?P<into>\w{{12}}))?"
-    rf"(?: at (?P<price>{_NUMBER}))?(?: with nominal value (?P<nominal>{_NUMBER}))?(?: totalling (?P<totals>.+?))?"
-    rf"(?: paying (?P<paid>{_NUMBER}) in all)? to holders of (?P<record>[0-9]{{4}}-[01][0-9]-[0-3][0-9])"
-)
+OPTIONAL_TERMS = ("ratio", "into", "price", "nominal", "totals", "paid", "gross")
 
 
 @dataclass(frozen=True)
@@ -64,23 +56,18 @@ class Event:
     paid: Decimal | None = None
     # A person's word that it is not the like event that the book has.
     another: bool = False
-
-    @classmethod
-    def from_note(cls, note: str, day: date, reference: str) -> "Event | None":
-        """Each of an event's steps has its text as their note."""
-        if not (found := _NOTE.fullmatch(note)) or found["kind"] not in KINDS:
-            return None
-        price, nominal, paid = (Decimal(found[name]) if found[name] else None for name in ("price", "nominal", "paid"))
-        return cls(
-            found["kind"], found["isin"], date.fromisoformat(found["record"]), day, "", reference, found["ratio"] or "",
-            found["into"] or "", price, nominal, tuple((found["totals"] or "").split()), paid,
-        )  # fmt: skip
+    # Income for each security before tax, in place of the price.
+    gross: Decimal | None = None
+    # The first day on which the security traded without the event.
+    ex_date: date | None = None
 
     def __str__(self) -> str:
         terms = (
             self.ratio,
             self.into and f"into {self.into}",
             "" if self.price is None else f"at {self.price.normalize():f}",
+            "" if self.gross is None else f"at {self.gross.normalize():f} gross",
+            "" if self.ex_date is None else f"ex {self.ex_date}",
             "" if self.nominal is None else f"with nominal value {self.nominal.normalize():f}",
             f"totalling {' '.join(sorted(self.totals))}" * bool(self.totals),
             "" if self.paid is None else f"paying {self.paid.normalize():f} in all",
@@ -104,21 +91,41 @@ class Event:
             raise refusal(f"'{self.ratio}' is not a ratio.", "Write NEW:OLD in whole numbers, such as 3:2.", "ratio")
         return Fraction(int(found[1]), int(found[2]))
 
+    @property
+    def transforms(self) -> bool:
+        """Whether it takes or replaces the securities, and does not only give something to their holders."""
+        return self.kind not in ("bonus", "increase", "dividend", "coupon")
+
+    @property
+    def factors(self) -> dict[str, Fraction]:
+        """By security, how much one that was held adds."""
+        if self.kind in ("bonus", "increase"):
+            return {self.into or self.isin: self.proportion}
+        if self.kind in ("split", "reverse-split", "reduction"):
+            return {self.isin: self.proportion - 1}
+        return (
+            ({self.isin: Fraction(-1)} | ({self.into: self.proportion} if self.into else {})) if self.transforms else {}
+        )
+
     def check(self) -> None:
         if self.kind not in KINDS:
             raise refusal(f"'{self.kind}' is not a stock event.", choose_from(self.kind, KINDS), "kind")
         kind = KINDS[self.kind]
         for term in OPTIONAL_TERMS:
             is_given = getattr(self, term) not in (None, "", ())
-            if term in kind.needs and not is_given:
+            if term in kind.needs and not is_given and not (term == "price" and self.gross):
                 raise refusal(f"A {self.kind} needs its {term}.", f"{kind.title}.", term)
             if is_given and term not in kind.needs + kind.allows:
                 raise refusal(f"A {self.kind} takes no {term}.", "Leave it out.", term)
         check_day(self.record_date, "record_date")
         if self.day < self.record_date:
             raise refusal(f"{self.day} is before the record date.", "Book it on the record date or later.", "date")
-        if self.price is not None:
-            check_price(self.price)
+        if self.price is not None and self.gross is not None:
+            raise refusal("The price is net of tax, and the gross price before it.", "Give only one.", "gross")
+        for name in ("price", "gross"):
+            check_price(getattr(self, name) or Decimal(0), name)
+        if self.ex_date and not abs(self.ex_date - self.record_date).days <= 31:
+            raise refusal(f"The ex date, {self.ex_date}, is far from the record date.", "Check both.", "ex_date")
         grows = {"split": True, "reverse-split": False, "reduction": False}.get(self.kind)
         if grows is not None and (self.proportion == 1 or (self.proportion > 1) != grows):
             raise refusal(f"{self.ratio} does not make a {self.kind}.", f"{kind.title}; the ratio is NEW:OLD.", "ratio")

@@ -43,6 +43,10 @@ class Movement:
         return f"{what} of {abs(self.quantity):,} {self.isin} on {self.day}{named}"
 
     @property
+    def gives_money(self) -> bool:
+        return self.amount is not None and bool(self.amount or self.currency)
+
+    @property
     def reference(self) -> str:
         return self.references[0] if self.references else ""
 

@@ -125,7 +125,7 @@ class Progress:
         if rule.partial:
             return self.terms.day
         if self.parts and rule.name in self.rules.divisible_steps:
-            return max(step.day for step in self.standing if step not in self.parts and step.name != "prepare")
+            return max(step.day for step in self.standing if step not in self.parts)
         return self.last_day
 
     def portion(self, quantity: int) -> Terms:
@@ -147,7 +147,7 @@ class Progress:
 
     def _claim(self) -> str:
         if self.rules.reserves:
-            return DELIVERY if not self.rules.market else SHORT_SALE if self.short else SALE
+            return SHORT_SALE if self.short else SALE if self.rules.market else DELIVERY
         if self.rules.buys_into:
             return STALLED_PURCHASE if self.state == SUSPENDED else PURCHASE
         return ""

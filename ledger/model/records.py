@@ -57,6 +57,8 @@ class Terms(NamedTuple):
     commission: int = 0
     # What an exchange of currencies gives. Its price is the rate.
     to_currency: str = ""
+    # Who has ordered a seizure, or money to be blocked.
+    creditor: str = ""
 
     @property
     def money(self) -> "Money":
@@ -65,7 +67,7 @@ class Terms(NamedTuple):
     def priced(self, money: "Money") -> "Terms":
         """As `_replace` would, in a third of the time."""
         price, percent, accrued, cents, commission = money
-        return tuple.__new__(Terms, (*self[:15], price, cents, *self[17:19], percent, accrued, commission, self[22]))
+        return tuple.__new__(Terms, (*self[:15], price, cents, *self[17:19], percent, accrued, commission, *self[22:]))
 
 
 # How many of them the book's first format had. The others are chained only if they hold something.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from charts.accounts import PERSONAL
+from ledger.entitlements.standing import disturbed_since, stale_among
 from ledger.evidence.sources import Source
 from ledger.model.progress import Progress, Span
 from ledger.model.records import Correspondence, Money, StepRecord
@@ -54,6 +55,8 @@ class Batch:
         self.outcome = Outcome()
         # The file that the steps now being booked come from.
         self.source: Source | None = None
+        # Whether anything has gone from a pool to its owner, or back, and on which day at the latest.
+        self.has_assigned, self.latest_day = False, date.min
         self._bundle: int | None = None
         # Personal accounts whose cover must be looked at when the batch ends: from when, and because of which row.
         self._strained: dict[Position, tuple[date, Origin | None]] = {}
@@ -64,10 +67,10 @@ class Batch:
         self._parts: list[tuple[list[str], int]] = []
 
     @contextmanager
-    def bundled(self, wanted: bool = True) -> Iterator[None]:
-        """The steps booked in the block are one action, and can only be reversed together."""
+    def bundled(self, wanted: bool = True, into: int | None = None) -> Iterator[None]:
+        """The steps booked in the block are one action, or join that one, and are only reversed together."""
         outer = self._bundle
-        self._bundle = outer or (self.writer.next_step if wanted else None)
+        self._bundle = outer or into or (self.writer.next_step if wanted else None)
         try:
             yield
         finally:
@@ -106,7 +109,9 @@ class Batch:
             draft.reason, draft.reverses, self._bundle, source and source.id, draft.origin.line if draft.origin else 0,
             transaction.now, transaction.user, transaction.approver,
         ))  # fmt: skip
-        brings_figures = not progress.steps or draft.name in progress.rules.partial_steps
+        if progress.rules.partial_steps and progress.steps and not self._bundle:
+            self.has_assigned, self.latest_day = True, max(day, self.latest_day)
+        brings_figures = not progress.steps or draft.name in progress.rules.partial_steps or progress.rules.arises
         if reason := sensitivity(self.settings, terms, step, brings_figures):
             transaction.sensitive.setdefault(reason, []).append(described(terms, step))
         if not progress.steps:
@@ -181,6 +186,9 @@ class Batch:
         for money, since in self._spending.items():
             if (least := self.positions.least_from(money, since)) < 0:
                 self.outcome.warnings.append(shortages.cash_shortfall(money.key, -least))
+        if self.writer.next_step > self.writer.first_step:
+            for one in stale_among(self.transaction, disturbed_since(self.transaction, self.writer.first_step)):
+                self.warn(f"Now {one}.", one.remedy)
         self.outcome.warnings += [self._future] if self._future else []
         self.outcome.entries = self.writer.entries.next_id - self.writer.entries.first_id
         self.outcome.steps = range(self.writer.first_step, self.writer.next_step)

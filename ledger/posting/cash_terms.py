@@ -40,20 +40,20 @@ def _known_creditors(batch: Batch, rules: Operation, terms: Terms) -> list[str]:
         reversal = step.alias()
         undone = select(step.c.operation_id).join(reversal, reversal.c.reverses == step.c.id)
         seized = (operation.c.name == "seize", operation.c.client == terms.client, operation.c.isin == terms.isin)
-        query = select(operation.c.pledgee).where(*seized, operation.c.id.not_in(undone))
+        query = select(operation.c.creditor).where(*seized, operation.c.id.not_in(undone))
     return sorted({name or SEIZURE for name in batch.transaction.execute(query).scalars()})
 
 
 def with_creditor(batch: Batch, rules: Operation, request: Request, terms: Terms) -> Terms:
-    """A creditor is any text, and is kept where a pledge keeps its pledgee."""
-    if not (rules.blocks_money or rules.name == "seize") or (rules.pledge_account and request.creditor):
+    """A creditor is any text. In a sale of pledged securities it is the pledgee."""
+    if not (rules.blocks_money or rules.arises or rules.name == "seize") or (rules.pledge_account and request.creditor):
         raise refusal(f"{rules.name} takes no creditor.", "Leave it empty.", "creditor")
     check_text(request.creditor, "creditor", 100)
     if request.creditor.strip() or rules.pledge_account or rules.name == "seize":
-        return terms._replace(pledgee=terms.pledgee or request.creditor.strip())
+        return terms._replace(creditor=request.creditor.strip())
     if rules.name == "cash-block":
         raise refusal("A block must say who ordered it.", "Name the bailiff, the court or the creditor.", "creditor")
     known = _known_creditors(batch, rules, terms)
     if len(known) > 1:
         raise refusal(f"The creditors of {terms.client} are {listed(known)}.", "Say which is meant.", "creditor")
-    return terms._replace(pledgee=known[0] if known else SEIZURE)
+    return terms._replace(creditor=known[0] if known else SEIZURE)

@@ -9,7 +9,7 @@ from ledger.model.progress import Progress
 from ledger.model.records import CORRECT, Money
 from ledger.model.request import Request
 from ledger.posting.batch import Batch, Draft
-from ledger.posting.pricing import by_tariff, money_of
+from ledger.posting.pricing import by_tariff, fills_of, money_of
 from ledger.posting.repricing import cash_to_reach
 from ledger.posting.routine import document_of
 from ledger.posting.settled_money import square_around
@@ -79,3 +79,17 @@ def correct(batch: Batch, progress: Progress, given: Figures, reason: str, day: 
     batch.record(progress, draft)
     square_around(batch, [step.id for step in progress.standing], day)
     batch.outcome.added, batch.outcome.remark = 1, f"It is dated {day}, and changes {changes}."
+
+
+def keep_minimum(batch: Batch, undone: Progress, reason: str) -> None:
+    """A fill that is reversed may have borne its order's minimum commission, which the other fills then owe."""
+    terms, fills = undone.terms, fills_of(batch, undone.terms)
+    is_own = bool(fills) and batch.directory.owner(terms.client).activity == batch.settings.codes.activity("own")
+    if not (fills and (tariff := batch.directory.tariffs.of(terms.client, terms.day, is_own))):
+        return
+    cents, charged = sum(one.terms.cents for one in fills), sum(one.terms.commission for one in fills)
+    if charged + terms.commission == tariff.on(cents + terms.cents) and (lacking := tariff.on(cents) - charged) > 0:
+        bearer = fills[0]
+        figures = Figures(commission=money(bearer.terms.commission + lacking))
+        correct(batch, bearer, figures, reason, batch.settings.open_day(max(undone.last_day, bearer.last_day)), "")
+        batch.warn(f"{batch.directory.name_of(bearer)} now bears {figures.commission:,} of its order's commission.")

@@ -11,6 +11,7 @@ from sqlalchemy import bindparam, select
 from charts.correspondence import UNIDENTIFIED
 from ledger.master_data.auctions import debt_terms_of
 from ledger.master_data.clients import unknown_client
+from ledger.master_data.freezes import frozen_on
 from ledger.master_data.owners import ACCOUNTS, Owner, owner_from
 from ledger.master_data.securities import Security, find_security
 from ledger.master_data.tariffs import Tariffs
@@ -63,6 +64,7 @@ class Directory:
         self._transaction, self._direct = transaction, transaction.direct
         self._securities: dict[str, Security] = {}
         self._dated: dict[tuple[str, date], Security] = {}
+        self._frozen: dict[date, dict[str, str]] = {}
         self._debts: dict[str, DebtTerms | None] = {}
         self._owners: dict[str, Owner] = {}
         self._all_owners: dict[str, list[Any]] = {}
@@ -83,6 +85,12 @@ class Directory:
         if isin not in self._debts:
             self._debts[isin] = debt_terms_of(self._transaction, isin)
         return self._debts[isin]
+
+    def frozen(self, code: str, day: date) -> str:
+        """Why, if they are."""
+        if day not in self._frozen:
+            self._frozen[day] = frozen_on(self._transaction, day)
+        return self._frozen[day].get(code, "")
 
     @cached_property
     def has_bank(self) -> bool:
@@ -109,6 +117,11 @@ class Directory:
                 raise unknown_client(code, field)
             owner = self._owners[code] = owner_from(code, rows, self._transaction.settings.role)
         return owner
+
+    def forget_owner(self, code: str) -> None:
+        """After their accounts have changed."""
+        self._owners.pop(code, None)
+        self._all_owners.pop(code, None)
 
     def _progress(self, terms: Terms) -> Progress:
         if terms.id not in self._by_id:

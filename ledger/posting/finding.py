@@ -15,6 +15,9 @@ def find_actions(directory: Directory, reference: str, name: str = "", client: s
     ]
     if not named:
         raise refusal(f"There is no operation '{reference}'.", "`tierbook operations --all` lists them.", "reference")
+    # A deal that an event has replaced lives on in its successor.
+    replaced = {one.steps[0].bundle for one in named if one.standing and one.steps[0].bundle}
+    named = [one for one in named if one.void or one.steps[0].bundle or one.latest.bundle not in replaced]
     actions = {one.standing[-1].bundle or -one.terms.id: one for one in named if one.standing}
     return list(actions.values()) or named[-1:]
 

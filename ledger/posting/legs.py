@@ -2,7 +2,8 @@
 
 from decimal import Decimal
 
-from charts.accounts import PLEDGED
+from charts.accounts import RESTRICTED
+from charts.correspondence import DISPUTES
 from charts.rules import Leg, Step
 from ledger.model.records import SEIZURE, AccountKey, Correspondence, Terms
 from ledger.posting.directory import Directory
@@ -46,7 +47,7 @@ class Legs:
             client, running_number = terms.counterparty, terms.counterparty_running_number
         if number == "current":
             number = terms.account or self._directory.owner(client).current
-        pledgee = terms.pledgee if number in PLEDGED else ""
+        pledgee = terms.pledgee if number in RESTRICTED else ""
         return _new(AccountKey, (terms.isin, number, activity, nature, client, running_number, pledgee))
 
     def entries(self, rule: Step, terms: Terms) -> list[Correspondence]:
@@ -59,10 +60,11 @@ class Legs:
         """Clients' money is kept apart from the firm's by the type of activity."""
         whose = terms.counterparty if leg.party == "counterparty" or leg.place == "other" else terms.client
         is_own = leg.place == "own" or (self._directory.owner(whose).activity if whose else terms.activity) == self._own
+        number = "blocked" if leg.account == "free" and terms.creditor and terms.name in DISPUTES else leg.account
         return AccountKey(
-            terms.to_currency if leg.place == "bought" else terms.currency, leg.account,
+            terms.to_currency if leg.place == "bought" else terms.currency, number,
             self._own if is_own else self._settings.usual_activity, "", whose if leg.party else "", 0,
-            (terms.pledgee or SEIZURE) if leg.account == "blocked" else "",
+            (terms.creditor or terms.pledgee or SEIZURE) if number == "blocked" else "",
         )  # fmt: skip
 
     def cash(self, rule: Step, terms: Terms) -> list[Correspondence]:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from charts.accounts import DEBT_KINDS
 from charts.rules import Operation
 from ledger.master_data.securities import Security
+from ledger.model.progress import Progress
 from ledger.model.records import Money, Terms
 from ledger.model.request import Request
 from ledger.posting.batch import Batch
@@ -108,6 +109,13 @@ def _accrued(batch: Batch, request: Request, terms: Terms, security: Security, c
     return known or 0
 
 
+def fills_of(batch: Batch, terms: Terms) -> list[Progress]:
+    """Those that stand of the same order and day."""
+    return [
+        one for one in batch.directory.named(terms.reference) if not one.void and _order(one.terms) == _order(terms)
+    ]
+
+
 def by_tariff(batch: Batch, rules: Operation, terms: Terms, cents: int) -> int:
     """The fills that an order has on one day share one minimum."""
     directory = batch.directory
@@ -116,11 +124,7 @@ def by_tariff(batch: Batch, rules: Operation, terms: Terms, cents: int) -> int:
     is_own = directory.owner(terms.client).activity == batch.settings.codes.activity("own")
     if (tariff := directory.tariffs.of(terms.client, terms.day, is_own)) is None:
         return 0
-    fills = [
-        one.terms
-        for one in directory.named(terms.reference)
-        if not one.void and one.terms.id < terms.id and _order(one.terms) == _order(terms)
-    ]
+    fills = [one.terms for one in fills_of(batch, terms) if one.terms.id < terms.id]
     return max(tariff.on(cents + sum(one.cents for one in fills)) - sum(one.commission for one in fills), 0)
 
 

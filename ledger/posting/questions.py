@@ -12,7 +12,12 @@ def asked(rules: Operation, step: Step) -> dict[str, bool]:
         numbered = {"running_number": False} if "client" in part else {}
         return part | {"document": step.needs_statement, "date": False} | numbered | {"note": False}
     if rules.is_cash_only:
-        routine = ["client"] * rules.needs_client + ["amount"] + ["creditor"] * rules.blocks_money
+        routine = (
+            ["client"] * rules.needs_client
+            + ["counterparty"] * rules.needs_counterparty
+            + ["amount"]
+            + ["creditor"] * rules.blocks_money
+        )
         routine += ["currency", "to_currency", "rate"] * rules.exchanges_money
         others = ["currency", "date", "reference", "document", "note"] + ["activity"] * rules.name.startswith("firm-")
         return {name: name in routine for name in (*routine, *others)}
@@ -22,6 +27,7 @@ def asked(rules: Operation, step: Step) -> dict[str, bool]:
     fields |= {"pledgee": rules.creates_pledge} if rules.pledge_account else {}
     fields |= {"isin": True, "quantity": True} | ({"price": not rules.needs_counterparty} if rules.has_cash else {})
     fields |= dict.fromkeys(("price_percent", "accrued", "amount", "commission"), False) if rules.has_cash else {}
+    fields |= {"pledgee": False} if rules.name.startswith("seize") else {}
     fields |= {"creditor": False} if rules.name in ("seize", "seized-sell") else {}
     fields |= {"document": step.needs_statement, "date": False}
     fields |= {"settlement_date": False} if len(rules.steps) > 1 and not rules.partial_steps else {}

@@ -12,7 +12,8 @@ from ledger.model.records import Correspondence, StepRecord, Terms
 from ledger.model.request import Request
 from ledger.posting.banked import check_not_banked
 from ledger.posting.batch import Batch, Draft
-from ledger.posting.terms import new_terms, with_special_account
+from ledger.posting.restrictions import aimed, check_not_frozen, make_room
+from ledger.posting.terms import SEIZURES, new_terms, with_special_account
 from ledger.problems import Problem, Refusal, choose_from, refusal
 from ledger.sameness.figures import differences, other_figures
 from ledger.sameness.reuse import check_not_received
@@ -20,6 +21,12 @@ from ledger.sameness.rows import Rows
 from ledger.values import check_day, check_quantity, check_reason, check_text, money
 
 _PART = 4000
+# What leaves the clients' bank account without being a client's, and the account that must have it.
+_KEPT_FOR = {
+    "sweep": {"due": "due to the firm"},
+    "tax-payment": {"tax": "withheld as tax"},
+    "unowned-payment": {"unowned": "without an owner"},
+}
 
 
 def post_all(batch: Batch, requests: Iterable[Request], alike: str = "") -> list[Problem]:
@@ -96,7 +103,8 @@ def _open(batch: Batch, rows: Rows, rules: Operation, request: Request) -> bool:
         check_not_received(request, request.isin, request.quantity, named)
     if rules.is_cash_only and batch.directory.has_bank and not rows.takes_all:
         check_not_banked(batch, request)
-    start(batch, rules, request)
+    check_not_frozen(batch, rules, request)
+    start(batch, rules, aimed(batch, rules, request) if rules.name in SEIZURES else request)
     return True
 
 
@@ -116,9 +124,15 @@ def take_from_paper(batch: Batch, progress: Progress, request: Request) -> None:
 
 def start(batch: Batch, rules: Operation, request: Request, has_happened: bool = False) -> Progress:
     """With `has_happened`, a bank's statement says so, and money that is lacking does not stop it."""
-    progress = Progress(new_terms(batch, rules, request))
+    terms = new_terms(batch, rules, request)
     if rules.is_cash_only and not (has_happened or rules.arises):
-        _check_money_is_there(batch, batch.legs.cash(rules.first, progress.terms), request)
+        _check_money_is_there(batch, batch.legs.cash(rules.first, terms), request)
+    return open_with(batch, terms, request)
+
+
+def open_with(batch: Batch, terms: Terms, request: Request) -> Progress:
+    progress = Progress(terms)
+    rules = progress.rules
     if rules.reserves and not (request.short_reason and rules.market):
         holding = batch.positions.get(batch.legs.account(rules.reserves, progress.terms))
         due = progress.terms.settlement_date if rules.market else None
@@ -185,7 +199,12 @@ def _take(batch: Batch, progress: Progress, rule: Step, terms: Terms, request: R
         batch.legs.entries(rule, terms),
         batch.legs.cash(rule, terms) if terms.cents or terms.commission else (),
     )
-    if not progress.rules.reserves:
+    if (
+        terms.name == "seize"
+        and batch.positions.least_from(batch.positions.get(entries[0].debit), request.date) >= terms.quantity
+    ):
+        make_room(batch, entries[0].debit, request, terms.quantity)
+    elif not progress.rules.reserves:
         draw_on_personal_accounts(batch, entries, request)
     if progress.rules.arises and not cash:
         raise refusal(
@@ -208,6 +227,12 @@ def draw_on_personal_accounts(batch: Batch, entries: Iterable[Correspondence], r
 def _check_money_is_there(batch: Batch, cash: Iterable[Correspondence], request: Request) -> None:
     """A trade is a fact, but a withdrawal or a fee beyond the free balance would take other clients' money."""
     for debit, _, cents in cash:
+        if debit.number in _KEPT_FOR.get(request.operation, {}):
+            if (there := batch.positions.least_from(batch.positions.get(debit), request.date)) < cents:
+                what = _KEPT_FOR[request.operation][debit.number]
+                cause = f"Only {money(max(there, 0)):,} {debit.asset} is {what} from {request.date} on."
+                raise refusal(cause, "More would be clients' money. Check the amount and the date.", "amount")
+            return
         if debit.client and (there := batch.positions.least_from(batch.positions.get(debit), request.date)) < cents:
             state = f"blocked for {debit.pledgee}" if debit.pledgee else "free"
             cause = f"{debit.client} has only {money(max(there, 0)):,} {debit.asset} {state} from {request.date} on."

@@ -1,10 +1,12 @@
 """Which steps need a second pair of eyes, and which a supervisor."""
 
+from decimal import Decimal
+
 from charts.correspondence import MANUAL
 from ledger.controls.reasons import CORRECTION, LARGE, MANUAL_ENTRY, REVERSAL, SHORT_SALE
 from ledger.model.records import CORRECT, StepRecord, Terms
 from ledger.settings import Settings
-from ledger.values import money
+from ledger.values import money, value_in_cents
 
 
 def sensitivity(settings: Settings, terms: Terms, step: StepRecord, brings_figures: bool) -> str:
@@ -15,7 +17,8 @@ def sensitivity(settings: Settings, terms: Terms, step: StepRecord, brings_figur
         return CORRECTION
     if step.reason:
         return MANUAL_ENTRY if terms.name == MANUAL.name else SHORT_SALE
-    is_large = step.quantity > settings.largest_quantity or terms.cents > settings.largest_cents
+    bought = value_in_cents(terms.cents, Decimal(terms.price) / 100) if terms.to_currency else 0
+    is_large = step.quantity > settings.largest_quantity or max(terms.cents, bought) > settings.largest_cents
     return LARGE if brings_figures and is_large else ""
 
 

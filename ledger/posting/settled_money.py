@@ -23,6 +23,8 @@ from ledger.storage.tables import match, statement, statement_line, step, withdr
 from ledger.values import money
 
 _LOSS, _GAIN = "settlement-loss", "settlement-gain"
+# A line that is free of payment has an amount of nothing in no currency, and its money may go another way.
+GIVES_MONEY = (statement_line.c.amount != "") & ((statement_line.c.amount != "0") | (statement_line.c.currency != ""))
 
 
 class Paid(NamedTuple):
@@ -66,7 +68,7 @@ def _stated(batch: Batch, *wanted: Any) -> Iterator[Any]:
     """Standing lines that give an amount, oldest first."""
     lines = select(statement_line, *statement.c["source_id", "format", "number"]).join(statement)
     stands = statement.c.id.not_in(select(withdrawal.c.statement_id))
-    has_amount = (statement_line.c.amount.not_in(("", "0")), statement_line.c.reversal == 0)
+    has_amount = (GIVES_MONEY, statement_line.c.reversal == 0)
     return iter(
         batch.transaction.execute(lines.where(*wanted, stands, *has_amount).order_by(statement_line.c.id)).all()
     )
@@ -84,7 +86,9 @@ def _wanted(batch: Batch, movement_id: int, line: Any) -> tuple[list[Paid], dict
     standing = {taken.id for one in operations for taken in one.standing} & {row.id for row in rows}
     # A sum of what has been confirmed singly has nothing to add.
     earlier = select(match.c.movement_id).where(match.c.step_id.in_(standing), match.c.movement_id < movement_id)
-    if line is None or next(_stated(batch, statement_line.c.movement_id.in_(earlier)), None):
+    # Nothing is what a line has where the money goes another way, as for a net position.
+    is_blank = line is not None and line.amount == "0" and (line.netted or len(operations) > 1)
+    if line is None or is_blank or next(_stated(batch, statement_line.c.movement_id.in_(earlier)), None):
         return [], {}
     paid = paid_by(operations, standing)
     return paid, gaps(paid, Decimal(line.amount), line.currency)
@@ -93,7 +97,10 @@ def _wanted(batch: Batch, movement_id: int, line: Any) -> tuple[list[Paid], dict
 def _book(batch: Batch, line: Any, paid: Sequence[Paid], found: dict[str, int], day: date) -> None:
     deals, net = [one.progress for one in paid], sum(one.cents for one in paid)
     terms, names = deals[0].terms, listed(dict.fromkeys(map(batch.directory.name_of, deals)), most=3)
-    is_one_clients = len({one.terms.client for one in deals}) == 1 and not deals[0].rules.blocks_money
+    # Proceeds that are blocked for a creditor differ in that same account.
+    owners = {(one.terms.client, one.rules.blocks_money and (one.terms.creditor or one.terms.pledgee)) for one in deals}
+    is_one_clients = len(owners) == 1
+    creditor = (owners.pop()[1] or "") if is_one_clients else ""
     note = f"{names} settled for {Decimal(line.amount):,.2f} {line.currency or terms.currency}, "
     note += f"and the book has {money(abs(net)):,} {terms.currency}."
     source, batch.source = batch.source, sources.find(batch.transaction, line.source_id)
@@ -104,12 +111,14 @@ def _book(batch: Batch, line: Any, paid: Sequence[Paid], found: dict[str, int], 
         request = Request(
             day, name, "", reference, terms.isin, terms.client * is_one_clients, activity=terms.activity,
             document=f"{line.format} {line.number or origin.file}"[:200], note=note, amount=money(abs(cents)),
-            currency=currency, origin=origin,
+            currency=currency, origin=origin, creditor=creditor * (not is_small),
         )  # fmt: skip
         start(batch, OPERATIONS[name], request)
         ending = f"The firm {'gains' if cents > 0 else 'bears'} the {money(abs(cents)):,}."
         batch.warn(
-            note, ending if is_small else f"The {money(abs(cents)):,} is a break. {remedy(name, reference)}", origin
+            note,
+            ending if is_small else f"The {money(abs(cents)):,} {currency} is a break. {remedy(name, reference)}",
+            origin,
         )
     batch.source = source
 

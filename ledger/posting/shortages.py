@@ -55,7 +55,8 @@ def uncovered(key: AccountKey, standing: Standing, references: Sequence[str]) ->
 
 def cash_shortfall(key: AccountKey, cents: int) -> Problem:
     cause = f"{key.client} is short of {money(cents):,} {key.asset}{f' blocked for {key.pledgee}' * bool(key.pledgee)}."
-    return Problem(cause, "Book a deposit; until then it is on the exceptions list.")
+    first = "Block that much again, or reverse what paid it out" if key.pledgee else "Book a deposit"
+    return Problem(cause, f"{first}; until then it is on the exceptions list.")
 
 
 def limit_problems(

@@ -1,13 +1,12 @@
-"""What the rules do not cover, and a supervisor books with a reason: manual correspondences and short sales."""
+"""What the rules do not cover, and a supervisor books with a reason: manual correspondences."""
 
 from collections import Counter
 from dataclasses import replace
-from datetime import date
 
 from charts.accounts import ACCOUNTS, CURRENT, DEPOSITORY, PLEDGED, POSTABLE, RESERVATIONS, TRANSIT
 from charts.correspondence import MANUAL
 from ledger.model.progress import Progress
-from ledger.model.records import ALLOW_SHORT, AccountKey, Correspondence, Terms
+from ledger.model.records import AccountKey, Correspondence, Terms
 from ledger.model.request import Request
 from ledger.posting.batch import Batch, Draft
 from ledger.posting.reversal import entries_of
@@ -95,29 +94,4 @@ def post_manual(batch: Batch, request: Request, debit: str, credit: str, reason:
     rule = MANUAL.first
     draft = Draft(rule.name, request.date, party, quantity, rule.name, finishes, rule.paragraph, document, request.note)
     batch.record(progress, replace(draft, reason=reason, entries=[entry]))
-    batch.outcome.added += 1
-
-
-def allow_short(batch: Batch, progress: Progress, reason: str, day: date | None = None) -> None:
-    """Let a booked sale stand although what covered it falls away. It still cannot settle until it is covered."""
-    check_reason(reason)
-    if progress.finished or not (progress.rules.market and progress.rules.reserves):
-        raise refusal(f"{progress} is not an open exchange sale.", "Check the reference.", "reference")
-    if progress.short:
-        batch.outcome.already += 1
-        return
-    closed = batch.settings.closed_through
-    earliest = batch.settings.calendar.add(closed, 1) if closed and closed >= progress.last_day else progress.last_day
-    terms, document = progress.terms, document_of(batch, "", needs_statement=False)
-    draft = Draft(
-        ALLOW_SHORT,
-        max(day or earliest, progress.last_day),
-        terms.client,
-        terms.quantity,
-        progress.state,
-        False,
-        "23",
-        document,
-    )
-    batch.record(progress, replace(draft, reason=reason))
     batch.outcome.added += 1

@@ -33,6 +33,8 @@ _ANY_PERSONAL_ACCOUNT = frozenset(
     }
     | {"status-move-in", "status-move-out", "government-redemption", "savings-redemption"}
 )
+# A seizure may fall on a pledged holding, which keeps its pledgee in 122.
+SEIZURES = frozenset({"seize", "seize-release", "seized-sell"})
 
 
 def identity(batch: Batch, reference: str) -> tuple[int, str, str]:
@@ -73,7 +75,7 @@ def new_terms(batch: Batch, rules: Operation, request: Request) -> Terms:
         due = settings.settlement_day(request.date)
     terms = Terms._make((
         *_named(batch, rules, request), request.date, isin, quantity, client, running_number, "", request.counterparty,
-        0, "", activity, nature, "", 0, currency, due, "", 0, 0, "",
+        0, "", activity, nature, "", 0, currency, due, "", 0, 0, "", "",
     ))  # fmt: skip
     if (request.to_currency or request.rate is not None) and not rules.exchanges_money:
         field = "to_currency" if request.to_currency else "rate"
@@ -124,7 +126,9 @@ def _with_counterparty(batch: Batch, rules: Operation, request: Request, terms: 
     other = batch.directory.owner(request.counterparty, "counterparty")
     running_number = request.counterparty_running_number or other.usual_number
     other.check_open(running_number, request.date, "counterparty_running_number")
-    if "other" not in rules.places:
+    if rules.is_cash_only and other.code == terms.client:
+        raise refusal(f"{other.code} is on both sides.", "Name another client.", "counterparty")
+    if "other" not in rules.places and not rules.is_cash_only:
         if other.activity != terms.activity:
             cause = f"{terms.client} and {other.code} are in different general accounts, and §72 needs them in one."
             raise refusal(cause, "Use cross-transfer (§73).", "counterparty")
@@ -151,12 +155,15 @@ def with_special_account(batch: Batch, rules: Operation, request: Request, terms
     special = request.account
     if special in PERSONAL - RESTRICTED and terms.client and special == batch.directory.owner(terms.client).current:
         special = ""
-    if special and (rules.name not in _ANY_PERSONAL_ACCOUNT or not terms.client):
+    is_allowed = rules.name in _ANY_PERSONAL_ACCOUNT or (rules.name in SEIZURES and special in PLEDGED)
+    if special and not (is_allowed and terms.client):
         raise refusal(f"This step of {rules.name} cannot use account {special}.", "Leave `account` empty.", "account")
     if special and special not in RESTRICTED:
         remedy = f"Leave it empty for the current account. {choose_from(special, sorted(RESTRICTED))}"
         raise refusal(f"{special} is not a special personal account.", remedy, "account")
     number = special if special in PLEDGED else rules.pledge_account
+    if special == "122" and request.pledgee:
+        return terms._replace(account=special, pledgee=batch.directory.owner(request.pledgee, "pledgee").code)
     if not number:
         if request.pledgee:
             raise refusal(f"This step of {rules.name} touches no pledge.", "Leave `pledgee` empty.", "pledgee")
@@ -164,6 +171,7 @@ def with_special_account(batch: Batch, rules: Operation, request: Request, terms
     field = "pledgee" if request.pledgee or rules.needs_counterparty or special else "counterparty"
     pledgee = request.pledgee or ("" if rules.needs_counterparty else request.counterparty)
     if not pledgee:
+        number = "122" if rules.name in SEIZURES - {"seize"} else number
         key = AccountKey(terms.isin, number, terms.activity, terms.nature, terms.client, terms.running_number)
         pledgee = "" if rules.creates_pledge else only_pledgee(batch, key, request)
     if not pledgee:
@@ -180,7 +188,7 @@ def only_pledgee(batch: Batch, key: AccountKey, request: Request) -> str:
     known = batch.transaction.execute(select(account.c.pledgee).where(*same).order_by(account.c.pledgee)).scalars()
     pledgees = [
         pledgee
-        for pledgee in list(known)
+        for pledgee in filter(None, list(known))
         if list(batch.reservations.standings(batch.positions.get(key._replace(pledgee=pledgee)), request.date))[-1].held
     ]
     if len(pledgees) > 1:

@@ -10,13 +10,14 @@ from datetime import date
 from sqlalchemy import select
 
 from ledger.master_data.general_accounts import GeneralAccounts
+from ledger.master_data.securities import find_security
 from ledger.model.movement import Movement, Place
 from ledger.posting.batch import Batch
 from ledger.problems import listed, refusal
 from ledger.reconciliation import checkpoint, holdings
-from ledger.reconciliation.model import ENTRY, HOLDING, IN_ADJUSTMENT, MOVEMENT, Break
+from ledger.reconciliation.model import ENTRY, EVENT, HOLDING, IN_ADJUSTMENT, MOVEMENT, Break
 from ledger.reconciliation.money import money_breaks
-from ledger.reconciliation.movements import unconfirmed_steps, waiting_movements
+from ledger.reconciliation.movements import stale_events, unconfirmed_steps, waiting_movements
 from ledger.reconciliation.proposals import Proposal, proposal_for
 from ledger.reconciliation.remarks import EXPLAIN, NOTE, add_remark, remarks_on
 from ledger.statements.matching import Matcher
@@ -100,11 +101,25 @@ def _holding_breaks(matcher: Matcher, day: date, others: list[Break]) -> Iterato
         )  # fmt: skip
 
 
+def _event_breaks(transaction: Transaction, day: date) -> Iterator[Break]:
+    """The difference is all that must change hands: securities if any, and otherwise money."""
+    for one in stale_events(transaction, checkpoint.latest(transaction)):
+        event, shares = one.booked.event, one.differences.values()
+        if max(event.day, one.due.basis.known_on) > day:
+            continue
+        sizes = [size for share in shares for size in (share.change, share.received) if size]
+        currency = "" if sizes or one.deals else find_security(transaction, event.isin).currency
+        sizes = sizes or [share.cents for share in shares] * bool(currency)
+        size = max(sum(size for size in sizes if size > 0), -sum(size for size in sizes if size < 0))
+        cause = f"{one}. {one.remedy}".rstrip(".")
+        yield Break(f"V{one.booked.id}", EVENT, event.isin, "", "", size, event.day, cause, currency=currency)
+
+
 def open_breaks(transaction: Transaction, day: date) -> list[Break]:
     matcher = Matcher(Batch(transaction))
     found = list(_movement_breaks(matcher, day))
     found += list(_holding_breaks(matcher, day, found))
-    found += money_breaks(transaction, day)
+    found += [*money_breaks(transaction, day), *_event_breaks(transaction, day)]
     for one in found:
         remarks = remarks_on(transaction, one.id)
         one.notes = " | ".join(

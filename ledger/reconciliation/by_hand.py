@@ -83,6 +83,8 @@ def _named_plan(matcher: Matcher, waiting: Waiting, references: Sequence[str]) -
 
 def match_by_hand(transaction: Transaction, identifier: str, references: Sequence[str]) -> Outcome:
     """Let the break complete the named operations. With none named, try the importer's matching again."""
+    if identifier.upper().startswith("V"):
+        raise refusal(f"{identifier} is a stock event.", f"Use `tierbook events adjust {identifier}`.", "reference")
     if identifier.upper().startswith("B"):
         return match_entry(transaction, identifier, references)
     waiting, matcher = _waiting(transaction, identifier.upper()), Matcher(Batch(transaction))

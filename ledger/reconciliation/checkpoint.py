@@ -17,6 +17,8 @@ class Checkpoint(NamedTuple):
     # The movements that no step carried, and the steps that no statement showed.
     movements: list[int]
     steps: list[int]
+    # The stock events that did not fit their record dates. None if that was not looked at.
+    events: list[int] | None = None
 
 
 def latest(transaction: Transaction) -> Checkpoint | None:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from sqlalchemy import exists, func, select, true
 
 from charts.correspondence import UNIDENTIFIED
+from ledger.entitlements import register
+from ledger.entitlements.standing import Standing, disturbed_since, stale_among
 from ledger.master_data.general_accounts import GeneralAccounts
 from ledger.model.movement import Movement, Place
 from ledger.model.progress import Progress
@@ -26,7 +28,7 @@ from ledger.statements.archive import (
 )
 from ledger.statements.matching import Matcher
 from ledger.statements.reversals import paired_off
-from ledger.storage.tables import FOREVER, entry, match, operation, span, statement, statement_line, step
+from ledger.storage.tables import FOREVER, entry, match, operation, span, statement, statement_line, step, stock_event
 from ledger.transaction import Transaction
 
 
@@ -97,19 +99,30 @@ def unconfirmed_steps(
         ):
             progress = matcher.batch.directory.operation(number)
             assert progress is not None
-            booked = next(taken.day for taken in progress.steps if taken.id == step_id)
+            booked, bundle = next((taken.day, taken.bundle) for taken in progress.steps if taken.id == step_id)
+            is_correction = bundle and register.corrects(transaction, bundle, step_id)
             if (
                 booked <= day
                 and progress.terms.name != "opening"
+                and not is_correction
                 and accounts.reporting(part.place, progress.terms.isin) == part
             ):
                 found[step_id, part] = progress, step_id, part.place, booked, quantity
     return list(found.values())
 
 
+def stale_events(transaction: Transaction, since: Checkpoint | None) -> list[Standing]:
+    if since is None or since.events is None:
+        return list(stale_among(transaction, register.events_where(transaction)))
+    suspects = register.events_where(transaction, stock_event.c.id.in_(since.events) | (stock_event.c.id >= since.step))
+    suspects += disturbed_since(transaction, since.step, since.line)
+    return list(stale_among(transaction, list({one.id: one for one in suspects}.values())))
+
+
 def checkpoint_now(transaction: Transaction) -> Checkpoint:
-    """From the whole history, trusting no earlier one."""
+    """Movements and steps come from the whole history, trusting no earlier one."""
     movements = [movement.id for movement in unbooked_movements(transaction, None)]
     steps = [one[1] for one in unconfirmed_steps(transaction, date.max, None)]
+    events = [one.booked.id for one in stale_events(transaction, checkpoint.latest(transaction))]
     first_step, first_statement, first_line = map(transaction.next_id, (step, statement, statement_line))
-    return Checkpoint(first_step, first_statement, first_line, movements, steps)
+    return Checkpoint(first_step, first_statement, first_line, movements, steps, events)

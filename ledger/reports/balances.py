@@ -5,6 +5,7 @@ from datetime import date
 
 from sqlalchemy import BigInteger, cast, func, or_, select
 
+from ledger.master_data.clients import name_on
 from ledger.master_data.securities import all_securities
 from ledger.queries.conditions import as_of, balance_on, check_selection, securities_accounts
 from ledger.queries.paging import Condition, holding_words, paged
@@ -18,8 +19,6 @@ _COLUMNS = columns("isin account activity nature client debit# credit# (running_
 _KEY = {"isin": account.c.asset, "account": account.c.number} | {
     name: account.c[name] for name in ("client", "activity", "nature", "running_number")
 }
-
-CLIENT_NAME = select(client.c.name).where(client.c.client == account.c.client).correlate(account).scalar_subquery()
 
 
 def searched(search: str) -> list[Condition]:
@@ -39,7 +38,9 @@ def balances(transaction: Transaction, selection: Selection) -> Report:
     total = cast(func.sum(balance_on(selection.last)), BigInteger)
     query = (
         select(*(column.label(name) for name, column in _KEY.items()))
-        .add_columns(total.label("balance"), func.coalesce(CLIENT_NAME, "").label("client_name"))
+        .add_columns(
+            total.label("balance"), func.coalesce(name_on(account.c.client, selection.last), "").label("client_name")
+        )
         .where(*securities_accounts(selection))
         .group_by(*_KEY.values())
         .having(total != 0)

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from sqlalchemy import BigInteger, case, cast, func, or_, select
 
 from charts.accounts import CASH_ACCOUNTS
+from ledger.master_data.clients import name_on
 from ledger.master_data.tariffs import all_tariffs
 from ledger.queries.conditions import accounts_in, as_of, balance_on, check_selection
 from ledger.queries.paging import paged
 from ledger.queries.report import Page, Report, Row, columns, listing
 from ledger.queries.selection import Selection
-from ledger.reports.balances import CLIENT_NAME, searched
+from ledger.reports.balances import searched
 from ledger.reports.journal import entry_rows, on_accounts
 from ledger.storage.tables import account, cash_entry
 from ledger.transaction import Transaction
@@ -36,7 +37,10 @@ def cash(transaction: Transaction, selection: Selection) -> Report:
     }
     key = {"client": account.c.client, "currency": account.c.asset, "activity": account.c.activity}
     query = (
-        select(*(column.label(name) for name, column in (key | sums).items()), CLIENT_NAME.label("client_name"))
+        select(
+            *(column.label(name) for name, column in (key | sums).items()),
+            name_on(account.c.client, selection.last).label("client_name"),
+        )
         .where(*_IS_CASH, account.c.client != "", *accounts_in(selection, account))
         .group_by(*key.values())
         .having(or_(*(size != 0 for size in sums.values())))
@@ -75,7 +79,7 @@ def cash_accounts(transaction: Transaction, selection: Selection) -> Report:
 def blocks(transaction: Transaction, selection: Selection) -> Report:
     check_selection(transaction, selection)
     balance = balance_on(selection.last)
-    query = select(*account.c["client", "asset", "pledgee"], CLIENT_NAME, balance).where(
+    query = select(*account.c["client", "asset", "pledgee"], name_on(account.c.client, selection.last), balance).where(
         *_IS_CASH, account.c.number == "blocked", balance != 0, *accounts_in(selection, account)
     )
     rows: list[Row] = [

@@ -5,16 +5,18 @@ from datetime import date
 
 from sqlalchemy import BigInteger, case, cast, func, select
 
-from charts.accounts import CURRENT, PERSONAL, PLEDGED
-from ledger.master_data.clients import group_on
+from charts.accounts import CURRENT, PERSONAL, PLEDGED, RESTRICTED
+from ledger.master_data.clients import find_client, group_on, name_on
+from ledger.master_data.freezes import frozen_on
 from ledger.master_data.securities import all_securities, find_security
 from ledger.model.cover import RESERVING
 from ledger.queries.conditions import as_of, balance_on, check_selection, securities_accounts
 from ledger.queries.paging import paged
-from ledger.queries.report import Page, Report, Row, columns
+from ledger.queries.report import Page, Report, Row, columns, listing
 from ledger.queries.selection import Selection
-from ledger.reports.balances import CLIENT_NAME, searched
-from ledger.storage.tables import FOREVER, account, client, span
+from ledger.reports.balances import searched
+from ledger.statements.archive import step_stands
+from ledger.storage.tables import FOREVER, account, operation, span, step
 from ledger.transaction import Transaction
 
 _FIGURES = "held# reserved# pledged# seized# free#"
@@ -44,7 +46,10 @@ def _holdings(transaction: Transaction, selection: Selection, title: str, names:
         name: account.c[name] for name in ("client", "activity", "nature", "running_number")
     }
     query = (
-        select(*(column.label(name) for name, column in (key | sums).items()), CLIENT_NAME.label("client_name"))
+        select(
+            *(column.label(name) for name, column in (key | sums).items()),
+            name_on(account.c.client, selection.last).label("client_name"),
+        )
         .add_columns(group_on(account.c.client, day or date.max).label("investor_group"))
         .where(*securities_accounts(selection), account.c.number.in_(PERSONAL))
         .group_by(*key.values())
@@ -80,14 +85,50 @@ def holders(transaction: Transaction, selection: Selection) -> Report:
 def pledges(transaction: Transaction, selection: Selection) -> Report:
     check_selection(transaction, selection)
     balance = balance_on(selection.last)
-    pledgee_name = select(client.c.name).where(client.c.client == account.c.pledgee).scalar_subquery()
+    pledgee_name = name_on(account.c.pledgee, selection.last)
     query = select(account, account.c.asset.label("isin"), account.c.number.label("account"), balance.label("quantity"))
-    query = query.add_columns(CLIENT_NAME.label("client_name"), pledgee_name.label("pledgee_name"))
+    query = query.add_columns(
+        name_on(account.c.client, selection.last).label("client_name"), pledgee_name.label("pledgee_name")
+    )
     in_any = Selection(isin=selection.isin, client=selection.client, account="1", pledgee=selection.pledgee)
-    query = query.where(*securities_accounts(in_any), account.c.number.in_(PLEDGED), balance != 0)
+    query = query.where(*securities_accounts(in_any), account.c.pledgee != "", balance != 0)
     names = "isin account client client_name pledgee pledgee_name quantity# (activity) (nature) (running_number%)"
 
     def rows(page: Page) -> Iterator[Row]:
         return paged(transaction, query.where(*searched(page.search)), {"id": account.c.id}, page)
 
     return Report(as_of("Pledges", selection.last), columns(names), rows, "Nothing is pledged.")
+
+
+def restrictions(transaction: Transaction, selection: Selection) -> Report:
+    """What is pledged, seized or frozen, and for whom."""
+    check_selection(transaction, selection)
+    day, balance = selection.last or date.max, balance_on(selection.last)
+    seizures = select(*operation.c["client", "isin", "creditor"], step.c.document).join(step)
+    orders: dict[tuple[str, str], dict[str, None]] = {}
+    for row in transaction.execute(
+        seizures.where(
+            operation.c.name == "seize", operation.c.day <= day, step.c.reverses.is_(None), step_stands(step.c.id)
+        )
+    ):
+        orders.setdefault((row.client, row.isin), {})[row.creditor or row.document] = None
+    own = securities_accounts(Selection(isin=selection.isin, client=selection.client, account="1"))
+    query = select(account, balance.label("quantity"), name_on(account.c.client, selection.last).label("client_name"))
+    rows: list[Row] = [
+        row._asdict()
+        | {"kind": "seized" if row.number == "122" else "pledged", "isin": row.asset, "account": row.number}
+        | {"ordered_by": ", ".join(orders.get((row.client, row.asset), ())) * (row.number == "122")}
+        for row in transaction.execute(
+            query.where(*own, account.c.number.in_(RESTRICTED), balance != 0).order_by(account.c.client, account.c.id)
+        )
+    ]
+    for code, reason in frozen_on(transaction, day).items():
+        if selection.client in ("", code):
+            owner = {"client": code, "client_name": find_client(transaction, code, day).name, "ordered_by": reason}
+            rows.append(dict.fromkeys(("isin", "quantity", "pledgee")) | owner | {"kind": "frozen"})
+    return listing(
+        as_of("Restrictions", selection.last),
+        "client client_name kind isin quantity# pledgee ordered_by",
+        rows,
+        "There are none.",
+    )

@@ -8,6 +8,7 @@ from sqlalchemy import func, select
 
 from ledger.controls.held_back import waiting
 from ledger.controls.users import roles
+from ledger.master_data import details
 from ledger.master_data.bank_accounts import clients_ibans
 from ledger.master_data.clients import clients_on, find_client
 from ledger.master_data.layouts import all_layouts
@@ -27,11 +28,14 @@ from ledger.transaction import Transaction
 def clients(transaction: Transaction, day: date | None = None) -> Report:
     def rows(page: Page) -> Iterator[Row]:
         query = clients_on(day or date.max).where(holding_words(client.c.folded_name, page.search))
-        ibans = clients_ibans(transaction)
+        ibans, then = clients_ibans(transaction), details.values_on(transaction, details.CLIENT, day)
         found = paged(transaction, query, {"client": client.c.client}, page)
-        return (row | {"iban": ", ".join(ibans.get(row["client"], ()))} for row in found)
+        return (
+            row | {"iban": ", ".join(ibans.get(row["client"], ())), "frozen": ""} | then.get(row["client"], {})
+            for row in found
+        )
 
-    names = columns("client name investor_group% activity ownership personal_code (iban)")
+    names = columns("client name investor_group% activity ownership personal_code (iban) (tax_class) (frozen)")
     return Report(as_of("Clients", day), names, rows, "No client matches. Add one, or use `tierbook import clients`.")
 
 
@@ -43,10 +47,12 @@ def securities(transaction: Transaction, day: date | None = None) -> Report:
         found, names = query.where(holding_words(security_term.c.folded_name, page.search)), dict[str, list[str]]()
         for name, isin in all_tickers(transaction).items():
             names.setdefault(isin, []).append(name)
+        then = details.values_on(transaction, details.SECURITY, day) if day else {}
         for row in paged(transaction, found, {"isin": security.c.isin}, page):
             yield row | {
                 "nominal": Decimal(row["nominal"]) if row["nominal"] else None,
                 "ticker": " ".join(names.get(row["isin"], ())),
+                **then.get(row["isin"], {}),
             }
 
     empty = "No security matches. Add one, or use `tierbook import securities`."

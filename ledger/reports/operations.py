@@ -94,6 +94,9 @@ def _conditions(transaction: Transaction, selection: Selection, view: str) -> It
         yield named_by(selection.entry_code)
     if selection.first or day:
         yield operation.c.day.between(selection.first or date.min, day or date.max)
+    if day and view == "all":
+        # A deal that replaces another has that one's trade date, and was not there until its first step.
+        yield exists().where(step.c.operation_id == operation.c.id, step.c.day <= day).correlate(operation)
 
 
 def _searched(transaction: Transaction, search: str) -> Iterator[Condition]:

@@ -17,12 +17,14 @@ _ONE_PERIOD = timedelta(25)
 class BookedEvent(NamedTuple):
     event: Event
     reversed_on: date | None
+    # The bundle of its steps.
+    id: int = 0
 
 
 def terms_of(event: Event, nominal: Decimal | None = None) -> tuple[object, ...]:
     """`nominal` is the security's, which a redemption pays unless it has a price."""
     price = nominal if event.kind == "redemption" and event.price is None else event.price
-    return event.proportion, event.into, price, event.nominal
+    return event.proportion, event.into, event.gross or price, event.nominal
 
 
 def is_same(event: Event, other: Event) -> bool:
@@ -36,6 +38,8 @@ def is_same(event: Event, other: Event) -> bool:
 
 def _agree(event: Event, other: Event, nominal: Decimal | None) -> bool:
     stated = ((event.paid, other.paid), (sorted(event.totals), sorted(other.totals)))
+    if (event.gross is None) != (other.gross is None):
+        return False
     return (event.record_date, terms_of(event, nominal)) == (other.record_date, terms_of(other, nominal)) and all(
         ours == theirs for ours, theirs in stated if ours and theirs
     )
@@ -53,7 +57,7 @@ def booked_as(event: Event, booked: Iterable[BookedEvent], nominal: Decimal | No
         raise refusal(
             cause, "If this corrects it, reverse it first. If this is one more, give --another.", "record_date"
         )
-    for other, reversed_on in same:
+    for other, reversed_on, _ in same:
         if reversed_on and max(event.day, other.day) < reversed_on:
             cause = (
                 f"{other.code} stands until its reversal on {reversed_on}, "

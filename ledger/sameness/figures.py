@@ -59,7 +59,7 @@ def differences(progress: Progress, request: Request, partial: bool = False) -> 
     if all(any(_money_differences(one, request, partial, progress)) for one in progress.prices.values()):
         yield from _money_differences(terms.money, request, partial, progress)
     for field, ours, theirs in (
-        ("creditor", terms.pledgee, request.creditor),
+        ("creditor", terms.creditor, request.creditor),
         ("to_currency", terms.to_currency, request.to_currency),
     ):
         if theirs not in ("", ours):
@@ -83,7 +83,8 @@ def mismatch(progress: Progress, step: StepRecord, request: Request) -> Differen
     if partial and request.client not in ("", step.client):
         return Difference("client", step.client, request.client)
     special = request.account if request.account in RESTRICTED else ""
-    if step.id == progress.steps[0].id and special != progress.terms.account:
+    is_implied = not special and progress.terms.name.startswith("seize")
+    if step.id == progress.steps[0].id and special != progress.terms.account and not is_implied:
         return Difference("account", progress.terms.account, special)
     return next(differences(progress, request, partial), None)
 
@@ -91,6 +92,8 @@ def mismatch(progress: Progress, step: StepRecord, request: Request) -> Differen
 def are_interchangeable(operations: Sequence[Progress]) -> bool:
     """Whether it changes nobody's securities or money which of them is taken."""
     unlike = {"id": 0, "reference": "", "entry_code": "", "day": None, "settlement_date": None}
+    # The fills of one order share its commission, and which of them bears it is chance.
+    unlike |= {"commission": 0} if len({one.terms.reference for one in operations}) == 1 else {}
     return len({(one.remaining, *(one.terms._asdict() | unlike).values()) for one in operations}) <= 1
 
 

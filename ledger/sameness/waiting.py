@@ -42,6 +42,22 @@ def of_assignment(arguments: Arguments) -> object:
     return arguments["identifier"].upper(), arguments["kind"], arguments.get("client", "")
 
 
+def of_adjustment(arguments: Arguments) -> object:
+    return arguments["name"]
+
+
+def of_claim(arguments: Arguments) -> object:
+    return arguments["name"], arguments["reference"]
+
+
+def of_fractions(arguments: Arguments) -> object:
+    return arguments["name"], arguments["price"]
+
+
+def of_estate(arguments: Arguments) -> object:
+    return arguments["client"], arguments["heirs"]
+
+
 def of_manual(arguments: Arguments) -> object:
     figures = _figures([arguments["request"]])
     return figures and (figures, arguments["debit"], arguments["credit"])

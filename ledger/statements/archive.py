@@ -12,6 +12,7 @@ from ledger.evidence.sources import Source
 from ledger.master_data.general_accounts import GeneralAccounts, Reported
 from ledger.model.marks import OF_THE_DEAL, Link, Part
 from ledger.model.movement import Movement
+from ledger.posting.settled_money import GIVES_MONEY
 from ledger.problems import Origin, Problem
 from ledger.queries.paging import Condition, Query
 from ledger.sameness.movements import Carrier, Deals, Known, Sighting
@@ -138,10 +139,12 @@ def store(transaction: Transaction, new: Statement, deals: Deals) -> tuple[list[
 def priced_first(transaction: Transaction, new: Statement, fresh: Sequence[Movement]) -> list[Movement]:
     """Its lines that repeat a movement, and are the first to give its money."""
     own = {line.id for line in fresh}
-    if new.head.kind not in MOVING or not (lines := [line for line in new.lines if line.amount and line.id not in own]):
+    if new.head.kind not in MOVING or not (
+        lines := [line for line in new.lines if line.gives_money and line.id not in own]
+    ):
         return []
     repeated = select(statement_line.c.movement_id).where(statement_line.c.statement_id == new.id)
-    others = statement_line.c.statement_id != new.id, statement_line.c.amount.not_in(("", "0"))
+    others = statement_line.c.statement_id != new.id, GIVES_MONEY
     priced = select(statement_line.c.movement_id).where(statement_line.c.movement_id.in_(repeated), *others)
     known = set(transaction.execute(priced).scalars())
     return [line for line in lines if line.id not in known]

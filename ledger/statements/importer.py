@@ -183,7 +183,9 @@ class _Booking:
     def _book_movement(self, report: Statement, line: Movement, twins: int) -> None:
         plan, steps_before = plan_for(self.matcher, line, twins), self.batch.writer.next_step
         # A full statement shows all that was confirmed, so a line that can be their sum is that.
-        if (report.is_complete or not plan.operations) and (steps := self._summaries.steps_for(report, line)):
+        if (report.is_complete or not (plan.operations or plan.of_event)) and (
+            steps := self._summaries.steps_for(report, line)
+        ):
             for number in steps:
                 self.matcher.link(line, number)
             self.batch.outcome.already += 1

@@ -94,7 +94,15 @@ def path_to(progress: Progress, wanted: Sequence[str]) -> tuple[Step, ...]:
 def take(batch: Batch, progress: Progress, path: Sequence[Step], request: Request) -> StepRecord:
     """The request's quantity is for the last step, which may take a part."""
     for rule in path[:-1]:
-        advance(batch, progress, rule, replace(request, quantity=None))
+        # An earlier part may yet be reported, so the deal is prepared on the day that it was due.
+        is_part = request.quantity is not None and request.quantity < progress.remaining
+        due = batch.settings.open_day(max(progress.terms.settlement_date or request.date, progress.last_day))
+        advance(
+            batch,
+            progress,
+            rule,
+            replace(request, quantity=None, date=min(due, request.date) if is_part else request.date),
+        )
     return advance(batch, progress, path[-1], request)
 
 
@@ -270,9 +278,14 @@ class Matcher:
         deals = list(dict.fromkeys(fit.progress for fit in fits))
         for progress in (one for one in deals if one.parts and self._open):
             self._by_size.setdefault((movement.isin, progress.remaining), []).append(progress.terms.id)
-        if movement.amount and gaps(paid_by(deals, steps), movement.amount, movement.currency):
+        if movement.amount is None or not gaps(paid := paid_by(deals, steps), movement.amount, movement.currency):
+            return
+        if movement.gives_money:
             self.save()
             square(self.batch, movement.id, movement.day)
+        elif paid[0].progress.rules.market != "central":
+            cause = f"{paid[0].progress} settled free of payment, and its money was booked as paid."
+            self.batch.warn(cause, "Check that the bank shows it.", movement.origin)
 
     def link(self, movement: Movement, step_id: int) -> None:
         """A difference of holdings has no line to link to, so its steps count as cited from paper."""

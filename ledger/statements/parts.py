@@ -69,7 +69,8 @@ def as_marked(matcher: Matcher, movement: Movement, part: Part, named: Sequence[
     # The Depository may have one instruction for all the fills of an order.
     is_of_all = len(fits) > 1 and part.rest is not None and sum(abs(fit.quantity) for fit in fits) == size + part.rest
     begun = [fit for fit in larger if fit.progress.parts]
-    if len(fits) > 1 and (whole := chosen(movement, fits)):
+    paid = [fit for fit in larger if fit._replace(quantity=movement.quantity).cents == (movement.amount or -1) * 100]
+    if len(fits) > 1 and not paid and (whole := chosen(movement, fits)):
         return whole
     return (spread(movement, fits) if is_of_all else _only(movement, begun or larger)) or chosen(movement, fits)
 

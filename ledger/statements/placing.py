@@ -13,6 +13,7 @@ from ledger.statements import parts, reversals
 from ledger.statements.choosing import chosen
 from ledger.statements.matching import Fit, Matcher
 from ledger.statements.netting import netted_deals, settle_netted
+from ledger.statements.of_events import confirm, event_of
 from ledger.statements.reversals import Undoing
 
 
@@ -24,6 +25,8 @@ class Plan:
     undoes: Undoing | None = None
     to_243: bool = False
     why_not: str = ""
+    # The stock event that has booked it already.
+    of_event: int = 0
 
     @property
     def operations(self) -> list[Progress]:
@@ -31,7 +34,7 @@ class Plan:
 
     @property
     def is_break(self) -> bool:
-        return not (self.operations or self.to_243)
+        return not (self.operations or self.to_243 or self.of_event)
 
     def day(self, matcher: Matcher, movement: Movement) -> date:
         """The movement's own, unless that is closed or its operations have later steps."""
@@ -92,6 +95,15 @@ def plan_for(matcher: Matcher, movement: Movement, twins: int = 1) -> Plan:
         return Plan(found)
     if movement.netted:
         return Plan(why_not=not_netted)
+    is_events = all(
+        one.terms.name == UNIDENTIFIED or (one.steps[0].bundle and not one.rules.divisible_steps) for one in named
+    )
+    if (
+        is_events
+        and not (part or any(fit.path for fit in matcher.by_figures(movement)))
+        and (number := event_of(matcher, movement))
+    ):
+        return Plan(of_event=number)
     if others := [one for one in named if one.terms.name != UNIDENTIFIED and not one.rules.internal]:
         return Plan(why_not=f"its reference names {listed((_described(matcher, one) for one in others), most=3)}")
     if part:
@@ -124,6 +136,8 @@ def carry_out(matcher: Matcher, movement: Movement, plan: Plan) -> None:
     is_net = movement.netted or len({fit.quantity > 0 for fit in fits}) > 1
     if plan.undoes:
         reversals.take_back(matcher, movement, plan.undoes)
+    elif plan.of_event:
+        confirm(matcher, movement, plan.of_event)
     elif plan.to_243:
         _receive_unidentified(matcher, movement)
         batch.warn(f"The {movement} went to 243: {plan.why_not}.", "Assign it to its owner (§28.3).", movement.origin)

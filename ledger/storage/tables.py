@@ -132,6 +132,29 @@ class LayoutRule(SQLModel, table=True):
     ours: str
 
 
+class Detail(SQLModel, table=True):
+    """What a client or a security had in one field from a day on. The first of a field holds from the beginning."""
+
+    __table_args__ = (Index("detail_by_key", "subject", "key", "field", "since"),)
+    id: int = Field(primary_key=True)
+    subject: str
+    key: str
+    field: str
+    since: date
+    value: str
+
+
+class TaxRate(SQLModel, table=True):
+    """`country` is how the ISINs begin that it is for. Empty is all others."""
+
+    __tablename__ = "tax_rate"
+    income: str = Field(primary_key=True)
+    tax_class: str = Field(primary_key=True)
+    country: str = Field(primary_key=True)
+    since: date = Field(primary_key=True)
+    percent: str
+
+
 class Tariff(SQLModel, table=True):
     """The commission from a day on, for one client or, with none, for all others."""
 
@@ -275,6 +298,7 @@ class Operation(SQLModel, table=True):
     accrued: int = _added("0", sa_type=BigInteger)
     commission: int = _added("0", sa_type=BigInteger)
     to_currency: str = _added("")
+    creditor: str = _added("")
 
 
 class Step(SQLModel, table=True):
@@ -410,6 +434,54 @@ class Match(SQLModel, table=True):
 
     movement_id: int = Field(primary_key=True, foreign_key="statement_line.id")
     step_id: int = Field(primary_key=True, foreign_key="step.id", index=True)
+
+
+class StockEvent(SQLModel, table=True):
+    """Its number is that of its first step, and the bundle of all its steps. That step's note repeats its terms."""
+
+    __tablename__ = "stock_event"
+    id: int = Field(primary_key=True, foreign_key="step.id", sa_column_kwargs={"autoincrement": False})
+    reference: str
+    kind: str
+    isin: str = Field(index=True)
+    record_date: date
+    day: date
+    ratio: str
+    into_isin: str
+    price: str
+    nominal: str
+    totals: str
+    paid: str
+    gross: str
+    ex_date: date | None
+
+
+class Entitlement(SQLModel, table=True):
+    """What one booking of an event gave one account: at first its whole share, and in a correction the difference."""
+
+    __table_args__ = (CheckConstraint("kind IN ('share', 'fraction', 'claim')", name="entitlement_is_sound"),)
+    id: int = Field(primary_key=True)
+    event_id: int = Field(foreign_key="stock_event.id", index=True)
+    # The booking's first step.
+    step_id: int = Field(foreign_key="step.id")
+    kind: str
+    # The deal that a claim is on.
+    deal_id: int | None = Field(foreign_key="operation.id")
+    account: str
+    activity: str
+    nature: str
+    client: str
+    running_number: int
+    pledgee: str
+    held: int = Field(sa_type=BigInteger)
+    # In the event's own security, and in the one that it gives.
+    change: int = Field(sa_type=BigInteger)
+    received: int = Field(sa_type=BigInteger)
+    # Before tax.
+    cents: int = Field(sa_type=BigInteger)
+    tax: int = Field(sa_type=BigInteger)
+    # The rate of tax, or the price of a fraction.
+    rate: str
 
 
 class BankStatement(SQLModel, table=True):
@@ -579,6 +651,7 @@ approval, decision, break_remark = _table(Approval), _table(Decision), _table(Br
 correction, tariff, client_iban = _table(Correction), _table(Tariff), _table(ClientIban)
 bank_account, bank_statement = _table(BankAccount), _table(BankStatement)
 bank_entry, bank_match = _table(BankEntry), _table(BankMatch)
+detail, tax_rate, stock_event, entitlement = _table(Detail), _table(TaxRate), _table(StockEvent), _table(Entitlement)
 account, day_balance, span = _table(Account), _table(DayBalance), _table(Span)
 
 # Most steps have neither, so the migration makes these two hold only those that do.
@@ -592,5 +665,5 @@ Index("operation_by_client", operation.c.client)
 RECORDS = (
     trail, source, security_term, client_group, operation, step, entry, cash_entry,
     statement, withdrawal, statement_line, match, approval, decision, break_remark,
-    correction, bank_statement, bank_entry, bank_match,
+    correction, bank_statement, bank_entry, bank_match, detail, stock_event, entitlement,
 )  # fmt: skip

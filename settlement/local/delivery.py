@@ -8,11 +8,11 @@ from exports.iso20022 import write_iso20022
 from exports.mt import write_mt
 from imports.statements.reader import read_messages
 from imports.tables.sheet import ReadOptions
+from ledger.actions.operations import progress_of
 from ledger.engine.view import Deal, would_uncover
 from ledger.outcome import Outcome
-from ledger.posting.actions import progress_of
 from ledger.posting.batch import Batch
-from ledger.posting.supervised import allow_short
+from ledger.posting.restrictions import allow_short
 from ledger.statements import model
 from ledger.statements.importer import Choices, book_statements
 from ledger.statements.model import Message, StatementFile

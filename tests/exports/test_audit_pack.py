@@ -15,5 +15,5 @@ def test_the_audit_pack_has_everything_and_its_manifest_is_true(tmp_path):
         assert manifest == {name: hashlib.sha256(pack.read(name)).hexdigest() for name in pack.namelist()[:-1]}
     assert {"VPJUD.DBF", "trial-balance.csv", "reconciliation.csv", "exceptions.csv"} < manifest.keys()
     statements = [name for name in manifest if name.startswith("statements/")]
-    assert len(statements) == 6
+    assert len(statements) == 5
     assert all("2026-11-26" in name for name in statements)

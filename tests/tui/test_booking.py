@@ -156,3 +156,20 @@ def test_a_manual_correspondence_from_the_palette(firm):
 def test_a_form_asks_only_for_what_the_operation_needs(operation, routine):
     rules = OPERATIONS[operation]
     assert [name for name, is_routine in asked(rules, rules.first).items() if is_routine] == routine.split()
+
+
+def test_an_events_differences_and_a_claim_are_booked_from_the_desk(firm):
+    firm.hold("ONA", 100)
+    firm.post("central-sell", date=T, client="ONA", isin=SHARE, quantity=10, price=1, reference="T1")
+    firm.ok("event", "dividend", SHARE, "--record-date", "2025-03-10", "--date", "2025-03-12", "--price", "2")
+    firm.post("transfer", date=T, client="ONA", counterparty="BEN", isin=SHARE, quantity=40)
+
+    async def task(clerk):
+        await clerk.press("7", "a")
+        assert "-80.00" in clerk.text
+        await clerk.press("enter", "4", "v", "tab", "enter")
+        await clerk.fill("2025-03-14", "Advice 3")
+        await clerk.press("enter")
+
+    at_the_desk(firm.path, task)
+    assert {row["client"]: row["free"] for row in firm.table("cash", "balances")} == {"BEN": "80.00", "ONA": "100.00"}

@@ -24,7 +24,10 @@ def test_a_clerks_day(demo):
         await clerk.press("enter", "7", "i")
         await clerk.fill("statement")
         assert "Would import" in clerk.text
-        await clerk.press("enter", "1", "i")
+        await clerk.press("enter", "1")
+        await clerk.command("Link a bank account")
+        await clerk.fill("LT601010012345678901", "")
+        await clerk.press("enter", "i")
         await clerk.fill("bank", "bank")
         assert "2 entries matched with the book, 2 entries booked, 1 entry kept" in clerk.text
         await clerk.press("enter", "c")

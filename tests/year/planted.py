@@ -75,9 +75,9 @@ FAULTS = (
     ),
     Fault(
         "A stock event passes over pledged and seized holdings",
-        "ledger/events/entitlements.py",
-        "account.c.number.in_(PERSONAL | GENERAL",
-        "account.c.number.in_(CURRENT | GENERAL",
+        "ledger/entitlements/basis.py",
+        "_COUNTED = PERSONAL | GENERAL",
+        "_COUNTED = PERSONAL - {'121', '122'} | GENERAL",
     ),
     Fault(
         "VPJUD.DBF gives each day the totals of the day before",

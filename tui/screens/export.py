@@ -11,7 +11,7 @@ from textual.widget import Widget
 from imports import vpjud_browse
 from ledger.queries.report import Page, Report, Row, listing
 from ledger.queries.selection import Selection
-from ledger.reports import accounts, balances, bank, cash, holdings, lists, notices, rule_tables
+from ledger.reports import accounts, balances, bank, cash, events, holdings, lists, notices, rule_tables
 from ledger.reports.client_statement import client_statement
 from ledger.reports.exceptions import exceptions
 from ledger.reports.in_flight import personal_against_general
@@ -85,6 +85,9 @@ TASKS: dict[str, tuple[str, Callable[[DeskBase], Any]]] = {
     "Client's statement": ("Holdings and movements of a period", _report(client_statement, "client first last")),
     "Holdings": ("Held, reserved, pledged and free", _report(holdings.holdings)),
     "Pledges": ("With owners and pledgees", _report(holdings.pledges)),
+    "Restrictions": ("Pledged, seized and frozen, with who ordered it", _report(holdings.restrictions)),
+    "Tax withheld": ("From each client's income", _report(events.tax, "first last client")),
+    "Rates of tax": ("By income and class", _report(lambda transaction, _: events.tax_rates(transaction))),
     "Clients' cash": ("Free, reserved and in settlement", _report(cash.cash)),
     "Cash accounts": ("Clients' money apart from the firm's", _report(cash.cash_accounts)),
     "Cash journal": ("The cash book's entries", _report(cash.cash_journal, "first last client")),

@@ -11,6 +11,7 @@ from ledger.queries.selection import Selection
 from ledger.reports import lists
 from ledger.reports.holdings import holders
 from tui.screens.drill_down import DrillDownScreen, ReportScreen
+from tui.screens.events import EventsScreen
 from tui.table import PagedTable
 from tui.tasks.events import choose_event
 from tui.tasks.master_data import edit_security
@@ -21,6 +22,7 @@ class SecuritiesScreen(DrillDownScreen):
         Binding("a", "add", "Add"),
         Binding("e", "edit", "Edit"),
         Binding("s", "event", "Event", tooltip="Book a stock event"),
+        Binding("v", "events", "Events", tooltip="The stock events that are booked, and their claims"),
     ]
 
     def body(self) -> Iterable[Widget]:
@@ -41,3 +43,6 @@ class SecuritiesScreen(DrillDownScreen):
 
     def action_event(self) -> None:
         choose_event(self.desk, self.row["isin"] if self.row else "")
+
+    def action_events(self) -> None:
+        self.desk.push_screen(EventsScreen())

@@ -8,12 +8,12 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
 from ledger.queries.report import Row
-from ledger.reconciliation.model import BANK_ENTRY, CASH, IN_ADJUSTMENT, SETTLED_AMOUNT
+from ledger.reconciliation.model import BANK_ENTRY, CASH, EVENT, IN_ADJUSTMENT, SETTLED_AMOUNT
 from ledger.reports import lists
 from ledger.reports.reconciliation import breaks_report, cash_reconciliation, reconciliation
 from tui.screens.drill_down import DrillDownScreen, ReportScreen, with_operation
 from tui.table import PagedTable
-from tui.tasks import by_hand, importing, money, reconciling
+from tui.tasks import by_hand, events, importing, money, reconciling
 
 
 class BreaksScreen(DrillDownScreen):
@@ -48,6 +48,8 @@ class BreaksScreen(DrillDownScreen):
     def action_match(self) -> None:
         if (row := self._chosen()) and row["kind"] in (CASH, SETTLED_AMOUNT):
             self.desk.tell("This break has no entry to match. Book what is missing, or explain it.", warning=True)
+        elif row and row["kind"] == EVENT:
+            events.adjust(self.desk, row["id"])
         elif row:
             (money.match_entry if row["kind"] == BANK_ENTRY else reconciling.match)(self.desk, row)
 
@@ -56,8 +58,10 @@ class BreaksScreen(DrillDownScreen):
             with_operation(self.desk, row["operation_id"], lambda rows: by_hand.next_step(self.desk, rows))
         elif row and row["kind"] == BANK_ENTRY:
             money.assign_entry(self.desk, row)
+        elif row and row["kind"] == EVENT:
+            events.adjust(self.desk, row["id"])
         elif row:
-            self.desk.tell("Only a receipt in 243, a bank's entry or a disputed amount can be assigned.", warning=True)
+            self.desk.tell("This break has nothing to assign. Match it, or explain it.", warning=True)
 
     def action_remark(self, explains: bool) -> None:
         if row := self._chosen():

@@ -6,9 +6,9 @@ from typing import Any
 
 from charts.correspondence import DECISIONS, MANUAL, OPERATIONS, bookable
 from charts.rules import Operation, Step
+from ledger.actions import operations as actions
+from ledger.actions.operations import book_requests
 from ledger.model.request import Request
-from ledger.posting import actions
-from ledger.posting.actions import book_requests
 from ledger.posting.correcting import Figures
 from ledger.posting.questions import asked
 from ledger.problems import counted

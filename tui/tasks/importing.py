@@ -37,6 +37,7 @@ _KINDS = {
     "clients": "New clients",
     "balances": "Opening balances",
     "tariffs": "Commissions",
+    "tax-rates": "Rates of tax on dividends and interest",
     "codes": "The Depository's code lists",
     "estonian-orders": "Orders to a local Estonian register",
 }

@@ -5,6 +5,7 @@ from dataclasses import replace
 from charts.accounts import OWNERSHIPS, SECURITY_KINDS
 from ledger.master_data import clients, personal_accounts, securities
 from ledger.master_data.bank_accounts import set_ibans
+from ledger.master_data.tax_rates import class_name
 from ledger.master_data.tickers import set_ticker
 from ledger.outcome import Outcome
 from ledger.problems import refusal
@@ -25,7 +26,7 @@ def edit_client(desk: DeskBase, row: Row | None = None) -> None:
 
     def book(transaction: Transaction, run: Run) -> Done:
         values = dict(run.values)
-        iban = values.pop("iban")
+        iban, values["tax_class"] = values.pop("iban"), class_name(values["tax_class"])
         if row:
             since = values.pop("date")
             new = clients.Client(row["client"], **values)
@@ -47,9 +48,10 @@ def edit_client(desk: DeskBase, row: Row | None = None) -> None:
         Field("ownership", routine=False, default="sole", choices=choices(OWNERSHIPS)),
         field(desk, "activity", routine=False),
         Field("iban", routine=False, label="IBAN", hint="The accounts that they pay from"),
+        Field("tax_class", routine=False, hint="As the rates of tax name it"),
     ]
     if row:
-        fields = [*_filled(details, row), replace(field(desk, "date", False), label="Group from")]
+        fields = [*_filled(details, row), replace(field(desk, "date", False), label="From")]
     else:
         fields = [Field("client", required=True, label="Code"), *details]
     ask_to_book(desk, Form(f"Change client {row['client']}" if row else "Add a client", fields, book, preview=False))

@@ -14,6 +14,7 @@ from tui.form import Done, Form, Run
 from tui.tasks.asking import ask_to_book, choices, field, words
 
 _WHOSE = {
+    assigning.TAX: "A payment of the tax withheld",
     assigning.CLIENT: "A client's deposit or withdrawal",
     assigning.FIRM: "The firm's own, such as a bank charge",
     assigning.SWEEP: "Between the firm's account and clients'",

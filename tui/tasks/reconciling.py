@@ -112,7 +112,7 @@ def verify_book(desk: DeskBase) -> None:
     def work(run: Run) -> Done:
         with desk.book.read() as transaction:
             verdict = verify(transaction, run.on_progress, run.values["seals"].split())
-        return Done(verdict.summary, Outcome(warnings=verdict.problems), stays=True)
+        return Done(verdict.summary, Outcome(warnings=[*verdict.problems, *verdict.misfits]), stays=True)
 
     desk.push_screen(
         Form(

@@ -8,9 +8,20 @@ from sqlalchemy import func, select
 from ledger.bank import archive as bank
 from ledger.controls import held_back
 from ledger.controls.users import roles
+from ledger.entitlements import register
 from ledger.evidence import chain
 from ledger.evidence.trail import Line, State, as_text
-from ledger.master_data import auctions, bank_accounts, clients, layouts, securities, tariffs, tickers
+from ledger.master_data import (
+    auctions,
+    bank_accounts,
+    clients,
+    details,
+    layouts,
+    securities,
+    tariffs,
+    tax_rates,
+    tickers,
+)
 from ledger.master_data.code_lists import list_state
 from ledger.problems import Problem
 from ledger.reconciliation import remarks
@@ -41,6 +52,9 @@ def _present_states(transaction: Transaction) -> dict[str, Mapping[str, State]]:
         },
         bank.STATEMENT: bank.statement_states(transaction),
         bank.MATCH: bank.match_states(transaction),
+        details.SUBJECT: details.states(transaction),
+        tax_rates.SUBJECT: tax_rates.states(transaction),
+        register.SUBJECT: register.states(transaction),
         "general-account": {
             row.identifier: row._asdict() for row in transaction.execute(select(tables.general_account))
         },

@@ -9,7 +9,7 @@ from sqlalchemy import func, select
 
 from ledger.posting.writer import head
 from ledger.problems import Problem, Refusal, counted
-from ledger.safekeeping.verification import balances, hashes, operations, trail
+from ledger.safekeeping.verification import balances, events, hashes, operations, trail
 from ledger.storage import guards, tables
 from ledger.transaction import OnProgress, Transaction, quietly
 
@@ -22,12 +22,16 @@ class Verdict(NamedTuple):
     entries: int
     # The newest hash of the chain.
     head: str
+    # Stock events that no longer fit their record dates. The book is intact, so it can be copied, but it is not right.
+    misfits: Sequence[Problem] = ()
 
     @property
     def summary(self) -> str:
         if self.problems:
             return f"The book fails verification: {counted(len(self.problems), 'finding')}."
         size = f"{counted(self.entries, 'entry', 'entries')} in {counted(self.steps, 'step')}"
+        if self.misfits:
+            return f"The book is intact, but differences must be booked in {counted(len(self.misfits), 'stock event')}."
         return f"The book is sound: {size}.\nNewest hash: {self.head}"
 
 
@@ -53,6 +57,7 @@ def verify(transaction: Transaction, on_progress: OnProgress = quietly, seals: S
         (balances.balance_problems, 65),
         (operations.operation_problems, 85),
         (operations.residue_problems, 93),
+        (events.record_problems, 94),
         (operations.cover_problems, 100),
     )
     problems: list[Problem] = []
@@ -64,4 +69,5 @@ def verify(transaction: Transaction, on_progress: OnProgress = quietly, seals: S
             problems.append(Problem(f"The book holds a value that cannot be read ({error}).", hashes.RESTORE))
         on_progress(percent, 100)
     steps, newest = head(transaction)
-    return Verdict(problems, steps, transaction.scalar(select(func.count()).select_from(tables.entry)), newest)
+    entries = transaction.scalar(select(func.count()).select_from(tables.entry))
+    return Verdict(problems, steps, entries, newest, [] if problems else list(events.misfits(transaction)))

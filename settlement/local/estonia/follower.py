@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from charts.correspondence import OPERATIONS
 from exports.mt import can_carry
+from ledger.actions.operations import is_booked
 from ledger.model.request import Request
-from ledger.posting.actions import is_booked
 from ledger.posting.batch import Batch
 from ledger.posting.directory import Directory, assigned_code
 from ledger.posting.routine import start

@@ -98,10 +98,10 @@ def test_a_receipt_booked_on_the_record_date_is_not_itself_entitled(fives):
     assert fives.balances() == {"11:ONA": 6, "11:BEN": 6, "116:WED": 6, "242": 2, "21": -20}
 
 
-def test_an_event_warns_of_open_deals_and_cannot_take_what_they_reserve(fives):
-    fives.post("central-sell", date=T, reference="T-88", isin=SHARE, client="ONA", quantity=4, price=1)
-    assert "T-88" in fives.refused(*event("reverse-split", "--ratio", "1:5"))
-    assert "T-88" in fives.ok(*BONUS).err
+def test_a_deal_of_which_less_than_one_security_remains_is_ended(fives):
+    fives.post("central-sell", date="2025-02-28", reference="T-88", isin=SHARE, client="ONA", quantity=4, price=1)
+    assert "nothing is left to deliver: T-88" in fives.ok(*event("reverse-split", "--ratio", "1:5")).err
+    assert fives.table("operations") == []
 
 
 @settings(max_examples=25)

@@ -99,3 +99,12 @@ def test_a_redemption_with_no_price_and_no_nominal_value_warns_that_nothing_is_p
     firm.hold("ONA", 10, "LT0000999922")
     assert "no money" in firm.ok(*event("redemption", isin="LT0000999922")).err
     assert firm.balances("--as-of", S) == {}
+
+
+def test_a_reduction_pays_what_the_depository_took_and_fractions_pay_the_rest(firm):
+    for client, size in (("ONA", 1000), ("BEN", 7), ("WED", 3)):
+        firm.hold(client, size)
+    firm.ok(*event("reduction", "--ratio", "9:10", "--price", "5", "--reference", "CA"))
+    assert cash(firm) == {"ONA": "500.00", "BEN": "3.50", "WED": "1.50"}
+    firm.ok("events", "fractions", "CA", "--price", "5", "--date", "2025-03-05")
+    assert cash(firm) == {"ONA": "500.00", "BEN": "5.00", "WED": "5.00"}

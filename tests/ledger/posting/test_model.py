@@ -7,8 +7,8 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
+from ledger.actions.operations import book_requests
 from ledger.model.request import Request
-from ledger.posting.actions import book_requests
 from ledger.problems import Refusal
 from ledger.queries.selection import Selection
 from ledger.reports.balances import balances

@@ -24,9 +24,11 @@ accounts close C-1001 --running-number 2
 import codes demo/code-lists.csv
 settle receive --isin {APRANGA} --quantity 9
 settle run --through 2026-12-01
-import bank demo/inbox/bank-2026-11-27.xml
-cash assign B5 --client C-1008
 day close --date 2026-12-01
+cash link LT601010012345678901
+import bank demo/inbox/bank-2026-11-27.xml
+cash assign B4 --client C-1008
+correct T-2002 --price 2.91 --reason Slip
 """
 REPORTS = f"""
 journal --client C-1001
@@ -42,6 +44,10 @@ operations --only suspended --as-of 2026-11-27
 exceptions
 cash balances
 cash accounts
+cash bank
+cash reconcile --as-of 2026-11-27
+events list
+restrictions
 clients statement C-1001
 securities list
 notice distribution --from 2026-11-01

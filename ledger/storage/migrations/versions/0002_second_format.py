@@ -2,10 +2,12 @@
 
 Statements also keep their accounts' IDs and their lines' marks, and a book its tickers and layouts.
 Operations gain interest, commission and corrections, and a book its tariffs and its bank's statements.
+Stock events get a table, filled from their steps' notes.
 Nothing that a hash covers is touched.
 """
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
@@ -20,6 +22,11 @@ from ledger.storage.postgres import grant_like
 revision = "0002"
 down_revision = "0001"
 
+_NOTE = re.compile(
+    r"(?P<kind>[a-z-]+) of (?P<isin>\w{12})(?: (?P<ratio>[0-9]+ *[:/] *[0-9]+))?(?: into (?P<into_isin>\w{12}))?"
+    r"(?: at (?P<price>[0-9.]+))?(?: with nominal value (?P<nominal>[0-9.]+))?(?: totalling (?P<totals>.+?))?"
+    r"(?: paying (?P<paid>[0-9.]+) in all)? to holders of (?P<record_date>[0-9-]{10})"
+)
 # fmt: off
 _PAYS = "kind IN ('bill', 'bond', 'eurobond') AND maturity > settlement AND frequency IN (1, 2, 3, 4, 6, 12)"
 
@@ -48,13 +55,15 @@ def upgrade() -> None:
     _create_for_files()
     _add_money()
     _create_for_the_bank()
+    _fill_events(_create_for_events())
     for table in ("debt_terms", "auction", "bid", "ticker", "layout", "layout_rule", "tariff", "bank_account",
-                  "client_iban"):
+                  "client_iban", "tax_rate"):
         grant_like(connection, table, "client")
-    for table in ("approval", "decision", "break_remark", "correction", "bank_statement", "bank_entry", "bank_match"):
+    numbered = ("approval", "break_remark", "bank_statement", "bank_entry", "detail", "stock_event", "entitlement")
+    for table in (*numbered, "decision", "correction", "bank_match"):
         guard(connection, table)
         grant_like(connection, table, "trail")
-    for table in ("approval", "break_remark", "bank_statement", "bank_entry"):
+    for table in numbered:
         guard_against_replace(connection, table)
 
 
@@ -101,6 +110,7 @@ def _add_money() -> None:
     for table, name, kind, default in (
         ("operation", "price_percent", sa.String, ""), ("operation", "accrued", sa.BigInteger, "0"),
         ("operation", "commission", sa.BigInteger, "0"), ("operation", "to_currency", sa.String, ""),
+        ("operation", "creditor", sa.String, ""),
         ("span", "quantity", sa.BigInteger, "0"), ("debt_terms", "day_count", sa.String, "ACT/ACT"),
     ):
         op.add_column(table, sa.Column(name, kind, nullable=False, server_default=default))
@@ -146,6 +156,35 @@ def _create_for_the_bank() -> None:
     for table, column in (("bank_statement", "fingerprint"), ("bank_entry", "statement_id"), ("bank_entry", "day"),
                           ("bank_match", "step_id")):
         op.create_index(f"ix_{table}_{column}", table, [column])
+
+
+def _create_for_events() -> sa.Table:
+    op.create_table("detail",
+        *_columns(sa.Integer, "id"), *_columns(sa.String, "subject key field"), *_columns(sa.Date, "since"),
+        *_columns(sa.String, "value"), sa.PrimaryKeyConstraint("id"),
+    )
+    op.create_index("detail_by_key", "detail", ["subject", "key", "field", "since"])
+    op.create_table("tax_rate",
+        *_columns(sa.String, "income tax_class country"), *_columns(sa.Date, "since"), *_columns(sa.String, "percent"),
+        sa.PrimaryKeyConstraint("income", "tax_class", "country", "since"),
+    )
+    events = op.create_table("stock_event",
+        sa.Column("id", sa.Integer, nullable=False, autoincrement=False), *_columns(sa.String, "reference kind isin"),
+        *_columns(sa.Date, "record_date day"), *_columns(sa.String, "ratio into_isin price nominal totals paid gross"),
+        *_columns(sa.Date, "ex_date?"), sa.ForeignKeyConstraint(["id"], ["step.id"]), sa.PrimaryKeyConstraint("id"),
+    )
+    op.create_index("ix_stock_event_isin", "stock_event", ["isin"])
+    op.create_table("entitlement",
+        *_columns(sa.Integer, "id event_id step_id"), *_columns(sa.String, "kind"), *_columns(sa.Integer, "deal_id?"),
+        *_columns(sa.String, "account activity nature client"), *_columns(sa.Integer, "running_number"),
+        *_columns(sa.String, "pledgee"), *_columns(sa.BigInteger, "held change received cents tax"),
+        *_columns(sa.String, "rate"),
+        sa.CheckConstraint("kind IN ('share', 'fraction', 'claim')", name="entitlement_is_sound"),
+        sa.ForeignKeyConstraint(["event_id"], ["stock_event.id"]), sa.ForeignKeyConstraint(["step_id"], ["step.id"]),
+        sa.ForeignKeyConstraint(["deal_id"], ["operation.id"]), sa.PrimaryKeyConstraint("id"),
+    )
+    op.create_index("ix_entitlement_event_id", "entitlement", ["event_id"])
+    return events
 
 
 def _create_records() -> tuple[sa.Table, sa.Table, sa.Table]:
@@ -220,3 +259,14 @@ def _fill_records(approval: sa.Table, decision: sa.Table, remark: sa.Table) -> N
         _insert(decision, who | steps | {"verdict": line.action, "reason": state.get("reason", "")})
     for number, (line, state) in enumerate(_lines("break"), 1):
         _insert(remark, line._asdict() | state | {"id": number, "break_id": line.key, "kind": line.action})
+
+
+def _fill_events(events: sa.Table) -> None:
+    firsts = sa.text(
+        "SELECT step.id, step.day, note, reference FROM step JOIN operation ON operation.id = operation_id "
+        "WHERE step.id = bundle AND reverses IS NULL ORDER BY step.id"
+    )
+    for number, day, note, reference in op.get_bind().execute(firsts).all():
+        if found := _NOTE.fullmatch(note):
+            own = {"id": number, "day": str(day), "reference": reference, "gross": "", "ex_date": None}
+            _insert(events, found.groupdict("") | own)

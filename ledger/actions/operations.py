@@ -5,13 +5,15 @@ from dataclasses import replace
 from datetime import date
 
 from ledger.controls.four_eyes import controlled
+from ledger.events.adjusting import follow_owners
+from ledger.events.reversing import event_undone_by, restore_nominal
 from ledger.evidence import sources
 from ledger.model.progress import Progress
 from ledger.model.request import Request
 from ledger.outcome import Outcome
-from ledger.posting import supervised
+from ledger.posting import restrictions, supervised
 from ledger.posting.batch import Batch
-from ledger.posting.correcting import Figures, correct
+from ledger.posting.correcting import Figures, correct, keep_minimum
 from ledger.posting.directory import Directory
 from ledger.posting.finding import find_operation
 from ledger.posting.reversal import reverse_last
@@ -43,6 +45,12 @@ def progress_of(batch: Batch, number: int) -> Progress:
     return progress
 
 
+def _finish(batch: Batch, problems: Sequence[Problem] = ()) -> Outcome:
+    if not problems:
+        follow_owners(batch)
+    return batch.finish(problems)
+
+
 @controlled("post", waiting.of_requests)
 def book_requests(
     transaction: Transaction, requests: Iterable[Request], source_id: int | None = None, alike: str = ""
@@ -50,7 +58,7 @@ def book_requests(
     """Book in order, all or none. `source_id` is the file that the requests come from."""
     batch = Batch(transaction)
     batch.source = sources.find(transaction, source_id) if source_id else None
-    return batch.finish(post_all(batch, requests, alike))
+    return _finish(batch, post_all(batch, requests, alike))
 
 
 @controlled("steps", waiting.of_steps)
@@ -64,7 +72,7 @@ def take_steps(transaction: Transaction, numbers: Sequence[int], request: Reques
             batch.outcome.added += 1
         except Refusal as refused:
             problems += refused.problems
-    return batch.finish(problems)
+    return _finish(batch, problems)
 
 
 def reverse(
@@ -89,11 +97,16 @@ def reverse_seen(
             f"{progress} follows from a statement's amount.", "Correct or reverse its deal instead.", "reference"
         )
     steps = [step.id for step in progress.standing]
+    undone = event_undone_by(batch, progress, progress.standing[-1:] if not whole else progress.standing)
     reverse_last(batch, progress, reason, day)
     while whole and progress.standing:
         reverse_last(batch, progress, reason, day)
     square_around(batch, steps, progress.last_day)
-    outcome = batch.finish()
+    if progress.void and progress.terms.commission:
+        keep_minimum(batch, progress, reason)
+    if undone:
+        restore_nominal(transaction, undone, progress.last_day)
+    outcome = _finish(batch)
     outcome.added, outcome.remark = len(outcome.steps), _dated(progress, is_chosen=day is None)
     return outcome
 
@@ -128,5 +141,5 @@ def book_manual(transaction: Transaction, request: Request, debit: str, credit: 
 @controlled("allow-short", waiting.of_allowance)
 def allow_short(transaction: Transaction, number: int, reason: str, day: date | None = None) -> Outcome:
     batch = Batch(transaction)
-    supervised.allow_short(batch, progress_of(batch, number), reason, day)
+    restrictions.allow_short(batch, progress_of(batch, number), reason, day)
     return batch.finish()

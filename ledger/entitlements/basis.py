@@ -1,0 +1,166 @@
+"""Who held a security for an event: the record date's holdings as they truly were, followed to where they now are.
+
+A step counts from the day on which it took effect. That is its own, unless a closed day or a late paper kept it from
+being booked there.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+from sqlalchemy import exists, func, select
+
+from charts.accounts import GENERAL, PERSONAL
+from ledger.entitlements.register import touching
+from ledger.model.event import Event
+from ledger.model.movement import Place
+from ledger.model.records import AccountKey
+from ledger.model.share import ELSEWHERE, POOL
+from ledger.queries.conditions import balance_on
+from ledger.queries.paging import Condition
+from ledger.storage.tables import account, entry, match, operation, statement_line, step
+from ledger.transaction import Transaction
+
+_POOLS = frozenset({"2411", "2412", "242", "243"})
+_COUNTED = PERSONAL | GENERAL | _POOLS | {ELSEWHERE}
+_UNDOING, _PEER = step.alias(), step.alias()
+
+
+@dataclass
+class Basis:
+    held: dict[AccountKey, int]
+    general: Counter[Place]
+    # The day by which the book had all that it rests on.
+    known_on: date
+
+
+class _Move(NamedTuple):
+    step: Any
+    debit: AccountKey
+    credit: AccountKey
+    quantity: int
+
+
+def _holder(key: AccountKey) -> AccountKey:
+    return key._replace(number=POOL) if key.number in _POOLS else key
+
+
+class History:
+    """Of one security, from the earliest record date that will be asked for."""
+
+    def __init__(self, transaction: Transaction, isin: str, since: date) -> None:
+        self._transaction, self._isin = transaction, isin
+        self._events = {one.id: one.event for one in touching(transaction, isin)}
+        keys = select(account.c.id, *account.c[AccountKey._fields]).where(account.c.asset == isin)
+        self._keys = {row[0]: AccountKey(*row[1:]) for row in transaction.execute(keys)}
+        carries = select(match.c.step_id).join(statement_line).where(statement_line.c.day < step.c.day)
+        is_late = exists(carries.where(match.c.step_id == step.c.id)) | exists(
+            carries.where(
+                match.c.step_id == _PEER.c.id, _PEER.c.bundle == step.c.bundle, step.c.paragraph.endswith(" 55")
+            )
+        )
+        self._odd = self._moves(
+            entry.c.day >= since,
+            step.c.reverses.is_not(None) | step.c.bundle.in_(self._events) | (step.c.name == "assign") | is_late,
+        )
+        self._effective: dict[int, tuple[date, date]] = {}
+        for move in list(self._odd):
+            if move.step.id not in self._effective:
+                self._effective[move.step.id] = self._took_effect(move.step)
+                self._odd += self._rebooked(move.step)
+
+    def _moves(self, *wanted: Condition) -> list[_Move]:
+        is_undone = exists().where(_UNDOING.c.reverses == step.c.id).label("is_undone")
+        query = select(
+            *step.c["id", "name", "day", "reverses", "bundle", "operation_id"], operation.c.reference, is_undone
+        )
+        query = query.add_columns(*entry.c["debit_id", "credit_id", "quantity"]).select_from(
+            entry.join(step).join(operation)
+        )
+        rows = self._transaction.execute(
+            query.where(entry.c.asset == self._isin, *wanted).order_by(entry.c.day, entry.c.id)
+        )
+        return [_Move(row, self._keys[row.debit_id], self._keys[row.credit_id], row.quantity) for row in rows]
+
+    def _step(self, number: int) -> Any:
+        return self._transaction.execute(select(step).where(step.c.id == number)).one()
+
+    def _stated_day(self, taken: Any, of_reversal: bool) -> date | None:
+        own = select(step.c.id).where((step.c.id == taken.id) | (step.c.bundle == (taken.bundle or 0)))
+        days = (
+            select(func.min(statement_line.c.day))
+            .join(match)
+            .where(match.c.step_id.in_(own), statement_line.c.reversal == int(of_reversal))
+        )
+        found: date | None = self._transaction.scalar(days)
+        return found
+
+    def _took_effect(self, taken: Any) -> tuple[date, date]:
+        """The day, and the record date of the event that it is a part of, if any."""
+        if taken.id in self._effective:
+            return self._effective[taken.id]
+        if event := self._events.get(taken.bundle):
+            return event.day, event.record_date
+        if taken.reverses:
+            day, record_date = self._took_effect(self._step(taken.reverses))
+            return (record_date == date.min and self._stated_day(taken, True)) or day, record_date
+        return min(self._stated_day(taken, False) or taken.day, taken.day), date.min
+
+    def _rebooked(self, reversal: Any) -> list[_Move]:
+        """What replaces a mistake on the day of its reversal stands for it from the mistake's own day."""
+        day, record_date = self._effective[reversal.id]
+        if not reversal.reverses or record_date != date.min or day >= reversal.day or self._stated_day(reversal, True):
+            return []
+        like = (entry.c.day == reversal.day, step.c.id > reversal.id, operation.c.reference == reversal.reference)
+        found = self._moves(
+            *like,
+            step.c.name == self._step(reversal.reverses).name,
+            ~exists().where(match.c.step_id == step.c.id).correlate(step),
+        )
+        known = {move.step.id for move in self._odd}
+        self._effective |= {move.step.id: (day, date.min) for move in found}
+        return [move for move in found if move.step.id not in known]
+
+    def _counts(self, taken: Any, event: Event) -> bool:
+        day, record_date = self._took_effect(taken) if taken.id in self._effective else (taken.day, date.min)
+        return day <= event.record_date and record_date < event.record_date
+
+    def _since_the_record_date(self, event: Event, first_step: int) -> Iterator[_Move]:
+        """Moves within one general account, until the event. What leaves a pool is followed whenever it does."""
+        between = self._moves(entry.c.day > event.record_date, entry.c.day <= event.day, step.c.name == "record")
+        moves = [move for move in between if move.step.day < event.day or move.step.id < first_step]
+        moves += (move for move in self._odd if move.step.name == "assign" and move.step.bundle not in self._events)
+        for move in sorted(moves, key=lambda move: (move.step.day, move.step.id)):
+            if move.step.is_undone or self._counts(move.step, event) or move.debit[2:4] != move.credit[2:4]:
+                continue
+            if move.step.name == "assign":
+                first = select(step).where(step.c.operation_id == move.step.operation_id).order_by(step.c.id).limit(1)
+                day, record_date = self._took_effect(self._transaction.execute(first).one())
+                yield from [move] * (day <= event.record_date and record_date < event.record_date)
+            elif {move.debit.number, move.credit.number} <= PERSONAL and (
+                event.transforms or move.debit.client == move.credit.client
+            ):
+                yield move
+
+    def basis(self, event: Event, first_step: int) -> Basis:
+        """`first_step` is the event's own, or the one that it will have."""
+        balances = select(account.c.id, balance_on(event.record_date)).where(
+            account.c.asset == self._isin, account.c.number.in_(_COUNTED)
+        )
+        held, known_on = Counter[AccountKey](), event.day
+        for number, balance in self._transaction.execute(balances):
+            held[_holder(self._keys[number])] += balance
+        for taken, debit, credit, quantity in self._odd:
+            if weight := self._counts(taken, event) - (taken.day <= event.record_date):
+                held.update({_holder(debit): -weight * quantity})
+                held.update({_holder(credit): weight * quantity})
+                known_on = max(known_on, taken.day)
+        for taken, debit, credit, quantity in self._since_the_record_date(event, first_step):
+            size = min(quantity, max(held[_holder(debit)], 0)) if debit.client else quantity
+            held.update({_holder(debit): -size, _holder(credit): size})
+            known_on = max(known_on, taken.day)
+        general = Counter({key[2:4]: -size for key, size in held.items() if key.number in GENERAL and size})
+        holders = (item for item in held.items() if item[1] and item[0].number in _COUNTED - GENERAL)
+        return Basis(dict(sorted(holders, key=lambda item: (item[0][2:5], item[0]))), general, known_on)

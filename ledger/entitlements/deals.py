@@ -1,0 +1,67 @@
+"""The deals that were open over a record date: those that an event replaces, and those that give rise to a claim."""
+
+from datetime import date
+
+from sqlalchemy import func, select
+
+from charts.correspondence import OPERATIONS
+from charts.rules import SUSPENDED, Operation
+from ledger.model.event import Event
+from ledger.storage.tables import FOREVER, operation, span, step
+from ledger.transaction import Transaction
+
+ENDINGS = ("cancel", "terminate", "annul")
+
+
+def ending_of(rules: Operation, state: str) -> list[str]:
+    """The steps that end a deal from this state, if any do."""
+    for lead in ([], [SUSPENDED], ["prepare", SUSPENDED]):
+        reached = state
+        for name in lead:
+            reached = name if name in rules.after(reached) else "?"
+        if last := next((name for name in ENDINGS if name in rules.after(reached)), ""):
+            return [*lead, last]
+    return []
+
+
+ENDABLE = [name for name, rules in OPERATIONS.items() if set(ENDINGS) & set(rules.step_names)]
+
+
+def to_replace(transaction: Transaction, event: Event, first_step: int) -> list[int]:
+    """The open deals and orders that are still in the old securities. A trade from the ex date on is in the new."""
+    if not event.transforms or event.kind.startswith("status"):
+        return []
+    own = step.alias()
+    first = select(func.min(own.c.id)).where(own.c.operation_id == operation.c.id).scalar_subquery()
+    query = select(*operation.c["id", "name"], step.c.day, step.c.id.label("step_id")).select_from(
+        operation.join(step, step.c.id == first)
+    )
+    query = query.where(
+        operation.c.id.in_(select(span.c.operation_id).where(span.c.closed == FOREVER)), operation.c.isin == event.isin,
+        operation.c.name.in_(ENDABLE), step.c.day <= event.day, func.coalesce(step.c.bundle, 0) != first_step,
+    )  # fmt: skip
+
+    def is_old(name: str, day: date, step_id: int) -> bool:
+        if OPERATIONS[name].market and event.factors[event.isin] != -1:
+            return (
+                day < event.ex_date
+                if event.ex_date
+                else day < event.record_date or (day == event.record_date and (day < event.day or step_id < first_step))
+            )
+        return day < event.day or step_id < first_step
+
+    return [
+        row.id for row in transaction.execute(query.order_by(operation.c.id)) if is_old(row.name, row.day, row.step_id)
+    ]
+
+
+def open_over(transaction: Transaction, event: Event, first_step: int) -> list[int]:
+    """Those that were unsettled at the end of the record date, or that the event itself ended."""
+    then = select(span.c.operation_id).where(span.c.opened <= event.record_date, span.c.closed > event.record_date)
+    ended = select(step.c.operation_id).where(step.c.bundle == first_step, step.c.name.in_(ENDINGS))
+    own = (
+        operation.c.isin == event.isin,
+        operation.c.name.in_(ENDABLE),
+        operation.c.id.in_(ended if event.transforms else then),
+    )
+    return list(transaction.execute(select(operation.c.id).where(*own).order_by(operation.c.id)).scalars())

@@ -1,0 +1,138 @@
+"""Holding each booked event against what the book now knows of its record date."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import groupby
+from typing import NamedTuple
+
+from sqlalchemy import func, select
+
+from ledger.entitlements import register
+from ledger.entitlements.basis import Basis, History
+from ledger.entitlements.deals import to_replace
+from ledger.entitlements.sharing import Due, due_from
+from ledger.model.movement import Place
+from ledger.model.share import ELSEWHERE, Share, Shares, less, summed
+from ledger.problems import counted, listed
+from ledger.sameness.events import BookedEvent
+from ledger.storage.tables import match, operation, statement, statement_line, step, stock_event, withdrawal
+from ledger.transaction import Transaction
+from ledger.values import money
+
+
+class Standing(NamedTuple):
+    booked: BookedEvent
+    due: Due
+    # What is due less what has been booked, and the deals that are still to be replaced.
+    differences: Shares
+    deals: list[int]
+
+    @property
+    def is_stale(self) -> bool:
+        return bool(self.deals) or not all(share.is_nothing for share in self.differences.values())
+
+    def __str__(self) -> str:
+        def sizes(share: Share) -> str:
+            return " and ".join(f"{size:+,}" for size in (share.change, share.received, money(share.cents)) if size)
+
+        said = [
+            f"{key.client or key.number} is due {sizes(share)}"
+            for key, share in self.differences.items()
+            if not share.is_nothing
+        ]
+        said += [f"it has not replaced {counted(len(self.deals), 'open deal')}"] * bool(self.deals)
+        event = self.booked.event
+        misfit = f"the {event.kind} {event.code} no longer fits the holdings of its record date, {event.record_date}"
+        return f"{misfit}: {listed(said, most=4)}"
+
+    @property
+    def remedy(self) -> str:
+        return f"Book the differences with `tierbook events adjust V{self.booked.id}`."
+
+
+def movements_of(transaction: Transaction, number: int) -> dict[tuple[str, Place], list[int]]:
+    """The quantities of the standing movements that the event's steps carry."""
+    carried = select(match.c.movement_id).join(step).where(step.c.bundle == number)
+    lines = select(*statement_line.c["movement_id", "isin", "quantity"], *statement.c["activity", "nature"]).join(
+        statement
+    )
+    stands = statement.c.id.not_in(select(withdrawal.c.statement_id))
+    found: dict[tuple[str, Place], list[int]] = {}
+    for row in transaction.execute(lines.where(statement_line.c.movement_id.in_(carried), stands).distinct()):
+        found.setdefault((row.isin, (row.activity, row.nature)), []).append(row.quantity)
+    return found
+
+
+def _booked_shares(transaction: Transaction, booked: BookedEvent, basis: Basis) -> Shares:
+    """An event of the first format has no rows of its own, and its entries say what it gave."""
+    rows, isin = register.rows_of(transaction, booked.id, register.SHARE), booked.event.isin
+    if rows and rows[0].step_id == booked.id:
+        return register.shares_in(rows, isin)
+    later = [*rows, *register.rows_of(transaction, booked.id, register.FRACTION)]
+    first = {key.client: key for key in reversed(basis.held)}
+    given = register.from_entries(transaction, booked, min((row.step_id for row in later), default=2**31 - 1))
+    placed = ((key if key.number else first.get(key.client, key), share) for key, share in given)
+    return summed([*placed, *register.shares_in(rows, isin).items()])
+
+
+def _by_owner(differences: Shares) -> Shares:
+    """Money that only lies at another of its owner's accounts makes no difference."""
+    cents = Counter[str]()
+    for key, share in differences.items():
+        cents[key.client] += share.cents
+    return {
+        key: share._replace(cents=0) if key.client and not cents[key.client] else share
+        for key, share in differences.items()
+    }
+
+
+def standing_of(transaction: Transaction, booked: BookedEvent, history: History | None = None) -> Standing:
+    event = booked.event
+    basis = (history or History(transaction, event.isin, event.record_date)).basis(event, booked.id)
+    given, confirmed = _booked_shares(transaction, booked, basis), dict[tuple[str, Place], int]()
+    for (isin, place), sizes in movements_of(transaction, booked.id).items():
+        own = [share for key, share in given.items() if key[2:4] == place and key.number != ELSEWHERE]
+        total = sum(share.change if isin == event.isin else share.received for share in own)
+        # One side of a gross pair says nothing until the other has come.
+        confirmed |= {(isin, place): sum(sizes)} if abs(sum(sizes) - total) <= len(own) else {}
+    due = due_from(transaction, event, basis, confirmed)
+    return Standing(booked, due, _by_owner(less(due.shares, given)), to_replace(transaction, event, booked.id))
+
+
+def stale_among(transaction: Transaction, events: Sequence[BookedEvent]) -> Iterator[Standing]:
+    standing = sorted((one for one in events if one.reversed_on is None), key=lambda one: one.event.isin)
+    for isin, grouped in groupby(standing, lambda one: one.event.isin):
+        some = list(grouped)
+        history = History(transaction, isin, min(one.event.record_date for one in some))
+        yield from (found for one in some if (found := standing_of(transaction, one, history)).is_stale)
+
+
+def disturbed_since(transaction: Transaction, first_step: int, first_line: int = 2**31 - 1) -> list[BookedEvent]:
+    """The events that the steps, and the statements' lines, from these on may bear on."""
+    if not transaction.scalar(select(stock_event.c.id).limit(1)):
+        return []
+    new = step.c.id >= first_step
+    on_own_day = select(operation.c.isin, func.min(step.c.day)).join(step).where(new, operation.c.quantity > 0)
+    back = (
+        select(operation.c.isin, func.min(operation.c.day))
+        .join(step)
+        .where(new, step.c.reverses.is_not(None) | (step.c.name == "assign"))
+    )
+    late = (
+        select(statement_line.c.isin, func.min(statement_line.c.day)).join(match).where(match.c.step_id >= first_step)
+    )
+    stated = select(statement_line.c.isin, func.min(statement_line.c.day)).where(statement_line.c.id >= first_line)
+    earliest: dict[str, date] = {}
+    for query in (
+        on_own_day.group_by(operation.c.isin),
+        back.group_by(operation.c.isin),
+        late.group_by(statement_line.c.isin),
+        stated.group_by(statement_line.c.isin),
+    ):
+        for isin, day in transaction.execute(query):
+            earliest[isin] = min(day, earliest.get(isin, day))
+    near = register.events_where(
+        transaction, stock_event.c.isin.in_(earliest), stock_event.c.day >= min(earliest.values(), default=date.max)
+    )
+    return [one for one in near if one.event.day >= earliest[one.event.isin] and one.reversed_on is None]

@@ -1,0 +1,68 @@
+"""Booking the differences between what an event gave and what its record date's holders are now known to be due."""
+
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from ledger.controls.four_eyes import controlled
+from ledger.controls.reasons import CORRECTION
+from ledger.entitlements import register
+from ledger.entitlements.standing import Standing, disturbed_since, standing_of
+from ledger.events.distribution import book_shares
+from ledger.events.fractions import pay_for_fractions
+from ledger.events.preview import preview
+from ledger.model.share import POOL
+from ledger.outcome import Outcome
+from ledger.posting.batch import Batch
+from ledger.problems import refuse_any
+from ledger.queries.report import Report
+from ledger.sameness import waiting
+from ledger.transaction import Transaction
+
+
+def _adjust(batch: Batch, standing: Standing, day: date | None) -> date:
+    booked, due = standing.booked, standing.due
+    # Holders may be due less than the Depository gave, and the rest then waits in 242. They can never be due more.
+    is_overdrawn = any(change.total < change.totals().start for change in due.changes)
+    refuse_any(due.untied if is_overdrawn or any(share.cents < 0 for key, share in due.shares.items()) else ())
+    deals = filter(None, map(batch.directory.operation, standing.deals))
+    own = (one for one in batch.directory.named(booked.event.code) if one.steps[0].bundle == booked.id)
+    earliest = max([due.basis.known_on, *(one.last_day for one in (*deals, *own))])
+    day = max(day or batch.settings.open_day(earliest), booked.event.day)
+    book_shares(batch, booked.event, booked.id, day, standing.differences, standing.deals)
+    for row in register.rows_of(batch.transaction, booked.id, register.FRACTION)[-1:]:
+        with batch.bundled(into=booked.id):
+            pay_for_fractions(batch, booked, due, Decimal(row.rate), day)
+    return day
+
+
+@controlled("adjust-event", waiting.of_adjustment)
+def adjust_event(transaction: Transaction, name: str, day: date | None = None) -> tuple[Outcome, Report]:
+    """Without a day, it takes the first open one on which the book had all that the differences rest on."""
+    batch, standing = Batch(transaction), standing_of(transaction, register.find_event(transaction, name))
+    event = standing.booked.event
+    report = replace(
+        preview(event, standing.differences), title=f"Differences in the {event}", empty="It is as it should be."
+    )
+    if not standing.is_stale:
+        return Outcome(already=1, remark=f"{event.code} fits the holdings of its record date."), report
+    day = _adjust(batch, standing, day)
+    transaction.sensitive.setdefault(CORRECTION, []).append(f"differences in the {event}")
+    outcome = batch.finish()
+    outcome.added, outcome.remark = 1, f"It is dated {day}."
+    return outcome, report
+
+
+def follow_owners(batch: Batch) -> None:
+    """After securities have gone from 242 or 243 to their owner, or back: their share of each event goes with them."""
+    if not batch.has_assigned:
+        return
+    batch.save()
+    for booked in disturbed_since(batch.transaction, batch.writer.first_step):
+        standing = standing_of(batch.transaction, booked)
+        pooled = sum(share.held for key, share in standing.differences.items() if key.number == POOL)
+        owned = [share.held for key, share in standing.differences.items() if key.client]
+        if standing.is_stale and pooled and sum(owned) == -pooled and sum(map(abs, owned)) == abs(pooled):
+            day = batch.settings.open_day(max(standing.due.basis.known_on, batch.latest_day))
+            _adjust(batch, standing, day)
+            batch.warn(f"Their share of the {booked.event.kind} {booked.event.code} went with them.")

@@ -1,0 +1,41 @@
+"""Stock events: each one's record against its steps, and each one worked out anew."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from sqlalchemy import select
+
+from ledger.entitlements import register
+from ledger.entitlements.standing import stale_among
+from ledger.model.records import AccountKey
+from ledger.model.share import Share
+from ledger.problems import Problem
+from ledger.safekeeping.verification.hashes import RESTORE
+from ledger.storage.tables import entitlement, step
+from ledger.transaction import Transaction
+
+
+def _by_client(shares: Iterable[tuple[AccountKey, Share]]) -> dict[tuple[str, str], int]:
+    found = Counter[tuple[str, str]]()
+    for key, share in (item for item in shares if item[0].client):
+        found.update({(key.client, "own"): share.change, (key.client, "given"): share.received})
+    return {key: size for key, size in found.items() if size}
+
+
+def record_problems(transaction: Transaction) -> Iterator[Problem]:
+    for booked in register.events_where(transaction):
+        event, own = booked.event, select(entitlement).where(entitlement.c.event_id == booked.id)
+        rows = transaction.execute(own).all()
+        first = transaction.execute(select(step).where(step.c.id == booked.id)).one()
+        if (first.note, first.day) != (str(event), event.day):
+            yield Problem(f"The terms of the stock event {event.code} are not those that were booked.", RESTORE)
+        if booked_rows := [row for row in rows if row.step_id == booked.id]:
+            later = (row.step_id for row in rows if row.step_id > booked.id)
+            given = register.from_entries(transaction, booked, min(later, default=2**31 - 1))
+            if _by_client(given) != _by_client(register.shares_in(booked_rows, event.isin).items()):
+                yield Problem(f"The holders' shares in {event.code} are not what its entries gave.", RESTORE)
+
+
+def misfits(transaction: Transaction) -> Iterator[Problem]:
+    for one in stale_among(transaction, register.events_where(transaction)):
+        yield Problem(f"Break V{one.booked.id}: {one}.", one.remedy)

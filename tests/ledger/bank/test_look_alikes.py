@@ -1,0 +1,134 @@
+"""Payments of one size that have nothing to do with each other are never taken for each other."""
+
+import pytest
+
+from tests.bank import IBAN, ONAS_IBAN, bank_files, camt, money
+from tests.firm import SHARE, S, T
+from tests.statements import NEXT_DAY, Move, deal, mt536, take, try_show
+
+DAY, LATER = "2025-03-04", "2025-03-20"
+
+
+@pytest.fixture
+def bank(firm):
+    firm.ok("cash", "link", IBAN, "--activity", "02")
+    return firm
+
+
+def breaks(firm):
+    return [(row["id"][0], row["amount"]) for row in firm.table("breaks", "list")]
+
+
+def imported(firm, *statements):
+    return firm.ok(*bank_files(firm, *statements)).err
+
+
+def test_a_reversed_deposit_does_not_cancel_anothers_payout(bank):
+    imported(bank, camt(T, 0, ("100", "ONA"), ("-100", "payout BEN")))
+    bank.ok("reverse", "BANK-1", "--reason", "Not hers")
+    assert breaks(bank) == [("B", "-100.00"), ("B", "100.00")]
+
+
+def test_the_banks_reversal_is_not_made_good_by_a_strangers_credit(bank):
+    imported(bank, camt(T, 0, ("100", "ONA")))
+    imported(bank, camt(DAY, 100, ("-100", "Return ONA", {"reversal": 1})))
+    imported(bank, camt(LATER, 0, ("100", "Jonas Jonaitis"), first=S))
+    assert len(breaks(bank)) == 2
+    bank.ok("reverse", "BANK-1", "--reason", "Returned", "--date", DAY)
+    assert breaks(bank) == [("B", "-100.00")]
+
+
+def test_a_later_deposit_is_not_the_rebooking_of_a_reversed_one(bank):
+    bank.post("cash-deposit", date=T, client="ONA", amount="100", reference="D1")
+    imported(bank, camt(T, 0, ("100", "ONA")))
+    bank.ok("reverse", "D1", "--reason", "Not hers")
+    bank.post("cash-deposit", date=DAY, client="BEN", amount="100", reference="D2")
+    imported(bank, camt(DAY, 100, ("100", "BEN D2")))
+    assert (money(bank), breaks(bank)) == ({"BEN": "100.00"}, [("C", "-100.00")])
+
+
+def test_a_payout_to_another_account_is_no_sweep(bank):
+    bank.post("top-up", date=T, amount="50")
+    imported(bank, camt(T, 0, ("50", "")))
+    assert "50.00 EUR is due to the firm" in bank.try_post("sweep", date=DAY, amount="50.01").err
+    imported(bank, camt(DAY, 50, ("-50", "Payout", {"iban": ONAS_IBAN})))
+    assert breaks(bank) == [("B", "50.00")]
+
+
+def test_a_clients_own_credit_waits_if_a_strangers_took_their_deposit(bank):
+    bank.post("cash-deposit", date=T, client="ONA", amount="100", reference="D1")
+    imported(bank, camt(T, 0, ("100", "from someone")))
+    assert "by its sum alone" in imported(bank, camt(DAY, 100, ("100", "ONA")))
+    assert (money(bank), breaks(bank)) == ({"ONA": "100.00"}, [("B", "-100.00")])
+
+
+@pytest.mark.parametrize("settles_first", [True, False])
+def test_a_sales_proceeds_that_name_the_client_are_not_a_deposit_too(bank, settles_first):
+    bank.hold("ONA", 100)
+    deal(bank, "T1", -100, price="2")
+    works = [lambda: take(bank, mt536(Move(-100, "T1"))), lambda: imported(bank, camt(S, 0, ("200", "Sale of ONA")))]
+    for work in works if settles_first else works[::-1]:
+        work()
+    bank.ok("breaks", "match", "B1", "T1")
+    assert (money(bank), breaks(bank)) == ({"ONA": "200.00"}, [])
+
+
+def test_an_event_names_the_deposit_that_may_be_its_money(bank):
+    bank.hold("ONA", 100)
+    imported(bank, camt(S, 0, ("100", "Dividend ONA")))
+    said = bank.ok("event", "dividend", SHARE, "--record-date", T, "--date", S, "--price", "1").err
+    assert "reverse BANK-1" in said
+    bank.ok("reverse", "BANK-1", "--reason", "It is the dividend")
+    assert (money(bank), breaks(bank)) == ({"ONA": "100.00"}, [])
+
+
+def test_an_events_differences_need_nothing_from_the_bank(bank):
+    bank.hold("ONA", 100)
+    bank.ok("event", "dividend", SHARE, "--record-date", T, "--date", S, "--price", "1", "--reference", "CA")
+    imported(bank, camt(S, 0, ("100", "Apranga")))
+    bank.post("transfer", date=T, client="ONA", counterparty="BEN", isin=SHARE, quantity=40)
+    bank.ok("events", "adjust", "CA")
+    imported(bank, camt("2025-03-06", 100, ("40", "BEN")))
+    assert (money(bank), breaks(bank)) == ({"BEN": "80.00", "ONA": "60.00"}, [])
+
+
+def test_a_reissued_statement_does_not_book_a_reference_twice(bank):
+    imported(bank, camt(T, 0, ("100", "ONA", {"reference": "R1"})))
+    assert "has the reference of the earlier" in imported(bank, camt(T, 0, ("110", "ONA", {"reference": "R1"})))
+    assert money(bank) == {"ONA": "100.00"}
+
+
+def test_the_first_statement_does_not_reach_back_for_an_old_deposit(bank):
+    bank.post("cash-deposit", date=T, client="ONA", amount="100")
+    imported(bank, camt(LATER, 101, ("100", "ONA")))
+    assert (money(bank), breaks(bank)) == ({"ONA": "200.00"}, [("C", "-1.00")])
+
+
+def test_a_sum_does_not_swallow_a_deal_between_two_clients(bank):
+    bank.hold("BEN", 60)
+    for reference, size, client in (("T1", 30, "ONA"), ("T2", 70, "ONA"), ("T3", 60, "ONA"), ("T4", -60, "BEN")):
+        deal(bank, reference, size, client, "block", price=1)
+        take(bank, mt536(Move(size, reference), number=reference, update="DELT"))
+    imported(bank, camt(S, 0, ("-100", ""), ("-60", ""), ("60", "")))
+    assert breaks(bank) == []
+
+
+def test_the_bank_may_show_a_settlement_its_reversal_and_the_next(bank):
+    deal(bank, "T1", 100, market="block", price=2)
+    days = {S: "-200", NEXT_DAY: "200", "2025-03-07": "-200"}
+    for day in days:
+        take(bank, mt536(Move(100, "T1", day=day, reversal=day == NEXT_DAY), day=day))
+    imported(bank, camt("2025-03-07", 0, *((size, "", {"day": day}) for day, size in days.items()), first=S))
+    assert breaks(bank) == []
+
+
+def test_like_fills_that_share_a_minimum_settle_one_at_a_time(firm):
+    firm.ok("tariffs", "set", "--percent", "0.25", "--minimum", "3", "--date", T)
+    rows = "date,operation,reference,isin,client,quantity,price\n" + f"{T},central-buy,T1,{SHARE},ONA,100,2\n" * 2
+    firm.ok("import", "operations", firm.file("t.csv", rows), "--alike", "fills")
+    take(firm, mt536(Move(100, "T1")))
+    assert len(firm.table("operations")) == 1
+
+
+def test_showing_a_banks_table_names_its_bad_cell():
+    assert "n/a" in try_show(f"date,amount,details\n{T},n/a,ONA\n").err

@@ -1,0 +1,46 @@
+"""The stock events that are booked, and the claims that they gave rise to."""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from ledger.queries.report import Row
+from ledger.queries.selection import Selection
+from ledger.reports import events as reports
+from tui.screens.drill_down import DrillDownScreen, ReportScreen
+from tui.table import PagedTable
+from tui.tasks import events
+
+
+class EventsScreen(DrillDownScreen):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("a", "adjust", "Adjust", tooltip="Book the differences in the event"),
+        Binding("f", "fractions", "Fractions", tooltip="Pay holders for their fractions"),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._events = PagedTable(
+            lambda transaction: reports.events(transaction, Selection(last=self.desk.as_of)),
+            keep=("reference", "kind", "record_date", "status"),
+        )
+
+    def body(self) -> Iterable[Widget]:
+        yield self._events
+        yield PagedTable(lambda transaction: reports.claims(transaction, Selection()), keep=("reference", "status"))
+
+    def open(self, row: Row) -> None:
+        if "event" in row:
+            events.claim(self.desk, row)
+        else:
+            self.desk.push_screen(ReportScreen(lambda transaction: reports.shares(transaction, row["id"])))
+
+    def action_adjust(self) -> None:
+        if row := self._events.current:
+            events.adjust(self.desk, row["id"])
+
+    def action_fractions(self) -> None:
+        if row := self._events.current:
+            events.fractions(self.desk, row)
