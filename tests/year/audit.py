@@ -5,7 +5,7 @@ from datetime import date
 
 from dbfread import DBF
 
-from tests.year.facts import COMMITTED, FEES, FREE, PERSONAL, Account, Movement, Offset, opposite, total
+from tests.year.facts import DIFFERENCES, FEES, PERSONAL, Account, Movement, Offset, at_bank, opposite, total
 from tests.year.oracle import GENERAL, cents, described, read_book, subsets
 from tests.year.terminal import Failure
 from tests.year.world import GROUPS
@@ -19,11 +19,14 @@ def audit(world, clerk, uncertain_until):
         raise Failure("a refusal with no way out", ", ".join(paper.name for paper in clerk.tray))
     if clerk.breaks:
         raise Failure("a break with no way out", "; ".join(f"{row['id']} {row['cause']}" for row in clerk.breaks))
-    _same("the last balances are wrong", read_book(terminal), {one: truth[one] for one in truth if one.number != FEES})
+    clients = {account: size for account, size in truth.items() if account.number not in (FEES, DIFFERENCES)}
+    _same("the last balances are wrong", read_book(terminal), clients)
     if still_open := terminal.report("operations"):
         raise Failure("an operation never ends", str(still_open))
     _check_bank(terminal, truth)
     terminal.must("reconcile", "--as-of", clerk.today)
+    if world.banked:
+        terminal.must("cash", "reconcile", "--as-of", clerk.today)
     terminal.must("verify")
     terminal.must("export", "vpjud", "--from", world.opening, "--to", clerk.today, "--output", "VPJUD.DBF")
     terminal.must("check", "vpjud", "VPJUD.DBF")
@@ -44,11 +47,15 @@ def _same(kind, book, truth):
 
 
 def _check_bank(terminal, truth):
-    """The bank holds each client's money, and on the firm's own account the fees."""
-    rows = [row for row in terminal.report("cash", "accounts") if row["account"] == "bank"]
-    book = {row["activity"]: cents(row["debit"]) - cents(row["credit"]) for row in rows}
-    owed = ((one.activity or "01", size) for one, size in truth.items() if one.number in (FREE, COMMITTED, FEES))
-    _same("the bank's money is wrong", book, total(owed))
+    """The bank holds each client's money and the firm's, which is what it has earned and gained."""
+    rows = [(row, cents(row["credit"]) - cents(row["debit"])) for row in terminal.report("cash", "accounts")]
+    book = {row["activity"]: -size for row, size in rows if row["account"] == "bank"}
+    _same("the bank's money is wrong", book, at_bank(truth.items()))
+    _same(
+        "the firm's earnings are wrong",
+        total((row["account"], size) for row, size in rows if row["account"] in (FEES, DIFFERENCES, "disputed")),
+        total((one.number, size) for one, size in truth.items() if one.number in (FEES, DIFFERENCES)),
+    )
 
 
 def _effects(record):

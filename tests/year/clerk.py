@@ -7,7 +7,7 @@ from itertools import groupby
 
 from tests.year import keying, remedies
 from tests.year.closing import Closing
-from tests.year.papers import Ending, Form, Message, OffsetNotice, Reversal, Table
+from tests.year.papers import BankFile, Claim, Correction, Ending, Form, Message, OffsetNotice, Reversal, Table
 from tests.year.terminal import CLERK, SUPERVISOR, Failure
 
 _MOST_ATTEMPTS = 40
@@ -24,6 +24,7 @@ class Clerk:
         self.dated, self.reversed_on = {}, {}
         # The latest day on which something was booked that belongs to an earlier one.
         self.displaced_to = date.min
+        self.has_described_layout = False
         self._typed, self._tried, self._bookings, self._listed = set(), {}, 0, None
 
     def work(self, today, papers, user=CLERK, hurried=False):
@@ -88,6 +89,10 @@ class Clerk:
             return self._reversing(paper)
         if isinstance(paper, Ending) and not self._find_deal(paper):
             return None
+        if isinstance(paper, Correction) and not self._find_mispriced(paper):
+            return None
+        if isinstance(paper, Claim) and not self._find_entry(paper):
+            return None
         if isinstance(paper, OffsetNotice) and any(row["kind"] == "movement" for row in self.breaks):
             return None
         return keying.command(paper)
@@ -110,6 +115,7 @@ class Clerk:
         if waits := re.search(r"waits, as number (\d+)", said):
             self.approvals.setdefault(waits[1], []).append(paper)
         else:
+            self.has_described_layout |= "--remember" in paper.options
             self._took(paper, said)
 
     def _took(self, paper, said):
@@ -121,6 +127,8 @@ class Clerk:
             self.dated = dict.fromkeys(paper.facts, paper.cells.get("date", paper.day)) | self.dated
         elif isinstance(paper, Reversal):
             self._note_reversal(paper.withdraws, said)
+        if isinstance(paper, BankFile | Claim) and any(fact.day <= self.closing.closed_through for fact in paper.facts):
+            self.displaced_to = self.today
         if isinstance(paper, Message) and is_new:
             self.tray += (Ending.of(status, warned="Warning" in said) for status in paper.endings)
             if paper.withdraws and paper.day <= self.closing.closed_through:
@@ -168,6 +176,19 @@ class Clerk:
         else:
             ending.words = ["post", rows[0]["operation"], "terminate" if "terminate" in rows[0]["next"] else "cancel"]
             ending.cells |= {"reference": rows[0]["name"], "client": rows[0]["client"]}
+        return bool(rows)
+
+    def _find_mispriced(self, note):
+        if note.trade in self.dated:
+            wanted = note.deal | {"date": str(self.dated[note.trade])}
+            row = next(row for row in self.terminal.report("operations", "--all") if wanted.items() <= row.items())
+            note.words = ["correct", row["name"], "--client", row["client"]]
+        return bool(note.words)
+
+    def _find_entry(self, claim):
+        """The clerk waits for the bank's statement to show it."""
+        rows = [row for row in self.terminal.report("breaks", "list") if claim.entry.items() <= row.items()]
+        claim.words = ["cash", "assign", rows[0]["id"]] if rows else []
         return bool(rows)
 
     def _clear_breaks(self):

@@ -27,7 +27,8 @@ class Closing:
             if not explaining:
                 return False
             for identifier in breaks:
-                self._terminal.must("breaks", "explain", identifier, "A paper is late")
+                as_of = ("--as-of", day) if identifier.startswith("C") else ()
+                self._terminal.must("breaks", "explain", identifier, "A paper is late", *as_of)
             self._terminal.must("day", "close", "--date", day)
         self._closed.append(day)
         self.ever_closed = max(self.ever_closed, day)

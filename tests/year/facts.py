@@ -6,7 +6,9 @@ from datetime import date
 from typing import NamedTuple
 
 PERSONAL = ("11", "111", "115", "116", "121", "122")
-FREE, COMMITTED, EXPECTED, FEES = "free", "committed", "expected", "fees"
+FREE, COMMITTED, EXPECTED, BLOCKED = "free", "committed", "expected", "blocked"
+# The firm's: what it has earned, and what it has gained on settled amounts. Each lies in its activity's bank account.
+FEES, DIFFERENCES = "fees", "differences"
 
 
 class Account(NamedTuple):
@@ -29,6 +31,11 @@ class Fact:
     true: bool = True
     # The slip that this one puts right. The two may never stand on the same day.
     replaces: "Fact | None" = None
+    # Its deal was filed at a wrong price. Until that correction is booked, it has these effects too.
+    correction: "Fact | None" = None
+    meanwhile: list = field(default_factory=list)
+    # What the bank's statement says of its money.
+    narrative: str = ""
 
 
 @dataclass(eq=False, kw_only=True)
@@ -41,6 +48,10 @@ class Movement(Fact):
     reference: str = ""
     cents: int = 0
     kind: str = "TRAD"
+    central: bool = False
+    # For a part of a deal: how many have settled before it, and how many remain.
+    earlier: int = 0
+    rest: int = 0
     # Its true place is 243 until a letter names the owner.
     unowned: bool = False
     reverses: "Movement | None" = None
@@ -62,6 +73,8 @@ class Default(Fact):
 
     deal: Fact
     end: Fact
+    # What settled of the deal, where only the rest failed.
+    part: Movement | None = None
 
 
 @dataclass(eq=False)
@@ -83,6 +96,12 @@ def total(effects):
     for account, change in effects:
         sums[account] += change
     return {account: change for account, change in sums.items() if change}
+
+
+def at_bank(effects):
+    """By type of activity, what they do to its bank account."""
+    held = (FREE, COMMITTED, BLOCKED, FEES, DIFFERENCES)
+    return total((account.activity, cents) for account, cents in effects if account.number in held)
 
 
 def opposite(effects):

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tests.year.formats.tables import written
+from tests.year.formats.tables import exported, written
 from tests.year.papers import Form, Message, Table
 
 
@@ -26,10 +26,11 @@ def command(paper):
     if isinstance(paper, Message):
         words = ["import", "statement", statement_file(paper)]
     elif isinstance(paper, Table):
-        text = written([row.cells for row in paper.rows], paper.separator)
+        text = written([exported(row.cells) if paper.foreign else row.cells for row in paper.rows], paper.separator)
         words = ["import", paper.kind, _file(f"{paper.name}.csv", text)]
     else:
         assert isinstance(paper, Form), paper
-        attached = [_file(f"{paper.name}.csv", paper.attached)] if paper.attached else []
+        suffix = "xml" if paper.attached.startswith("<") else "csv"
+        attached = [_file(f"{paper.name}.{suffix}", paper.attached)] if paper.attached else []
         words = [*paper.words, *attached, *options(paper.cells)]
     return [*words, *paper.options]

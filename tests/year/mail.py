@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
+from tests.year import bank
 from tests.year.depository import Depository
 from tests.year.papers import Form, Message, OffsetNotice, Reversal, Table
 
@@ -17,7 +18,7 @@ def arrivals(world):
     depository = Depository(world)
     disorder = dice.of("disorder").choice((0.5, 1, 2))
     papers = [paper for number, day in enumerate(days, 1) for paper in _own_papers(world, number, day)]
-    papers, post = [*world.papers, *papers, *depository.messages(days)], defaultdict(list)
+    papers, post = [*world.papers, *papers, *depository.messages(days), *bank.files(world, days)], defaultdict(list)
     for notice in (paper for paper in papers if isinstance(paper, OffsetNotice)):
         # `day offset` takes all that is due, so the clerk first wants every trade and statement up to that day.
         notice.after = [
@@ -50,6 +51,7 @@ def _table(world, name, day, kind, rows):
     chance = world.dice.of(name)
     paper = Table(name=name, day=day, kind=kind, rows=rows, facts=[fact for row in rows for fact in row.facts])
     paper.separator, doubled = chance.choice(",;\t"), chance.choice(rows)
+    paper.foreign = kind == "trades" and world.own_headings
     has_like_rows = len({tuple(row.cells.items()) for row in rows}) < len(rows)
     if doubled.cells["reference"] and not has_like_rows and world.dice.fires(f"doubled:{name}", 0.05):
         paper.rows, paper.alike = [*rows, doubled], "once"

@@ -2,13 +2,26 @@
 
 from itertools import combinations, product
 
-from tests.year.facts import COMMITTED, EXPECTED, FREE, PERSONAL, Account, Default, Movement, Offset, opposite, total
+from tests.year.facts import (
+    BLOCKED,
+    COMMITTED,
+    EXPECTED,
+    FREE,
+    PERSONAL,
+    Account,
+    Default,
+    Movement,
+    Offset,
+    opposite,
+    total,
+)
 from tests.year.papers import Message
 from tests.year.terminal import Failure
 
 GENERAL = ("20", "21", "25")
+_MONEY = {FREE: ["free"], COMMITTED: ["reserved", "in_settlement"], EXPECTED: ["expected"], BLOCKED: ["blocked"]}
 # All but the accounts of the settlement cycle (22x), which only mirror 23x until they end at zero.
-_COMPARED = (*PERSONAL, *GENERAL, "231", "233", "234", "236", "242", "243", "244", FREE, COMMITTED, EXPECTED)
+_COMPARED = (*PERSONAL, *GENERAL, "231", "233", "234", "236", "242", "243", "244", *_MONEY)
 
 
 def cents(text):
@@ -22,8 +35,7 @@ def read_book(terminal):
         for row in terminal.report("balances")
     ]
     for row in terminal.report("cash", "balances"):
-        parts = {FREE: ["free"], COMMITTED: ["reserved", "in_settlement"], EXPECTED: ["expected"]}
-        for state, names in parts.items():
+        for state, names in _MONEY.items():
             account = Account(state, row["activity"], row["currency"], row["client"])
             effects += ((account, cents(row[name])) for name in names)
     return total(effects)
@@ -66,9 +78,11 @@ class Oracle:
             sure, possible = self._defaults(papers, set(booked))
             offsets = self._early_offsets(reported, day)
             effects = [effect for fact in (*booked, *sure) for effect in fact.effects] + parked
+            effects += (effect for fact in booked if fact.correction not in reported for effect in fact.meanwhile)
             over = total([*book.items(), *(one for one in opposite(effects) if one[0].number in _COMPARED)])
             for some in subsets(possible + offsets):
-                left = total([*over.items(), *opposite(effect for fact in some for effect in fact.effects)])
+                more = (effect for fact in some for effect in fact.effects if effect[0].number in _COMPARED)
+                left = total([*over.items(), *opposite(more)])
                 if not left:
                     self._remember(day, {*booked, *some})
                     return self._check_breaks(day, book)
@@ -108,6 +122,7 @@ class Oracle:
             for fact in paper.facts:
                 if isinstance(fact, Default) and fact.deal in booked and fact.end not in booked:
                     is_sure = fact.deal in seen and self._clerk.dated[fact.deal] <= fact.day
+                    is_sure &= fact.part is None or fact.part in booked
                     (sure if is_sure else possible)[fact] = True
             seen.update(paper.facts)
         return list(sure), [fact for fact in possible if fact not in sure]

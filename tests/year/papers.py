@@ -13,6 +13,8 @@ class Row:
     facts: list
     # The same row as a careless clerk would key it.
     slip: "Row | None" = None
+    # Figures that the book works out from the row's dates. A clerk who changes the dates states them.
+    implied: dict = field(default_factory=dict)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -56,6 +58,8 @@ class Table(Paper):
     # What the front office answers when asked about like rows.
     alike: str = "fills"
     separator: str = ","
+    # It has the front office's own headings and words.
+    foreign: bool = False
 
 
 @dataclass(eq=False, kw_only=True)
@@ -93,6 +97,26 @@ class Ending(Form):
             name=status.end.text, day=status.day, facts=[status.end], words=[], cells={"date": status.day},
             deal=status.deal, trade=status.trade, warned=warned,
         )  # fmt: skip
+
+
+@dataclass(eq=False, kw_only=True)
+class Correction(Form):
+    """A contract note with a deal's true price. `deal` is how the list of operations shows it."""
+
+    deal: dict
+    trade: object
+
+
+@dataclass(eq=False, kw_only=True)
+class BankFile(Form):
+    """A day's camt.053."""
+
+
+@dataclass(eq=False, kw_only=True)
+class Claim(Form):
+    """A client's word that a payment which named nobody is theirs. `entry` is how the list of breaks shows it."""
+
+    entry: dict
 
 
 @dataclass(eq=False, kw_only=True)

@@ -6,8 +6,10 @@ Each remedy gives whether it changed anything. With none, the paper waits in the
 import re
 from datetime import date
 
+from tests.year.formats.tables import HEADINGS, SIDES
 from tests.year.limits import Limits
 from tests.year.papers import Form, Message, Table
+from tests.year.terminal import Failure
 
 _DAY = r"(\d{4}-\d\d-\d\d)"
 _TOO_EARLY = ("Book the receipt", "First book what covers it", "Book a deposit first", "on or after the one before it")
@@ -43,6 +45,16 @@ def _named_option(clerk, paper, said):
     return "--another" in said and paper.key not in clerk.taken and _add(paper, "--another")
 
 
+def _layout(clerk, paper, said):
+    if not (isinstance(paper, Table) and paper.foreign and "--column" in said) or "--remember" in paper.options:
+        return False
+    if clerk.has_described_layout:
+        raise Failure("a layout is forgotten", said)
+    columns = (word for ours, theirs in HEADINGS.items() for word in ("--column", f"{ours}={theirs}"))
+    sides = (word for ours, theirs in SIDES.items() for word in ("--word", f"side:{theirs}={ours}"))
+    return _add(paper, "--remember", "front-office", *columns, *sides)
+
+
 def _assign_instead(clerk, paper, said):
     if isinstance(paper, Form) and "already been received, into account 243" in said and "assign step" in said:
         paper.words = ["post", "unidentified-receipt", "assign"]
@@ -63,6 +75,7 @@ def _rows(paper, problem):
 def _redate(clerk, paper, problem, day):
     early = [cells for cells in _rows(paper, problem) if cells["date"] < day]
     for cells in early:
+        cells |= next((row.implied for row in getattr(paper, "rows", ()) if row.cells is cells), {})
         cells["date"] = day
         if "settlement_date" in cells:
             cells["settlement_date"] = max(cells["settlement_date"], day)
@@ -100,4 +113,4 @@ def _after_what_covers_it(clerk, paper, said):
 
 
 # A letter about a receipt in 243 is not one more receipt, so its remedy comes before `--another`.
-_REMEDIES = (_assign_instead, _named_option, _named_day, _closed_day, _after_what_covers_it)
+_REMEDIES = (_layout, _assign_instead, _named_option, _named_day, _closed_day, _after_what_covers_it)

@@ -4,11 +4,13 @@ from collections import Counter, defaultdict
 from datetime import date, timedelta
 
 import holidays
+from stdnum import iban as ibans
 from stdnum import isin as isins
 
 from tests.year.facts import FREE, Account, Fact, total
 from tests.year.limits import Limits
 from tests.year.papers import Row
+from tests.year.prices import Bond, Tariff
 
 PARTICIPANT = "1234"
 SECOND_ID = "LT-OMNIBUS-2"
@@ -24,6 +26,14 @@ def invented_isin(number):
     return stem + isins.calc_check_digit(stem)
 
 
+def invented_iban(number):
+    account = f"99999{number:011}"
+    return f"LT{ibans.calc_check_digits(f'LT00{account}')}{account}"
+
+
+FIRMS_IBAN = invented_iban(1)
+
+
 class World:
     def __init__(self, dice, length):
         self.dice, chance = dice, dice.of("firm")
@@ -37,12 +47,35 @@ class World:
         self.clients = self.people + [OWN] * (not self.issuer)
         self.shares = [invented_isin(number) for number in (1, 2, 3)]
         self.bonds = [invented_isin(number) for number in range(11, 12 + length // 40)]
+        self._choose_money(dice.of("firm's money"))
         self.limits = Limits()
         self.facts, self.movements, self.statuses, self.papers = [], [], [], []
         self.orders, self.trades, self.nets = [], [], defaultdict(list)
         # For each trade number, the security, first day and last day of every deal that had it.
         self.trade_numbers = defaultdict(list)
         self._spare, self._coming, self._agenda = Counter(), defaultdict(list), defaultdict(list)
+
+    def _choose_money(self, chance):
+        self.banked, self.own_headings = chance.random() < 0.5, chance.random() < 0.35
+        self.ibans = {self.usual: invented_iban(2), "01": FIRMS_IBAN}
+        # What only the bank's statement books, with the payer's IBAN if that is what names them.
+        self.from_bank = {}
+        tariffs = [
+            Tariff("", self.opening, "0.25", 300),
+            Tariff("", self.after(self.opening, 8), "0.3", 200),
+            Tariff("BEN", self.after(self.opening, 3), "0.1", 0),
+        ]
+        self.tariffs = tariffs if chance.random() < 0.6 and not self.issuer else []
+        self.traded_bonds = {
+            invented_isin(number): Bond(coupon, chance.choice((1, 2, 4)), count, date(2023, chance.randint(1, 12), 15))
+            for number, coupon, count in ((101, "3.875", "ACT/ACT"), (102, "6.5", "30E/360"))
+            if not self.issuer
+        }
+
+    def tariff(self, client, day):
+        """The client's own comes before the general one, which the firm does not pay."""
+        own = [one for one in self.tariffs if one.since <= day and one.client in (client, "") and client != OWN]
+        return max(own, default=Tariff(client, day, "0", 0))
 
     @staticmethod
     def after(day, count):
@@ -69,6 +102,10 @@ class World:
 
     def money(self, client, state=FREE):
         return Account(state, self.activity(client), "EUR", client)
+
+    @staticmethod
+    def firms(number, activity):
+        return Account(number, activity, "EUR")
 
     def balances(self, day):
         return total(effect for fact in self.facts if fact.day <= day for effect in fact.effects)
@@ -111,7 +148,8 @@ class World:
     def order(self, name, day, operation, effects, **cells):
         """Something that the firm's own papers order, with the row that books it."""
         text = " ".join(map(str, (operation, *cells.values())))
-        row = Row(name, {"date": day, "operation": operation} | cells, [self.happen(Fact(day, text, effects))])
+        fact = self.happen(Fact(day, text, effects, narrative=f"Payment {cells.get('reference', '')}".strip()))
+        row = Row(name, {"date": day, "operation": operation} | cells, [fact])
         self.orders.append(row)
         return row
 

@@ -27,6 +27,12 @@ def receives(movement):
     return (movement.reverses or movement).quantity > 0
 
 
-def is_debt(isin):
-    """Debt is reported as a face amount, at 100 each. The shares are the first few invented ISINs."""
-    return int(isin[7:11]) > 10
+def nominal(isin):
+    """Debt is reported as a face amount. The first few invented ISINs are shares, which are reported as units."""
+    number = int(isin[7:11])
+    return 0 if number <= 10 else 1000 if 100 < number < 200 else 100
+
+
+def part_mark(movement):
+    """PAIN while some of its deal remains, and PARC on the last part."""
+    return "PAIN" if movement.rest else "PARC" if movement.earlier else ""

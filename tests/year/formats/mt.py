@@ -1,7 +1,7 @@
 """ISO 15022: MT535, MT536, MT537, MT544-547 and MT548."""
 
 from tests.year.facts import euros
-from tests.year.formats import is_debt, receives, their_number
+from tests.year.formats import nominal, part_mark, receives, their_number
 
 _STATUS = {"PEND": "SETT//PEND", "PENF": "SETT//PENF", "MACH": "MTCH//MACH", "CAND": "IPRC//CAND"}
 # The sender's own code, which only looks like the standard's.
@@ -33,11 +33,15 @@ def _links(head, movement):
 
 
 def _quantity(isin, size):
-    return f"FAMT/{abs(size) * 100}," if is_debt(isin) else f"UNIT/{abs(size)},"
+    return f"FAMT/{abs(size) * nominal(isin)}," if nominal(isin) else f"UNIT/{abs(size)},"
 
 
 def _amount(qualifier, movement):
     return movement.cents and f":19A::{qualifier}//EUR{euros(movement.cents).replace('.', ',')}"
+
+
+def _part(movement):
+    return part_mark(movement) and f":22F::PARS//{part_mark(movement)}"
 
 
 def _details(movement, qualifier):
@@ -45,6 +49,7 @@ def _details(movement, qualifier):
         f":36B::{qualifier}//{_quantity(movement.isin, movement.quantity)}",
         _amount(qualifier, movement),
         ":22F::TRAN//CORP" if movement.kind == "CORP" else f":22F::TRAN//SETT\n:22F::SETR//{movement.kind}",
+        _part(movement),
         f":22H::REDE//{'RECE' if receives(movement) else 'DELI'}",
         f":22H::PAYM//{'APMT' if movement.cents else 'FREE'}",
     )
@@ -97,10 +102,12 @@ def confirmation(head, one):
     kind = 544 + 2 * (not receives(one)) + bool(one.cents)
     party = _block("SETPRTY", f":95P::{'DEAG' if receives(one) else 'REAG'}//KITALT22")
     function = _function(head, "RVSL" if one.reverses else "NEWM")
+    sizes = {"ESTT": one.quantity, "PSTT": one.earlier, "RSTT": one.rest}
+    quantities = (f":36B::{name}//{_quantity(one.isin, size)}" for name, size in sizes.items() if size)
     return _envelope(
-        kind, head, _block("GENL", function, *_links(head, one), _link("PREV", head.cancels)),
+        kind, head, _block("GENL", function, _part(one), *_links(head, one), _link("PREV", head.cancels)),
         _block("TRADDET", f":98A::ESET//{one.day:%Y%m%d}", f":35B:ISIN {one.isin}"),
-        _block("FIAC", f":36B::ESTT//{_quantity(one.isin, one.quantity)}", f":97A::SAFE//{head.account}"),
+        _block("FIAC", *quantities, f":97A::SAFE//{head.account}"),
         _block("SETDET", f":22F::SETR//{one.kind}", party, one.cents and _block("AMT", _amount("ESTT", one))),
     )  # fmt: skip
 

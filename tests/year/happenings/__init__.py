@@ -23,6 +23,12 @@ HAPPENINGS = (
     (stock_events.dividend, 0.03, True),
     (stock_events.redemption, 0.02, True),
     (auctions.auction, 0.06, False),
+    (trades.mispriced, 0.2, False),
+    (trades.in_parts, 0.25, False),
+    (money.paid_in, 0.35, True),
+    (money.sweep, 0.15, False),
+    (money.block, 0.08, True),
+    (transfers.private_sale, 0.08, True),
 )
 
 

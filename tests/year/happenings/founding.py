@@ -2,7 +2,7 @@
 
 from tests.year.facts import Account, Fact, euros
 from tests.year.papers import Form, Row, Table
-from tests.year.world import GROUPS, OWN, OWNERSHIP, PARTICIPANT, SECOND_ID
+from tests.year.world import GROUPS, OWN, OWNERSHIP, PARTICIPANT, SECOND_ID, invented_iban
 
 
 def found(world):
@@ -16,12 +16,18 @@ def found(world):
     role = "issuer" if world.issuer else "intermediary"
     command("init", "--participant", PARTICIPANT, "--name", "UAB Metai", "--role", role, "--depository", "external")
     kinds = dict.fromkeys(world.shares, ("share", "1")) | dict.fromkeys(world.bonds, ("bond", "100"))
-    table("securities", "securities", [_security(isin, *terms) for isin, terms in kinds.items()])
+    traded = [_security(isin, "bond", "1000", **bond.cells) for isin, bond in world.traded_bonds.items()]
+    table("securities", "securities", [*(_security(isin, *terms) for isin, terms in kinds.items()), *traded])
     table("clients", "clients", [_client(world, client) for client in GROUPS if client != OWN or not world.issuer])
     table("balances", "balances", list(_holdings(world)))
     table("opening", "operations", [*_elsewhere(world), *_money(world)])
     if world.two_ids:
         command("accounts", "link", SECOND_ID, "--activity", world.usual, "--nature", "01")
+    for client, since, percent, minimum in world.tariffs:
+        whose = ("--client", client) if client else ()
+        command("tariffs", "set", "--percent", percent, "--minimum", euros(minimum), "--date", since, *whose)
+    for activity, iban in world.ibans.items() if world.banked else ():
+        command("cash", "link", iban, "--activity", activity)
     if world.four_eyes:
         command("users", "add", "vera", "--role", "supervisor")
         command("users", "add", "klara", "--role", "clerk")
@@ -30,12 +36,14 @@ def found(world):
         command("settings", "four-eyes", "on")
 
 
-def _security(isin, kind, nominal):
-    return Row(isin, {"isin": isin, "name": f"Invented {kind} {isin[-3:]}", "kind": kind, "nominal": nominal}, [])
+def _security(isin, kind, nominal, **terms):
+    cells = {"isin": isin, "name": f"Invented {kind} {isin[-3:]}", "kind": kind, "nominal": nominal}
+    return Row(isin, cells | terms, [])
 
 
 def _client(world, client):
     cells = {"client": client, "name": client.title(), "investor_group": GROUPS[client]}
+    cells |= {"iban": invented_iban(100 + GROUPS[client])}
     return Row(client, cells | {"activity": world.activity(client), "ownership": OWNERSHIP.get(client, "sole")}, [])
 
 
@@ -46,7 +54,7 @@ def _opening(world, effects, **cells):
 
 def _holdings(world):
     chance = world.dice.of("holdings")
-    for isin in world.shares + world.bonds:
+    for isin in (*world.shares, *world.bonds, *world.traded_bonds):
         for client in world.clients:
             if chance.random() < 0.8 or client == world.people[0]:
                 size = chance.randrange(300, 3000)

@@ -1,10 +1,27 @@
-"""How a deal ends: gross, in a net position, offset, reversed and settled again, cured or terminated (§45-55)."""
+"""How a deal ends: gross, in parts, netted, offset, reversed and settled again, cured or terminated (§45-55)."""
 
 from dataclasses import dataclass, replace
 from datetime import date
+from fractions import Fraction
 
-from tests.year.facts import COMMITTED, EXPECTED, Account, Default, Fact, Movement, Offset, Status, opposite
+from tests.year.facts import (
+    COMMITTED,
+    DIFFERENCES,
+    EXPECTED,
+    FEES,
+    Account,
+    Default,
+    Fact,
+    Movement,
+    Offset,
+    Status,
+    opposite,
+)
 from tests.year.papers import OffsetNotice
+from tests.year.prices import rounded
+
+# Regulation 2018/1229, article 6. No deal here is above 100,000.
+_TOLERANCE = 200
 
 
 @dataclass
@@ -18,6 +35,12 @@ class Deal:
     market: str
     due: date
     fact: Fact | None = None
+    accrued: int = 0
+    commission: int = 0
+    # Which of those two the trade file states.
+    stated: tuple = ()
+    # The deal as the trade file has it, if that is wrong.
+    filed: "Deal | None" = None
 
     but = replace
 
@@ -27,11 +50,32 @@ class Deal:
 
     @property
     def cents(self):
-        return abs(self.quantity) * self.price
+        return abs(self.quantity) * self.price + self.accrued
+
+    @property
+    def proceeds(self):
+        """What the market pays for it. A purchase is negative."""
+        return -self.cents if self.quantity > 0 else self.cents
+
+    @property
+    def clients_cents(self):
+        return abs(self.proceeds - self.commission)
+
+    @property
+    def names(self):
+        """How the list of operations shows it."""
+        names = {"operation": f"{self.market}-{self.side}", "client": self.client, "isin": self.isin}
+        return names | {"reference": self.reference, "quantity": str(abs(self.quantity))}
+
+    def split(self, size):
+        """Its first part and its rest, with the money in proportion."""
+        share = Fraction(size, abs(self.quantity))
+        figures = {name: rounded(getattr(self, name) * share) for name in ("quantity", "accrued", "commission")}
+        return self.but(**figures), self.but(**{name: getattr(self, name) - part for name, part in figures.items()})
 
     def _sides(self, world):
         money, securities = (
-            (world.money(self.client), self.cents),
+            (world.money(self.client), self.clients_cents),
             (world.held(self.client, self.isin), abs(self.quantity)),
         )
         return (money, securities) if self.quantity > 0 else (securities, money)
@@ -44,13 +88,31 @@ class Deal:
 
     def reserving(self, world):
         claim = world.held(self.client, self.isin, "234" if self.market == "central" else "231"), self.quantity
+        cents = self.clients_cents
         if self.quantity < 0:
             return [claim, (world.money(self.client, EXPECTED), self.cents)]
-        return [claim, (world.money(self.client), -self.cents), (world.money(self.client, COMMITTED), self.cents)]
+        return [claim, (world.money(self.client), -cents), (world.money(self.client, COMMITTED), cents)]
+
+    def earned(self, world):
+        return world.firms(FEES, world.activity(self.client)), self.commission
 
     def settling(self, world):
         general = world.general(world.activity(self.client), self.isin), -self.quantity
-        return [*opposite(self.reserving(world)), *opposite([self.given(world)]), self.got(world), general]
+        undone = opposite([*self.reserving(world), self.given(world)])
+        return [*undone, self.got(world), self.earned(world), general]
+
+    def missettling(self, world):
+        """What settling at the filed price adds. Beyond the tolerance, the client has the worse of the two sums."""
+        if not self.filed:
+            return []
+        gap = self.proceeds - self.filed.proceeds
+        short = -gap if gap < -_TOLERANCE else 0
+        withheld = (world.money(self.client), -short), (world.money(self.client, EXPECTED), short)
+        return [*self.filed.settling(world), *opposite(self.settling(world)), *withheld]
+
+    def release(self, world, day):
+        world.release(*self.got(world), day)
+        world.release(*self.earned(world), day)
 
 
 def _movement(world, deals, day):
@@ -59,10 +121,21 @@ def _movement(world, deals, day):
         day, f"settlement of {first.reference}, {quantity:+} {first.isin}",
         [effect for deal in deals for effect in deal.settling(world)], activity=world.activity(first.client),
         isin=first.isin, quantity=quantity, reference=first.reference, cents=sum(deal.cents for deal in deals),
+        central=first.market == "central", correction=first.fact.correction, meanwhile=first.missettling(world),
     )  # fmt: skip
 
 
-def _is_netting_day(world, day):
+def _nearly(world, movement, proceeds, name):
+    """Now and then the other side's amount is a little off. That one settles, and the firm has the difference."""
+    if movement.correction or movement.cents <= _TOLERANCE or not world.dice.fires(f"{name}:differs", 0.15):
+        return movement
+    more = world.dice.of(f"{name}:differs").choice((-_TOLERANCE, -37, -1, 1, 112, _TOLERANCE))
+    gain = world.firms(DIFFERENCES, movement.activity), more if proceeds > 0 else -more
+    world.promise(world.firms(FEES, movement.activity), abs(more))
+    return replace(movement, cents=movement.cents + more, effects=[*movement.effects, gain])
+
+
+def is_netting_day(world, day):
     share = world.dice.of("netting").choice((0, 0.5, 1))
     return world.dice.of(f"netting on {day}").random() < share
 
@@ -73,41 +146,68 @@ def settle(world, deals, name, chance, reversible=False):
     movement, last = _movement(world, deals, first.due), first.due
     if world.dice.fires(f"{name}:advised", 0.25):
         world.statuses.append(Status(first.due, chance.choice(("PEND", "PEND", "MACH", "OWN")), movement))
-    if first.market == "central" and _is_netting_day(world, first.due):
+    if first.market == "central" and is_netting_day(world, first.due):
         if not (position := world.nets[first.due, movement.activity, first.isin]):
             world.later(first.due, lambda: _net(world, position))
         position += deals
     else:
-        world.move(movement)
+        movement = world.move(_nearly(world, movement, first.proceeds, name) if reversible else movement)
         if reversible and world.dice.fires(f"{name}:reversed", 0.12):
             last = reverse_and_repeat(world, movement, chance)
     for deal in deals:
-        world.release(*deal.got(world), last)
+        deal.release(world, last)
+
+
+def settle_in_parts(world, deal, name, chance):
+    """A part settles on the deal's day. The rest follows that day, or fails."""
+    whole = abs(deal.quantity)
+    # Where a share is just half a cent, the parts' money would depend on which is booked first.
+    sizes = [
+        size
+        for size in range(1, whole)
+        if all(Fraction(cents * size, whole).denominator != 2 for cents in (deal.accrued, deal.commission))
+    ]
+    if not sizes:
+        settle(world, [deal], name, chance)
+        return
+    first, rest = deal.split(size := chance.choice(sizes))
+    part = replace(_movement(world, [first], deal.due), text=f"first part of {deal.fact.text}", rest=whole - size)
+    part = world.move(_nearly(world, part, deal.proceeds, name))
+    first.release(world, deal.due)
+    if world.dice.fires(f"{name}:fails", 0.6):
+        fail(world, rest, chance, part, deal.names)
+    else:
+        world.move(replace(_movement(world, [rest], deal.due), earlier=size))
+        rest.release(world, deal.due)
 
 
 def reverse_and_repeat(world, movement, chance):
     """The Depository takes a movement back and settles it again, within two days. Gives the last of them."""
+    # The bank shows each of the three payments by itself.
+    movement.central = False
     back = world.after(movement.day, chance.randint(0, 1))
     changes = {"text": f"reversal of the {movement.text}", "effects": opposite(movement.effects), "reverses": movement}
+    changes |= {"meanwhile": opposite(movement.meanwhile)}
     world.move(replace(movement, day=back, quantity=-movement.quantity, **changes))
     return world.move(
         replace(movement, day=world.after(back, chance.randint(0, 1)), text=f"second {movement.text}")
     ).day
 
 
-def fail(world, deal, chance):
+def fail(world, deal, chance, part=None, names=None):
+    """Where a `part` has settled, `deal` is the rest, and `names` are the whole deal's."""
     last, missed = world.after(deal.due, chance.randint(1, 4)), _movement(world, [deal], deal.due)
     if chance.random() < 0.6:
-        end = world.move(_movement(world, [deal], last))
-        world.release(*deal.got(world), last)
+        end = world.move(replace(_movement(world, [deal], last), earlier=abs(part.quantity) if part else 0))
+        deal.release(world, last)
     else:
         end = world.happen(Fact(last, f"termination of {deal.fact.text}", opposite(deal.reserving(world))))
-        names = {"operation": f"{deal.market}-{deal.side}", "client": deal.client, "isin": deal.isin}
-        names |= {"reference": deal.reference, "quantity": str(abs(deal.quantity))}
-        world.statuses.append(Status(last, "CAND", missed, [], end, deal.fact, names))
+        end.correction, end.meanwhile = deal.fact.correction, opposite(deal.fact.meanwhile)
+        world.statuses.append(Status(last, "CAND", missed, [], end, deal.fact, names or deal.names))
         world.release(*deal.given(world), last)
     suspended = [(Account("244", missed.activity, deal.isin), -deal.quantity)]
-    default, day = Default(deal.due, f"default of {deal.fact.text}", suspended, deal=deal.fact, end=end), deal.due
+    default = Default(deal.due, f"default of {deal.fact.text}", suspended, deal=deal.fact, end=end, part=part)
+    day = deal.due
     while day < last:
         world.statuses.append(Status(day, "PENF", missed, [default]))
         day = world.after(day, 1)
@@ -119,8 +219,9 @@ def _net(world, deals):
     name = f"{line.day:%m%d}-{line.isin[-3:]}-{line.activity}"
     text = f"net of {', '.join(deal.reference for deal in deals)}, {line.quantity:+} {line.isin}"
     if line.quantity:
-        cents = abs(sum(deal.quantity * deal.price for deal in deals))
-        world.move(replace(line, text=text, reference=f"N{name}", kind="NETT", cents=cents))
+        proceeds = sum(deal.proceeds for deal in deals)
+        line = replace(line, text=text, reference=f"N{name}", kind="NETT", cents=abs(proceeds))
+        world.move(_nearly(world, line, proceeds, f"net-{name}"))
     else:
         offset = world.happen(Offset(line.day, text, line.effects, deals=[deal.fact for deal in deals]))
         notice = {"words": ["day", "offset"], "cells": {"date": line.day, "document": "Clearing report"}}

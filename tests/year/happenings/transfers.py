@@ -1,6 +1,6 @@
 """Transfers, inheritances, pledges and seizures (§32, §72), and free receipts and deliveries (§35-40)."""
 
-from tests.year.facts import Account, Movement, opposite
+from tests.year.facts import Account, Movement, euros, opposite
 from tests.year.happenings.settling import reverse_and_repeat
 from tests.year.world import PLEDGEE
 
@@ -28,6 +28,17 @@ def transfer(world, day, name, chance):
         row = _hand_over(world, day, name, giver, taker, size, isin=isin, reference=name.upper())
         effects = [(world.held(giver, isin), -size), (world.held(stranger, isin), size)]
         world.mistakable(row, effects, counterparty=stranger)
+
+
+def private_sale(world, day, name, chance):
+    """A transfer with a price, which the receiver pays the giver."""
+    (giver, taker), price = chance.sample(world.people, 2), chance.randrange(50, 900)
+    isin, size = _taken(world, giver, day, day, chance) if world.spare(world.money(taker)) >= 400 * price else (None, 0)
+    if isin:
+        row = _hand_over(world, day, name, giver, taker, size, isin=isin, reference=name.upper(), price=euros(price))
+        row.facts[0].effects += [(world.money(taker), -size * price), (world.money(giver), size * price)]
+        world.promise(world.money(taker), size * price)
+        world.release(world.money(giver), size * price, day)
 
 
 def inheritance(world, day, name, chance):
