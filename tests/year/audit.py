@@ -66,9 +66,11 @@ def _effects(record):
 
 def _check_suspensions(world, records):
     """§47: only a deal that has failed ever enters 244."""
-    failed = {
-        (status.movement.isin, abs(status.movement.quantity)) for status in world.statuses if status.code == "PENF"
-    }
+    failed = set()
+    for status in (status for status in world.statuses if status.code == "PENF"):
+        rest, other = abs(status.movement.quantity), status.facts[0].part
+        part = abs(other.end.quantity) if other else 0
+        failed |= {(status.movement.isin, size) for size in (rest, part, rest + part)}
     for record in records:
         if "244" in (record["D_SN"], record["K_SN"]) and (record["VPISIN"], record["KIEKIS"]) not in failed:
             raise Failure("a deal that never failed was suspended", str(dict(record)))

@@ -171,6 +171,9 @@ class Clerk:
             self.tray.remove(ending)
             ending.cells.pop("date")
             self.taken[ending.key], self._bookings = ending, self._bookings + 1
+        elif int(rows[0]["remaining"] or rows[0]["quantity"]) != ending.quantity:
+            # Only a rest was given up, and the part that settled is not booked yet.
+            return False
         elif not ending.warned:
             raise Failure("a termination was passed over in silence", str(ending.deal))
         else:

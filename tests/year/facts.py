@@ -73,8 +73,8 @@ class Default(Fact):
 
     deal: Fact
     end: Fact
-    # What settled of the deal, where only the rest failed.
-    part: Movement | None = None
+    # Where only a rest failed: the other part, which may be suspended with it until its own movement is booked.
+    part: "Default | None" = None
 
 
 @dataclass(eq=False)

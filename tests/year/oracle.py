@@ -122,8 +122,10 @@ class Oracle:
             for fact in paper.facts:
                 if isinstance(fact, Default) and fact.deal in booked and fact.end not in booked:
                     is_sure = fact.deal in seen and self._clerk.dated[fact.deal] <= fact.day
-                    is_sure &= fact.part is None or fact.part in booked
+                    is_sure &= fact.part is None or fact.part.end in booked
                     (sure if is_sure else possible)[fact] = True
+                if isinstance(fact, Default) and fact.deal in booked and fact.part and fact.part.end not in booked:
+                    possible[fact.part] = True
             seen.update(paper.facts)
         return list(sure), [fact for fact in possible if fact not in sure]
 

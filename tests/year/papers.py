@@ -90,12 +90,13 @@ class Ending(Form):
     deal: dict
     trade: object
     warned: bool
+    quantity: int
 
     @classmethod
     def of(cls, status, warned):
         return cls(
             name=status.end.text, day=status.day, facts=[status.end], words=[], cells={"date": status.day},
-            deal=status.deal, trade=status.trade, warned=warned,
+            deal=status.deal, trade=status.trade, warned=warned, quantity=abs(status.movement.quantity),
         )  # fmt: skip
 
 

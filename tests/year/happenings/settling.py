@@ -205,8 +205,9 @@ def fail(world, deal, chance, part=None, names=None):
         end.correction, end.meanwhile = deal.fact.correction, opposite(deal.fact.meanwhile)
         world.statuses.append(Status(last, "CAND", missed, [], end, deal.fact, names or deal.names))
         world.release(*deal.given(world), last)
-    suspended = [(Account("244", missed.activity, deal.isin), -deal.quantity)]
-    default = Default(deal.due, f"default of {deal.fact.text}", suspended, deal=deal.fact, end=end, part=part)
+    suspense, text = Account("244", missed.activity, deal.isin), f"default of {deal.fact.text}"
+    other = part and Default(deal.due, text, [(suspense, -part.quantity)], deal=deal.fact, end=part)
+    default = Default(deal.due, text, [(suspense, -deal.quantity)], deal=deal.fact, end=end, part=other)
     day = deal.due
     while day < last:
         world.statuses.append(Status(day, "PENF", missed, [default]))
