@@ -16,10 +16,16 @@ def files(world, days):
             entries = list(_entries(world, facts, activity))
             statements.append(camt.statement(iban, day, balances[activity], entries))
             balances[activity] += sum(entry.cents for entry in entries)
+        netted = {deal for fact in facts for deal in _deals(fact)}
         yield BankFile(
             name=f"bank-{number}", day=day, words=["import", "bank"], attached=camt.document(day, statements),
             facts=[fact for fact in facts if fact in world.from_bank], repeatable=True,
+            netted=[row for row in world.trades if row.facts[0] in netted],
         )  # fmt: skip
+
+
+def _deals(fact):
+    return fact.deals if isinstance(fact, Movement | Offset) else []
 
 
 def _entries(world, facts, activity):
@@ -27,7 +33,7 @@ def _entries(world, facts, activity):
     net = 0
     for fact in facts:
         cents = at_bank(fact.effects).get(activity, 0)
-        if isinstance(fact, Offset) or (isinstance(fact, Movement) and fact.central):
+        if _deals(fact):
             net += cents
         elif cents:
             other = FIRMS_IBAN if activity == world.usual else world.ibans[world.usual]

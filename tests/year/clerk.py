@@ -200,7 +200,20 @@ class Clerk:
             waiting = (
                 row for row in self.breaks if row["kind"] == "movement" or (row["kind"] == "in 243" and row["match"])
             )
-            self._bookings += any(map(self._match, waiting))
+            nets = (row for row in self.breaks if row["kind"] == "bank" and "(Net settlement)" in row["cause"])
+            self._bookings += any(map(self._match, waiting)) or any(map(self._match_net, nets))
+
+    def _match_net(self, row):
+        """A day's net sum finds no match if some of its deals were booked on another day. The clerk names them all."""
+        report = next(one for one in self.taken.values() if isinstance(one, BankFile) and str(one.day) == row["since"])
+        shared = ("date", "reference", "client", "isin")
+        cleared = {tuple(str(one.cells[name]) for name in shared) for one in report.netted}
+        names = [
+            one["name"]
+            for one in self.terminal.report("operations", "--all")
+            if one["activity"] == row["activity"] and tuple(one[name] for name in shared) in cleared
+        ]
+        return bool(names) and not self.terminal.run("breaks", "match", row["id"], *names).refused
 
     def _match(self, row):
         """Match what the list proposes. Have the book try again where it proposes nothing."""

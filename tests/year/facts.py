@@ -48,7 +48,8 @@ class Movement(Fact):
     reference: str = ""
     cents: int = 0
     kind: str = "TRAD"
-    central: bool = False
+    # The central market's deals whose money is in the day's net sum at the bank.
+    deals: list = field(default_factory=list)
     # For a part of a deal: how many have settled before it, and how many remain.
     earlier: int = 0
     rest: int = 0

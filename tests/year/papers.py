@@ -112,6 +112,9 @@ class Correction(Form):
 class BankFile(Form):
     """A day's camt.053."""
 
+    # The clearing report: the trades' rows whose money is in that day's net sums.
+    netted: list
+
 
 @dataclass(eq=False, kw_only=True)
 class Claim(Form):

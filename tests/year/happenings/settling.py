@@ -121,8 +121,14 @@ def _movement(world, deals, day):
         day, f"settlement of {first.reference}, {quantity:+} {first.isin}",
         [effect for deal in deals for effect in deal.settling(world)], activity=world.activity(first.client),
         isin=first.isin, quantity=quantity, reference=first.reference, cents=sum(deal.cents for deal in deals),
-        central=first.market == "central", correction=first.fact.correction, meanwhile=first.missettling(world),
+        deals=[deal.fact for deal in deals if deal.market == "central"],
+        correction=first.fact.correction, meanwhile=first.missettling(world),
     )  # fmt: skip
+
+
+def _part(world, deal, day, earlier=0):
+    """The bank shows each part's payment by itself."""
+    return replace(_movement(world, [deal], day), earlier=earlier, deals=[])
 
 
 def _nearly(world, movement, proceeds, name):
@@ -171,20 +177,20 @@ def settle_in_parts(world, deal, name, chance):
         settle(world, [deal], name, chance)
         return
     first, rest = deal.split(size := chance.choice(sizes))
-    part = replace(_movement(world, [first], deal.due), text=f"first part of {deal.fact.text}", rest=whole - size)
+    part = replace(_part(world, first, deal.due), text=f"first part of {deal.fact.text}", rest=whole - size)
     part = world.move(_nearly(world, part, deal.proceeds, name))
     first.release(world, deal.due)
     if world.dice.fires(f"{name}:fails", 0.6):
         fail(world, rest, chance, part, deal.names)
     else:
-        world.move(replace(_movement(world, [rest], deal.due), earlier=size))
+        world.move(_part(world, rest, deal.due, size))
         rest.release(world, deal.due)
 
 
 def reverse_and_repeat(world, movement, chance):
     """The Depository takes a movement back and settles it again, within two days. Gives the last of them."""
     # The bank shows each of the three payments by itself.
-    movement.central = False
+    movement.deals = []
     back = world.after(movement.day, chance.randint(0, 1))
     changes = {"text": f"reversal of the {movement.text}", "effects": opposite(movement.effects), "reverses": movement}
     changes |= {"meanwhile": opposite(movement.meanwhile)}
@@ -198,7 +204,7 @@ def fail(world, deal, chance, part=None, names=None):
     """Where a `part` has settled, `deal` is the rest, and `names` are the whole deal's."""
     last, missed = world.after(deal.due, chance.randint(1, 4)), _movement(world, [deal], deal.due)
     if chance.random() < 0.6:
-        end = world.move(replace(_movement(world, [deal], last), earlier=abs(part.quantity) if part else 0))
+        end = world.move(_part(world, deal, last, abs(part.quantity)) if part else _movement(world, [deal], last))
         deal.release(world, last)
     else:
         end = world.happen(Fact(last, f"termination of {deal.fact.text}", opposite(deal.reserving(world))))

@@ -126,10 +126,16 @@ def _tick(world, deal):
 def fills(world, day, name, chance):
     """One order in several fills under its reference: of other sizes, at other prices, or wholly alike."""
     if order := _terms(world, day, chance, life=2):
+        shapes = [
+            (order.quantity * chance.choice((1, 1, 2)), order.price + chance.choice((0, 0, _tick(world, order))))
+            for _ in range(chance.randint(2, 4))
+        ]
+        if len(set(shapes)) < len(shapes) and world.tariffs:
+            # A tariff would give like fills unlike commissions, and no movement says which of them it settles.
+            order = order.but(stated=(*order.stated, "commission"))
         deals = []
-        for _ in range(chance.randint(2, 4)):
-            price = order.price + chance.choice((0, 0, _tick(world, order)))
-            fill = order.but(quantity=order.quantity * chance.choice((1, 1, 2)), price=price)
+        for quantity, price in shapes:
+            fill = order.but(quantity=quantity, price=price)
             deals += filter(None, [_conclude(world, day, name, fill, deals)])
         for together in [deals] if deals and chance.random() < 0.4 else [[deal] for deal in deals]:
             settle(world, together, name, chance)
