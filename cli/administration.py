@@ -1,5 +1,6 @@
 """Commands on the book as a whole: init, demo, verify, settings and the reference tables."""
 
+import os
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,7 +10,7 @@ import typer
 from cli.options import location, open_book, text_option, writing
 from cli.output import Destination, reporting, with_destination
 from cli.terminal import found, has_terminal, progress, say
-from ledger.problems import refusal
+from ledger.problems import refusal, shown
 from ledger.queries.report import Report
 from ledger.reports import rule_tables
 
@@ -50,6 +51,7 @@ def init(
 
 @commands.command()
 def demo(
+    context: typer.Context,
     desk: Annotated[bool, typer.Option(help="Open the desk afterwards.")] = True,
     folder: Annotated[
         Path | None, text_option("Where to build it. Default: a demo folder in your data folder.")
@@ -58,9 +60,11 @@ def demo(
     """Build an invented brokerage's book and its VPJUD.DBF, then open the desk. No real book is touched."""
     from sample_data.demo import build_demo
 
+    if context.obj.read_only or (context.obj.location and context.obj.location != os.environ.get("TIERBOOK_BOOK")):
+        say("Warning: the demo takes neither --book nor --read-only. --folder says where it goes.")
     with progress("Building the demo") as on_progress:
         built = build_demo(folder, on_progress)
-    print(built.summary, flush=True)
+    print(shown(built.summary), flush=True)
     if desk and has_terminal():
         from tui.app import Desk
 
@@ -122,7 +126,7 @@ def settings(
     value: Annotated[str | None, typer.Argument(help="Its new value.", show_default=False)] = None,
 ) -> None:
     """Show the book's settings, or change one."""
-    from ledger.master_data.setting_changes import change_setting
+    from ledger.actions.controls import change_setting
 
     if not name:
         with open_book(context).read() as transaction:
@@ -131,6 +135,8 @@ def settings(
     elif value is None:
         raise typer.BadParameter("Give the new value after the setting's name; '' empties it.")
     else:
+        if destination.output:
+            say("Warning: a change of a setting writes no file.")
         with writing(context) as transaction:
-            change_setting(transaction, name, value)
-        say(f"{name} is now '{value}'.")
+            outcome = change_setting(transaction, name, value)
+        say(outcome.saying(f"{name} is now '{value}'."))

@@ -93,11 +93,11 @@ def link(
 @commands.command()
 def unlink(context: typer.Context, iban: Iban) -> None:
     """Stop holding the book against a bank account."""
-    from ledger.master_data.bank_accounts import unlink_bank_account
+    from ledger.actions.controls import unlink_bank_account
 
     with writing(context) as transaction:
-        unlink_bank_account(transaction, iban)
-    say("Unlinked.")
+        outcome = unlink_bank_account(transaction, iban)
+    say(outcome.saying("Unlinked."))
 
 
 @commands.command()

@@ -30,12 +30,13 @@ def list_users(transaction: "Transaction") -> Report:
 
 
 def _set_role(context: typer.Context, login: str, role: str | None) -> None:
-    from ledger.controls.users import set_role
+    from ledger.actions.controls import change_role
 
     with writing(context) as transaction:
-        set_role(transaction, login, role)
+        outcome = change_role(transaction, login, role)
         on_server = transaction.connection.dialect.name != "sqlite"
-    say((f"{login} is now: {role}." if role else f"Removed {login}.") + " Now run `tierbook users grant`." * on_server)
+    done = f"{login} is now: {role}." if role else f"Removed {login}."
+    say(outcome.saying(done + " Now run `tierbook users grant`." * on_server))
 
 
 @users.command()
@@ -80,8 +81,10 @@ def approve(context: typer.Context, number: Number, dry_run: DryRun = False) -> 
 
     with writing(context, dry_run) as transaction:
         outcome = run(transaction, number, APPROVABLE)
-        done = effects(transaction, outcome)
-    Destination().show(done.entries)
+        done = effects(transaction, outcome, most=None)
+    say(outcome.understood)
+    if outcome.steps:
+        Destination().show(done.entries)
     warn(outcome.warnings)
     say(outcome.summary("step", dry_run))
 

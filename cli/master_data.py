@@ -74,14 +74,14 @@ def add_client(
     tax_class: TaxClass = "",
 ) -> None:
     """Add a client, with personal account no. 1."""
-    from ledger.master_data.bank_accounts import set_ibans
+    from ledger.master_data.bank_accounts import add_ibans
     from ledger.master_data.clients import Client, add_clients
     from ledger.master_data.tax_rates import class_name
 
     with writing(context) as transaction:
         new = Client(client, name, investor_group or 0, activity, ownership, personal_code, class_name(tax_class))
         outcome = add_clients(transaction, [(new, None)])
-        outcome.warnings += set_ibans(transaction, client, iban, adds=True) or []
+        outcome.warnings += add_ibans(transaction, client, iban, is_new=bool(outcome.added)) or []
     warn(outcome.warnings)
     say(outcome.summary("client"))
 
@@ -90,30 +90,38 @@ def add_client(
 def change_client(
     context: typer.Context,
     client: ClientArgument,
-    name: Name = "",
+    name: Annotated[str | None, text_option("The name.", "--name")] = None,
     investor_group: Group = None,
     activity: Activity = "",
     ownership: Ownership = "",
-    personal_code: PersonalCode = "",
+    personal_code: Annotated[str | None, text_option("The personal or company code. '' clears it.")] = None,
     since: Since = None,
-    iban: Iban = "",
-    tax_class: TaxClass = "",
+    iban: Annotated[str | None, text_option("The accounts that they pay from, with commas between, or none.")] = None,
+    tax_class: Annotated[str | None, text_option("The class that the rates of tax name.")] = None,
 ) -> None:
     """Change a client. Days before the date keep what they had."""
-    from ledger.master_data.bank_accounts import set_ibans
-    from ledger.master_data.clients import change_client, find_client
+    from ledger.actions.controls import change_client
     from ledger.master_data.tax_rates import class_name
 
-    changes = _given(
-        name=name, investor_group=investor_group, activity=activity, ownership=ownership, personal_code=personal_code
-    ) | _given(tax_class=class_name(tax_class))
+    if name == "":
+        say("Warning: a client cannot be without a name, so theirs is kept.")
+    changes = _given(name=name, investor_group=investor_group, activity=activity, ownership=ownership)
+    changes |= {} if personal_code is None else {"personal_code": personal_code}
+    changes |= {} if tax_class is None else {"tax_class": class_name(tax_class)}
     with writing(context) as transaction:
-        since = since or transaction.settings.accounting_day
-        warnings = (set_ibans(transaction, client, iban) or []) if iban else []
-        if changes or not iban:
-            warnings += change_client(transaction, replace(find_client(transaction, client, since), **changes), since)
-    warn(warnings)
-    say(f"Changed {client}.")
+        outcome = change_client(transaction, client, changes, since or transaction.settings.accounting_day, iban)
+    warn(outcome.warnings)
+    say(outcome.saying(f"Changed {client}."))
+
+
+@clients.command()
+def erase(context: typer.Context, client: ClientArgument) -> None:
+    """Erase a former client's name, personal code and IBANs for good. Their entries stay, under their code."""
+    from ledger.actions.controls import erase_client
+
+    with writing(context) as transaction:
+        outcome = erase_client(transaction, client)
+    say(outcome.saying(f"Erased the details of {client}. Backups still have them."))
 
 
 @clients.command()
@@ -129,11 +137,11 @@ def freeze(context: typer.Context, client: ClientArgument, reason: Reason, since
 @clients.command()
 def unfreeze(context: typer.Context, client: ClientArgument, since: Since = None) -> None:
     """Lift a freeze."""
-    from ledger.master_data import freezes
+    from ledger.actions import controls
 
     with writing(context) as transaction:
-        freezes.unfreeze(transaction, client, since or transaction.settings.accounting_day)
-    say(f"{client} is no longer frozen.")
+        outcome = controls.unfreeze(transaction, client, since or transaction.settings.accounting_day)
+    say(outcome.saying(f"{client} is no longer frozen."))
 
 
 @clients.command()

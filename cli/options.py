@@ -23,7 +23,7 @@ class Invocation:
 
     location: str = ""
     read_only: bool = False
-    # Whether the command set out to change the book, so that a refusal can say that it did not.
+    # Whether the command set out to change the book, all in one commit.
     writes: bool = False
     book: "Book | None" = None
 
@@ -51,7 +51,6 @@ def writing(context: typer.Context, dry_run: bool = False) -> Iterator["Transact
     context.obj.writes = True
     with progress("Booking"), book.write(dry_run) as transaction:
         yield transaction
-    context.obj.writes = False
 
 
 def _day(text: str) -> date:

@@ -16,7 +16,7 @@ import typer
 
 from cli.options import Invocation, Overwrite, open_book
 from cli.terminal import progress, say, warn
-from ledger.problems import counted
+from ledger.problems import counted, shown
 from ledger.queries.report import Report
 from ledger.storage.files import placed_when_complete
 
@@ -67,7 +67,10 @@ class Destination(NamedTuple):
             with progress("Reading"):
                 yield deliver
             waiting.seek(0)
-            shutil.copyfileobj(waiting, sys.stdout)
+            if sys.stdout.isatty():
+                sys.stdout.writelines(map(shown, waiting))
+            else:
+                shutil.copyfileobj(waiting, sys.stdout)
             sys.stdout.flush()
         if self.output and titles and self.invocation and self.invocation.book:
             warn(self.invocation.book.note_export(self.output, titles[0]))
@@ -111,6 +114,10 @@ def _command(function: Callable[..., Any], leading: int, run: Callable[..., None
     def command(
         context: typer.Context, output_format: Format, output: Path | None, overwrite: bool, **own: Any
     ) -> None:
+        if output and output_format != Format.table and output.suffix.lower() != f".{output_format}":
+            say("Warning: --format has no effect with --output, whose ending decides.")
+        if overwrite and not output:
+            say("Warning: --overwrite has no effect without --output.")
         run(context, Destination(output_format, output, overwrite, context.obj), **own)
 
     parameters = [_CONTEXT, *list(inspect.signature(function).parameters.values())[leading:], *_DESTINATION]

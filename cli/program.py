@@ -1,8 +1,8 @@
 """The root command, and the one place where refusals become messages and exit codes."""
 
+import errno
 import gc
 import io
-import os
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -10,9 +10,12 @@ from typing import Annotated
 import typer
 
 from cli.catalogue import Catalogue
+from cli.ending import STOPPED, ended_by
+from cli.idle_options import repeated
 from cli.options import Invocation, location, open_book
-from cli.terminal import has_terminal, say
-from ledger.problems import Refusal, Undecided, refusal
+from cli.terminal import has_terminal, warn
+from ledger.problems import refusal
+from ledger.storage.watch import watching
 
 app = typer.Typer(cls=Catalogue, pretty_exceptions_enable=False, add_completion=False, rich_markup_mode=None)
 
@@ -73,29 +76,38 @@ def main(arguments: Sequence[str] | None = None) -> int:
             gc.freeze()
 
 
+class _Closed(io.StringIO):
+    def write(self, text: str) -> int:
+        raise OSError(errno.EBADF, "it is closed")
+
+
 def _run(arguments: Sequence[str] | None) -> int:
+    sys.stdin, sys.stdout, sys.stderr = sys.stdin or _Closed(), sys.stdout or _Closed(), sys.stderr or _Closed()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     invocation = Invocation()
+    with watching() as watch:
+        try:
+            warn(repeated(app, sys.argv[1:] if arguments is None else arguments))
+            code = _called(arguments, invocation)
+            sys.stdout.flush()
+        except (Exception, KeyboardInterrupt) as error:
+            code = ended_by(error, invocation, watch)
+        finally:
+            if invocation.book:
+                invocation.book.close()
+    return code
+
+
+def _called(arguments: Sequence[str] | None, invocation: Invocation) -> int:
     try:
         app(arguments, prog_name="tierbook", obj=invocation)
     except SystemExit as ended:
-        if ended.code == 130:
-            say("Stopped." + " Nothing was booked." * invocation.writes)
+        # Typer turns these two into exit codes of its own.
+        if ended.code == STOPPED:
+            raise KeyboardInterrupt from None
+        if isinstance(ended.__context__, BrokenPipeError):
+            raise ended.__context__ from None
         return int(ended.code or 0)
-    except Refusal as refused:
-        say(str(refused) + "\nNothing was booked." * (invocation.writes and not isinstance(refused, Undecided)))
-    except MemoryError:
-        say(
-            "There is not enough memory for this. If it is a file, split it."
-            + "\nNothing was booked." * invocation.writes
-        )
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except OSError as error:
-        say(f"{error.filename or 'The system'}: {error.strerror or error}. Check the path, your rights and the disk.")
-    finally:
-        if invocation.book:
-            invocation.book.close()
-    return 1
+    return 0

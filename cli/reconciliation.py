@@ -74,10 +74,10 @@ def match(
     dry_run: DryRun = False,
 ) -> None:
     """Let a movement or a difference in holdings complete operations, or say which a bank's entry pays."""
-    from ledger.reconciliation.by_hand import match_by_hand
+    from ledger.actions.statements import match_break
 
     with writing(context, dry_run) as transaction:
-        outcome = match_by_hand(transaction, identifier, references or [])
+        outcome = match_break(transaction, identifier, references or [])
     warn(outcome.warnings)
     say(outcome.summary("match", dry_run))
 
@@ -105,8 +105,8 @@ def explain(
     as_of: AsOf = None,
 ) -> None:
     """Explain a break, so that the day can close. The explanation lapses if the difference changes."""
-    from ledger.reconciliation.breaks import annotate
+    from ledger.actions.controls import explain_break
 
     with writing(context) as transaction:
-        annotate(transaction, identifier, note=text, explains=True, day=as_of)
-    say("Explained.")
+        outcome = explain_break(transaction, identifier, text, as_of)
+    say(outcome.saying("Explained."))

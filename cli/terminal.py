@@ -3,12 +3,12 @@
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import typer
 
-from ledger.problems import Problem
+from ledger.problems import Problem, shown
 
 _MOST_WARNINGS = 30
 # Work inside other work moves the outer one's bar.
@@ -21,8 +21,8 @@ def has_terminal() -> bool:
 
 def say(message: str) -> None:
     """Users' text may hold a terminal's control codes, which are shown and not obeyed."""
-    safe = "".join(letter if letter.isprintable() or letter == "\n" else repr(letter)[1:-1] for letter in message)
-    print(safe, file=sys.stderr)
+    with suppress(OSError):
+        print(shown(message), file=sys.stderr)
 
 
 def warn(warnings: Sequence[Problem]) -> None:
@@ -46,7 +46,7 @@ def progress(title: str) -> Iterator[Callable[[int, int], None]]:
     if _UNDER_WAY or not sys.stderr.isatty():
         yield _UNDER_WAY[0] if _UNDER_WAY else lambda done, total: None
         return
-    shown: list[Any] = []
+    bars: list[Any] = []
 
     def start() -> None:
         from rich.console import Console
@@ -55,10 +55,10 @@ def progress(title: str) -> Iterator[Callable[[int, int], None]]:
         bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
         bar.add_task(title, total=None)
         bar.start()
-        shown.append(bar)
+        bars.append(bar)
 
     def update(done: int, total: int) -> None:
-        for bar in shown:
+        for bar in bars:
             bar.update(bar.task_ids[0], completed=done, total=max(total, done, 1))
 
     timer = threading.Timer(0.7, start)
@@ -70,5 +70,5 @@ def progress(title: str) -> Iterator[Callable[[int, int], None]]:
         _UNDER_WAY.clear()
         timer.cancel()
         timer.join()
-        for bar in shown:
+        for bar in bars:
             bar.stop()

@@ -41,12 +41,15 @@ def audit_pack(
     last: Annotated[date, day_option("--to", "The last accounting day.")],
     output: Annotated[Path, typer.Option(help="The ZIP file to write.", metavar="FILE")] = Path("audit-pack.zip"),
     overwrite: Overwrite = False,
+    personal_codes: Annotated[bool, typer.Option("--personal-codes", help="Include the clients' codes.")] = False,
 ) -> None:
     """VPJUD.DBF, the reports, the source statements and a manifest of hashes. Exit 1 if the book fails verification."""
     from exports.audit_pack import export_audit_pack
 
     with progress("Packing") as on_progress:
-        warnings, findings = export_audit_pack(open_book(context), first, last, output, overwrite, on_progress)
+        warnings, findings = export_audit_pack(
+            open_book(context), first, last, output, overwrite, on_progress, personal_codes
+        )
     warn(warnings)
     if findings:
         raise found(f"Wrote {output}, which records that the book fails verification.", findings)

@@ -17,16 +17,17 @@ from ledger.queries.selection import Selection
 from ledger.reports.accounts import trial_balance
 from ledger.reports.exceptions import exceptions
 from ledger.reports.journal import journal
-from ledger.reports.lists import audit_trail
+from ledger.reports.lists import audit_trail, clients
 from ledger.reports.operations import operations
 from ledger.reports.reconciliation import breaks_report, reconciliation
+from ledger.safekeeping.closing import lines_of_period
 from ledger.safekeeping.verification.verify import verify
 from ledger.storage.files import placed_when_complete
 from ledger.transaction import OnProgress, Transaction, quietly
 
 
 def _gather(
-    transaction: Transaction, first: date, last: date, folder: Path, on_progress: OnProgress
+    transaction: Transaction, first: date, last: date, folder: Path, on_progress: OnProgress, personal_codes: bool
 ) -> tuple[list[Problem], list[Problem]]:
     period = Selection(first, last)
     (folder / "VPJUD.DBF").touch()
@@ -38,8 +39,11 @@ def _gather(
         "breaks": breaks_report(transaction, last),
         "exceptions": exceptions(transaction, period),
         "open-operations": operations(transaction, Selection(last=last)),
-        "audit-trail": audit_trail(transaction),
+        "audit-trail": audit_trail(
+            transaction, lines=lines_of_period(transaction, first, last), masks=not personal_codes
+        ),
     }
+    reports |= {"clients": clients(transaction, last)} if personal_codes else {}
     for name, report in reports.items():
         save_report(report, folder / f"{name}.csv")
     (folder / "statements").mkdir()
@@ -47,27 +51,34 @@ def _gather(
         name, content = sources.original(transaction, number)
         (folder / "statements" / f"{number}-{re.sub(r'[^A-Za-z0-9._-]', '_', name)[-100:]}").write_bytes(content)
     verdict, settings = verify(transaction, on_progress), transaction.settings
+    findings = [*verdict.problems, *verdict.misfits]
     about = {
         "firm": settings.name, "participant": settings.participant, "from": first, "to": last,
         "made_at": transaction.now, "made_by": transaction.user, "closed_through": settings.closed_through,
         "steps": verdict.steps, "newest_hash": verdict.head,
-        "verified": not verdict.problems, "findings": list(map(str, verdict.problems)),
+        "verified": not findings, "findings": list(map(str, findings)),
     }  # fmt: skip
     (folder / "book.json").write_text(json.dumps(about, default=str, ensure_ascii=False, indent=1) + "\n", "utf-8")
-    return warnings, verdict.problems
+    return warnings, findings
 
 
 def export_audit_pack(
-    book: Book, first: date, last: date, target: Path, overwrite: bool = False, on_progress: OnProgress = quietly
+    book: Book,
+    first: date,
+    last: date,
+    target: Path,
+    overwrite: bool = False,
+    on_progress: OnProgress = quietly,
+    personal_codes: bool = False,
 ) -> tuple[list[Problem], list[Problem]]:
     """Returns warnings, and what `verify` found. The manifest is in the form that `sha256sum --check` reads."""
     with (
-        placed_when_complete(target, overwrite) as scratch,
+        placed_when_complete(target, overwrite, rights=book.rights) as scratch,
         TemporaryDirectory(dir=target.parent, prefix=".pack-") as name,
     ):
         folder, manifest = Path(name), ""
         with book.read() as transaction:
-            warnings, findings = _gather(transaction, first, last, folder, on_progress)
+            warnings, findings = _gather(transaction, first, last, folder, on_progress, personal_codes)
         with zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as pack:
             for path in sorted(path for path in folder.rglob("*") if path.is_file()):
                 pack.write(path, inside := path.relative_to(folder).as_posix())

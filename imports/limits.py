@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ledger.problems import Origin, Problem, Refusal, refusal
+from ledger.storage import watch
 
 MEGABYTE = 2**20
 TABLE_BYTES = 500 * MEGABYTE
@@ -77,6 +78,7 @@ def check_problems(problems: list[Problem], name: str) -> None:
 def read_file(path: Path, most: int) -> bytes:
     origin = Origin(path.name or str(path))
     try:
+        watch.current().inputs.append(path)
         too_large = (size := path.stat().st_size) > most
         check_memory(0 if too_large else size, origin.file)
         with path.open("rb") as file:

@@ -10,8 +10,9 @@ from charts.accounts import OWNERSHIPS, SECURITY_KINDS
 from charts.codes import INVESTOR_GROUP, LISTS, OPERATION, Code
 from imports.tables.reader import Table
 from imports.tables.shape import Kind, Shape
-from ledger.master_data.bank_accounts import set_ibans
+from ledger.master_data.bank_accounts import add_ibans
 from ledger.master_data.clients import Client, add_clients
+from ledger.master_data.clients import states as client_states
 from ledger.master_data.code_lists import load_codes
 from ledger.master_data.securities import Security, add_securities
 from ledger.master_data.tariffs import Tariff, set_tariff
@@ -139,10 +140,11 @@ def import_clients(transaction: Transaction, table: Table, on_progress: OnProgre
     """An IBAN is added even for a client whom the book has."""
     rows = [(given(values), origin) for values, origin in table]
     ibans = [(values["client"], values.pop("iban"), origin) for values, origin in rows if "iban" in values]
+    known = set(client_states(transaction)) if ibans else set()
     outcome, added = add_clients(transaction, ((Client(**values), origin) for values, origin in rows)), 0
     for client, iban, origin in ibans:
         try:
-            warnings = set_ibans(transaction, client, iban, adds=True)
+            warnings = add_ibans(transaction, client, iban, is_new=client not in known)
             outcome.warnings += (warning.at(origin) for warning in warnings or ())
             added += warnings is not None
         except Refusal as refused:

@@ -8,6 +8,7 @@ from typing import BinaryIO
 from charts.vpjud import FIELDS, RECORD_LENGTH
 from imports.tables.formats.dbase import Field, Header, is_dbase
 from ledger.problems import Origin, Problem, refusal
+from ledger.storage import watch
 
 _RECORD = "c" + "".join(f"{field.length}s" for field in FIELDS)
 _REMAKE = "Export the file again, to the structure of Annex 1."
@@ -21,6 +22,7 @@ class VpjudFile:
         self.count, self._start, self._length = 0, 0, RECORD_LENGTH
         # Whether every record can be read, whatever else is wrong.
         self.is_whole = False
+        watch.current().inputs.append(path)
         try:
             with path.open("rb") as file:
                 self._read_header(file, path.stat().st_size)

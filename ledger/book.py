@@ -17,11 +17,12 @@ from ledger.problems import Problem, Refusal, choose_from, refusal
 from ledger.settings import check_option
 from ledger.storage import schema
 from ledger.storage.database import WAIT_SECONDS, Database
-from ledger.storage.files import placed_when_complete
+from ledger.storage.files import Rights, placed_when_complete
 from ledger.storage.sqlite import SqliteFile
 from ledger.storage.upgrade import upgraded
 from ledger.transaction import Transaction
 
+_GO_THERE = "Give that with --book, or take the move back with `tierbook move --undo`."
 DEPOSITORIES = ("external", "local")
 
 
@@ -52,14 +53,14 @@ def _no_book(database: Database) -> NoBook:
 
 
 @contextmanager
-def new_database(database: Database) -> Iterator[Transaction]:
+def new_database(database: Database, rights: Rights | None = None) -> Iterator[Transaction]:
     """The tables of a new book. They come to exist only if the block succeeds."""
     with ExitStack() as stack:
         if isinstance(database, SqliteFile):
             if database.path.exists():
                 raise refusal(f"{database} already exists.", "Name another file with --book.")
             database.path.parent.mkdir(parents=True, exist_ok=True)
-            database = SqliteFile(stack.enter_context(placed_when_complete(database.path)))
+            database = SqliteFile(stack.enter_context(placed_when_complete(database.path, rights=rights)))
         user = database.login()
         connection = stack.enter_context(database.transaction(write=True))
         if schema.has_tables(connection):
@@ -122,6 +123,11 @@ class Book:
             book.database, book.notice = upgraded(database, revision)
         return book
 
+    @property
+    def rights(self) -> Rights:
+        """The most that a copy of it may allow."""
+        return Rights.of(self.database.path) if isinstance(self.database, SqliteFile) else Rights()
+
     def close(self) -> None:
         """Let go of any connection that is kept."""
         self.database.engine.dispose()
@@ -136,11 +142,11 @@ class Book:
         """All that the block writes is kept, or none of it. A dry run makes every check and keeps nothing."""
         if self.database.read_only:
             raise refusal("The book is open read-only.", "Start Tierbook without --read-only to change it.")
-        with self.database.transaction(write=True, keep=not dry_run) as connection:
+        with self.database.transaction(write=True, keep=not dry_run, is_work=True) as connection:
             transaction = Transaction(connection, self.user)
             require(transaction, CLERK, "changing the book")
             if moved_to := transaction.settings.values.get("moved-to"):
-                raise refusal(f"This book has moved to {moved_to}, and can only be read.", "Give that with --book.")
+                raise refusal(f"This book has moved to {moved_to}, and can only be read.", _GO_THERE)
             yield transaction
 
     def note_export(self, file: Path, what: str) -> list[Problem]:

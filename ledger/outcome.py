@@ -30,11 +30,17 @@ class Outcome:
     def summary(self, noun: str, dry_run: bool = False) -> str:
         return " ".join(filter(None, (self._counts(noun, dry_run), self.other_change * (not dry_run), self.remark)))
 
+    def saying(self, done: str, dry_run: bool = False) -> str:
+        """For a change that has nothing to count."""
+        return self._counts("", dry_run).replace("Not booked", "Not done") if self.waits_as else done
+
     def _counts(self, noun: str, dry_run: bool) -> str:
         if self.waits_as:
             state = f"{'already ' * self.waited_already}waits, as number {self.waits_as},"
             state = "would wait" if dry_run and not self.waited_already else state
             return f"Not booked yet: it {state} for {self.waits_for} to approve it.{DRY_RUN * dry_run}"
+        if not (self.added or self.already) and self.other_change:
+            return DRY_RUN.strip() * dry_run
         if not self.added:
             known = f"All {counted(self.already, noun)} are" if self.already != 1 else f"The {noun} is"
             unchanged = " Nothing changed." * (not self.other_change)

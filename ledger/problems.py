@@ -1,9 +1,14 @@
 """Refusals: what is wrong, where, and what to do about it."""
 
+import traceback
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from difflib import get_close_matches
 from typing import NamedTuple
+
+UNEXPECTED = "Tierbook met something that it did not expect"
 
 
 class Origin(NamedTuple):
@@ -27,11 +32,11 @@ class Problem:
     def __str__(self) -> str:
         if self.origin is None:
             return self.message
-        return f"{self.origin}{f', column {self.field}' if self.field else ''}: {self.message}"
+        return shown(f"{self.origin}{f', column {self.field}' if self.field else ''}: {self.message}")
 
     @property
     def message(self) -> str:
-        return f"{self.cause} {self.remedy}".strip()
+        return shown(f"{self.cause} {self.remedy}".strip())
 
     def at(self, origin: Origin | None) -> "Problem":
         return self if self.origin else replace(self, origin=origin)
@@ -80,3 +85,25 @@ def listed(words: Iterable[str], conjunction: str = "and", most: int = 10) -> st
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def shown(text: str) -> str:
+    """With a terminal's control codes written out, so that they are not obeyed."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() or letter == "\n" else repr(letter)[1:-1] for letter in text)
+
+
+def unexpected(error: BaseException) -> Refusal:
+    """A failure that nothing foresaw, in plain words. Its details go to a log."""
+    from platformdirs import user_log_path
+
+    log = user_log_path("tierbook", appauthor=False) / "failures.log"
+    remedy = "Check the dates and figures that you gave, and run `tierbook verify`."
+    with suppress(OSError):
+        log.parent.mkdir(parents=True, exist_ok=True)
+        log.touch(0o600)
+        with log.open("a", encoding="utf-8", errors="backslashreplace") as file:
+            print(datetime.now().astimezone(), *traceback.format_exception(error), sep="\n", file=file)
+        remedy += f" If it persists, report it with {log}."
+    return refusal(f"{UNEXPECTED} ({type(error).__name__}: {str(error).partition(chr(10))[0][:200]}).", remedy)

@@ -85,6 +85,7 @@ class Settings:
         quantity, amount = (
             self.values[f"four-eyes-{name}"] if self.four_eyes else "" for name in ("quantity", "amount")
         )
+        self.has_limits = bool(quantity or amount)
         self.largest_quantity, self.largest_cents = int(quantity or 2**62), int(amount or 2**62) * 100
         self._settlement_days: dict[date, date] = {}
 

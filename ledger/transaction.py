@@ -30,6 +30,8 @@ class Transaction:
         self.has_more = False
         # The steps booked so far that need a second pair of eyes, by reason.
         self.sensitive: dict[str, list[str]] = {}
+        # Whether a booking that may have to wait is under way, and whether it rests on a table that anyone could type.
+        self.is_on_trial = self.is_typed = False
 
     @cached_property
     def direct(self) -> Direct:
@@ -46,7 +48,7 @@ class Transaction:
 
     def discard(self) -> None:
         """After an import that changed nothing: keep no trace of it, unless something else is to be kept."""
-        if not self.has_more:
+        if not (self.has_more or self.is_on_trial):
             self.connection.rollback()
 
     def execute(self, statement: Executable) -> CursorResult[*tuple[Any, ...]]:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from auctions.book.results import book_results
+from ledger.actions import controls, statements
 from ledger.actions import operations as actions
 from ledger.actions.estates import inherit
 from ledger.bank.assigning import assign
@@ -26,4 +28,15 @@ APPROVABLE: tuple[Controlled[..., Any], ...] = (
     book_fractions,
     inherit,
     enter_orders,
+    book_results,
+    controls.change_setting,
+    controls.change_role,
+    controls.unlink_bank_account,
+    controls.explain_break,
+    controls.unfreeze,
+    controls.erase_client,
+    controls.change_client_held,
+    statements.book_typed_statements,
+    statements.book_typed_bank,
+    statements.match_unconfirmed,
 )

@@ -20,6 +20,7 @@ settings.load_profile("seeded")
 def _away_from_real_books(tmp_path, monkeypatch):
     monkeypatch.delenv("TIERBOOK_BOOK", raising=False)
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
     monkeypatch.chdir(tmp_path)
 
 

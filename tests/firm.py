@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from cli import main
 from ledger.book import Book
+from ledger.problems import UNEXPECTED
 
 SHARE, OTHER_SHARE, BOND, NOTE = "LT0000102337", "LT0000123911", "LT0000999906", "LT0000999914"
 OPENING, T, S = "2025-02-28", "2025-03-03", "2025-03-05"
@@ -37,6 +38,7 @@ def tierbook(*words):
     out, err = io.StringIO(), io.StringIO()
     with redirect_stdout(out), redirect_stderr(err):
         code = main([str(word) for word in words])
+    assert UNEXPECTED not in err.getvalue(), err.getvalue()
     return Result(code, out.getvalue(), err.getvalue())
 
 

@@ -48,6 +48,7 @@ _TASKS: dict[str, Callable[[DeskBase], object]] = {
     "Freeze a client": estates.freeze,
     "Lift a freeze": estates.unfreeze,
     "Pass an estate to its heirs": estates.pass_to_heirs,
+    "Erase a former client's details": estates.erase,
     "Open a personal account": master_data.open_account,
     "Close a personal account": master_data.close_account,
     "Link a Depository account": reconciling.link_account,

@@ -14,9 +14,10 @@ from textual.notifications import SeverityLevel
 from textual.signal import Signal
 
 from ledger.book import Book
-from ledger.problems import Refusal, refusal
+from ledger.problems import Problem, Refusal, unexpected
 from ledger.reports import lists, today
 from ledger.settings import Settings
+from ledger.storage.watch import Watch, watching
 from ledger.transaction import Transaction
 from ledger.values import folded
 
@@ -124,10 +125,14 @@ def in_background(
     desk = desk_of(node)
 
     async def run() -> None:
+        watch = Watch()
         try:
-            result = await asyncio.to_thread(work)
-        except Exception as error:  # Whatever went wrong, the transaction is rolled back and the desk stays up.
-            problem = error if isinstance(error, Refusal) else refusal(f"That failed: {type(error).__name__}: {error}")
+            with watching() as watch:
+                result = await asyncio.to_thread(work)
+        except Exception as error:  # Whatever went wrong, an open transaction is rolled back and the desk stays up.
+            problem = error if isinstance(error, Refusal) else unexpected(error)
+            if watch.commits:
+                problem = Refusal([*problem.problems, Problem("What was done before that is kept in the book.")])
             refused(problem) if refused else desk.tell(str(problem), error=True)
         else:
             done(result)

@@ -1,10 +1,10 @@
 """Booking what an auction allotted (Accounting Instruction §68-70), from the real notice or from a local run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from auctions import publications
 from auctions.allotment import Result, allot
@@ -13,6 +13,7 @@ from auctions.book.records import Bid, bids_of, find_auction, has_results, keep,
 from auctions.orders import Auction, Order, order_book
 from auctions.pricing import price_at
 from ledger.actions.operations import book_requests, numbered_in
+from ledger.controls.four_eyes import controlled
 from ledger.model.request import Request
 from ledger.outcome import Outcome
 from ledger.problems import Origin, Problem, Refusal, listed, refusal, refuse_any
@@ -100,6 +101,11 @@ def _checked(auction: Auction, line: Execution, bid: Bid, us: str, warnings: lis
     return replace(bid, executed=line.executed, price=line.price, amount=line.turnover, transaction=line.transaction)
 
 
+def _notice(arguments: Mapping[str, Any]) -> object:
+    return arguments["code"], [line._replace(origin=None) for line in arguments["lines"]]
+
+
+@controlled("auction-results", _notice)
 def book_results(
     transaction: Transaction, code: str, lines: Sequence[Execution], coupon: Decimal | None = None
 ) -> Outcome:

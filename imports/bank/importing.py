@@ -49,12 +49,12 @@ class BankFiles(NamedTuple):
 
     def book(self, transaction: "Transaction") -> "BankOutcome":
         from imports.importing import with_tables
-        from ledger.bank.importer import book_bank_files
+        from ledger.actions.statements import import_bank_files
 
         results = []
 
         def work() -> Outcome:
-            results.append(book_bank_files(transaction, self.files))
+            results.append(import_bank_files(transaction, self.files))
             return results[0].booked
 
         with_tables(transaction, self.tables, self.options.remember, work)

@@ -9,10 +9,11 @@ from imports.statements.reader import read_statements
 from imports.tables.layouts import rules_of
 from imports.tables.reader import Table
 from imports.tables.sheet import ReadOptions
+from ledger.actions.statements import import_statements
 from ledger.model.layout import OPTION
 from ledger.outcome import Outcome
 from ledger.problems import Problem
-from ledger.statements.importer import Choices, StatementOutcome, book_statements
+from ledger.statements.importer import Choices, StatementOutcome
 from ledger.statements.model import StatementFile
 from ledger.transaction import Transaction
 
@@ -31,7 +32,7 @@ class Statements(NamedTuple):
         results: list[StatementOutcome] = []
 
         def work() -> Outcome:
-            results.append(book_statements(transaction, self.files, choices))
+            results.append(import_statements(transaction, self.files, choices))
             return results[0].booked
 
         outcome = with_tables(transaction, self.tables, self.options.remember, work)

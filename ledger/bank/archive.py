@@ -120,7 +120,8 @@ def save_matches(transaction: Transaction, matches: dict[int, list[int]], booked
     """By entry, its steps."""
     if matches:
         rows = [(number, step_id, int(booked)) for number, steps in matches.items() for step_id in steps]
+        before = match_states(transaction, near := bank_match.c.entry_id.between(min(matches), max(matches)))
         transaction.direct.insert(bank_match, rows)
-        states = match_states(transaction, bank_match.c.entry_id.between(min(matches), max(matches)))
-        changes = (trail.Change(MATCH, f"B{number}", "match", None, states[f"B{number}"]) for number in matches)
+        after, names = match_states(transaction, near), (f"B{number}" for number in matches)
+        changes = (trail.Change(MATCH, name, "match", before.get(name), after[name]) for name in names)
         trail.record_all(transaction, changes)

@@ -32,6 +32,8 @@ class BankOutcome:
     breaks: int = 0
 
     def summary(self, dry_run: bool = False) -> str:
+        if self.booked.waits_as:
+            return self.booked.summary("entry", dry_run)
         if not self.statements:
             return f"The book already has this. {self.booked.other_change or 'Nothing changed.'}"
         counts = (

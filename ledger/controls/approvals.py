@@ -6,10 +6,11 @@ from typing import Any
 from ledger.controls import held_back
 from ledger.controls.four_eyes import Controlled
 from ledger.controls.held_back import APPROVE, REJECT, HeldBack
-from ledger.controls.reasons import FOR_SUPERVISORS
+from ledger.controls.reasons import FOR_SUPERVISORS, LOOSENING
 from ledger.controls.users import CLERK, SUPERVISOR, has_role, require
 from ledger.outcome import Outcome
 from ledger.problems import refusal
+from ledger.storage.postgres import may_write_controls
 from ledger.transaction import Transaction
 from ledger.values import check_reason
 
@@ -28,6 +29,9 @@ def approve(transaction: Transaction, number: int, bookings: Iterable[Controlled
         raise refusal(f"{approver} made number {number}, and cannot also approve it.", "Ask a colleague.")
     if not has_role(transaction, held.maker, CLERK):
         raise refusal(f"Its maker, {held.maker}, may no longer book.", "Reject it, and have it made anew.")
+    if LOOSENING in held.reasons and not may_write_controls(transaction.connection):
+        held_back.decide(transaction, number, APPROVE, steps=held_back.CONSENT)
+        return Outcome(other_change=f"Your login cannot change the controls, so {held.maker} must now repeat it.")
     booking = {one.action: one for one in bookings}[held.action]
     transaction.user, transaction.approver, transaction.sensitive = held.maker, approver, {}
     try:
@@ -38,6 +42,7 @@ def approve(transaction: Transaction, number: int, bookings: Iterable[Controlled
         for reason in FOR_SUPERVISORS & transaction.sensitive.keys():
             require(transaction, SUPERVISOR, f"approving a clerk's {reason}")
     held_back.decide(transaction, number, APPROVE, steps=outcome.steps)
+    outcome.understood = held.summary
     return outcome
 
 

@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 
 from ledger.evidence import trail
-from ledger.storage.tables import approval, decision
+from ledger.storage import tables
+from ledger.storage.tables import approval, decision, held_code
 from ledger.transaction import Transaction
 
 SUBJECT = "approval"
 APPROVE, REJECT = "approve", "reject"
+# In place of its steps, for what its maker must still carry out.
+CONSENT = range(-1, -1)
 
 
 class HeldBack(NamedTuple):
@@ -59,6 +62,27 @@ def decide(transaction: Transaction, number: int, verdict: str, reason: str = ""
     what = {"verdict": verdict, "reason": reason, "first_step": steps.start, "steps": len(steps)}
     transaction.execute(decision.insert().values(approval_id=number, **who, **what))
     trail.record(transaction, SUBJECT, str(number), verdict, None, _decided(verdict, reason, steps.start, len(steps)))
+    drop_codes(transaction)
+
+
+def awaited_codes(transaction: Transaction) -> set[str]:
+    return {name for one in waiting(transaction) if (name := one.arguments.get("held_code"))}
+
+
+def drop_codes(transaction: Transaction) -> None:
+    """A personal code is held only while a request waits with it."""
+    if transaction.scalar(select(held_code.c.digest).limit(1)):
+        transaction.execute(held_code.delete().where(held_code.c.digest.not_in(awaited_codes(transaction))))
+
+
+def consented(transaction: Transaction) -> HeldBack | None:
+    """What a clerk has just approved, and could not carry out with a clerk's rights in the database."""
+    rows = tables.trail
+    controls = rows.c.subject.in_((SUBJECT, "user", "bank-account")) | rows.c.key.startswith("four-eyes")
+    last = transaction.execute(select(rows).where(controls).order_by(rows.c.id.desc()).limit(1)).first()
+    if not last or last.after != trail.as_text(_decided(APPROVE, "", CONSENT.start, 0)):
+        return None
+    return _read(transaction.execute(select(approval).where(approval.c.id == int(last.key))).one())
 
 
 def history(transaction: Transaction) -> Iterator[trail.Line]:

@@ -54,3 +54,9 @@ def set_role(transaction: Transaction, name: str, role: str | None) -> None:
         transaction.execute(book_user.insert().values(name=name, role=role))
     states = ({"role": held} if held else None for held in (known.get(name), role))
     trail.record(transaction, "user", name, "set" if role else "remove", *states)
+
+
+def has_second_person(transaction: Transaction) -> bool:
+    """Whether four eyes are on, and someone else is there to be the second pair."""
+    others = (role for name, role in roles(transaction).items() if name != transaction.user)
+    return transaction.settings.four_eyes and any(role != AUDITOR for role in others)

@@ -85,13 +85,13 @@ def add_shares(
     deal: int | None = None,
 ) -> None:
     """A client's tax stands on their first row."""
-    unplaced, rows = dict(taxes), []
+    unplaced, rows, before = dict(taxes), [], states(transaction, entitlement.c.event_id == number)
     for row_id, (key, share) in enumerate(shares.items(), transaction.next_id(entitlement)):
         rate = plain(rates[key.client]) if key.client in rates else ""
         rows.append((row_id, number, step_id, kind, deal, *key[1:], *share, unplaced.pop(key.client, 0), rate))
     transaction.direct.insert(entitlement, rows)
     for name, state in states(transaction, entitlement.c.event_id == number).items():
-        trail.record(transaction, SUBJECT, name, kind, None, state)
+        trail.record(transaction, SUBJECT, name, kind, before.get(name), state)
 
 
 def states(transaction: Transaction, *wanted: Condition) -> dict[str, trail.State]:

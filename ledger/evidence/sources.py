@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy import select, union
 
+from ledger.evidence import witness
 from ledger.problems import refusal
 from ledger.storage.tables import bank_statement, source, statement, step
 from ledger.transaction import Transaction
@@ -41,7 +42,9 @@ def register(transaction: Transaction, name: str, digest: str, content: bytes | 
     if number := transaction.scalar(same):
         return find(transaction, number)._replace(name=name)
     who = {"recorded_at": transaction.now, "recorded_by": transaction.user}
+    name = name.encode(errors="replace").decode()
     number = transaction.add(source, name=name, sha256=digest, content=content, **who)
+    witness.note_source(transaction, number)
     return Source(number, name, digest)
 
 

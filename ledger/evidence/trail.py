@@ -1,16 +1,19 @@
 """The audit trail: every change outside the entries, with who made it, when, and the state before and after."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from ledger.evidence import chain
+from ledger.problems import refusal
 from ledger.storage.tables import trail
 from ledger.transaction import Transaction
 
 State = Mapping[str, object]
+# The subjects whose lines tell of something that happened, and not of a state that the book keeps.
+_HAPPENINGS = frozenset({"approval", "book", "break", "day", "estonian-order", "export", "grants", "settlement"})
 
 
 class Change(NamedTuple):
@@ -39,11 +42,26 @@ def as_text(state: State | None) -> str:
     )
 
 
+def _check_unedited(transaction: Transaction, changes: Sequence[Change]) -> None:
+    """A change would otherwise adopt an edit that was made outside Tierbook, and `verify` would no longer see it."""
+    for subject in {change.subject for change in changes} - _HAPPENINGS:
+        before = {change.key: as_text(change.before) for change in reversed(changes) if change.subject == subject}
+        keys = list(before)
+        for start in range(0, len(keys), 500):
+            own = trail.c.subject == subject, trail.c.key.in_(keys[start : start + 500])
+            latest = select(func.max(trail.c.id)).where(*own).group_by(trail.c.key)
+            last = {row.key: row.after for row in transaction.execute(select(trail).where(trail.c.id.in_(latest)))}
+            for key in (key for key in keys[start : start + 500] if last.get(key, "") != before[key]):
+                cause = f"The {subject} '{key}' was changed outside Tierbook, and no change can build on that."
+                raise refusal(cause, f"Put it back as `tierbook trail --subject {subject}` shows, or restore a backup.")
+
+
 def record_all(transaction: Transaction, changes: Iterable[Change]) -> str:
     """Append to the trail, and return its newest hash."""
     last = transaction.execute(select(trail.c.id, trail.c.hash).order_by(trail.c.id.desc()).limit(1)).first()
     number, head = last or (0, chain.GENESIS)
-    rows = []
+    rows, changes = [], list(changes)
+    _check_unedited(transaction, changes)
     for change in changes:
         number += 1
         row = (number, transaction.now, transaction.user, *change[:3], as_text(change.before), as_text(change.after))

@@ -4,7 +4,7 @@ import re
 
 from sqlalchemy import select
 
-from ledger.controls.users import SUPERVISOR, require
+from ledger.controls.users import SUPERVISOR, has_second_person, require
 from ledger.evidence import trail
 from ledger.master_data import details
 from ledger.master_data.clients import find_client
@@ -86,3 +86,14 @@ def set_ibans(transaction: Transaction, client: str, given: str, adds: bool = Fa
     trail.record(transaction, OF_CLIENT, client, "set", *states)
     shared = Problem(f"{client} shares an IBAN with {listed(sharing)}, so money from it is assigned by hand.")
     return [*(one for _, warnings in checked for one in warnings), *[shared] * bool(sharing)]
+
+
+def add_ibans(transaction: Transaction, client: str, given: str, is_new: bool) -> list[Problem] | None:
+    """For a client whom the book had, that is a change, which may have to wait for a second person."""
+    if is_new or not has_second_person(transaction):
+        return set_ibans(transaction, client, given, adds=True)
+    known = clients_ibans(transaction, client).get(client, [])
+    if any(account_number(text) not in ("", "NONE", *known) for text in re.split("[,;]", given)):
+        remedy = f"Leave it out here, and run `tierbook clients change {client} --iban …`."
+        raise refusal(f"A new IBAN of {client} takes a second person.", remedy, "iban")
+    return None

@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Select, select
 from charts.accounts import OWNERSHIPS
 from ledger.evidence import trail
 from ledger.master_data import details
+from ledger.master_data.personal_codes import digest, new_salt, salts
 from ledger.outcome import Outcome
 from ledger.problems import Origin, Problem, Refusal, choose_from, counted, refusal, refuse_any
 from ledger.settings import Settings
@@ -105,9 +106,11 @@ def states(transaction: Transaction, code: str | None = None) -> dict[str, dict[
         query = select(table).order_by(*order)
         return transaction.execute(query.where(table.c.client == code) if code else query)
 
-    fields = ("name", "activity", "ownership", "personal_code")
+    fields = ("name", "activity", "ownership")
     found: dict[str, dict[str, Any]] = {
-        row.client: {name: getattr(row, name) for name in fields} | {"groups": [], "accounts": []}
+        row.client: {name: getattr(row, name) for name in fields}
+        | {"groups": [], "accounts": []}
+        | {"personal_code": digest(row.salt, row.personal_code)}
         for row in rows(client)
     }
     for row in rows(client_group, client_group.c.id):
@@ -149,7 +152,7 @@ def add_clients(transaction: Transaction, rows: Iterable[tuple[Client, Origin | 
             outcome.warnings.append(Problem(cause, "Use `tierbook clients change` to change them.", origin=origin))
     refuse_any(problems)
     numbered = enumerate(added.values(), transaction.next_id(client_group))
-    transaction.direct.insert(client, list(map(_row, added.values())))
+    transaction.direct.insert(client, [(*_row(new), new.personal_code and new_salt()) for new in added.values()])
     transaction.direct.insert(client_group, [(at, new.client, date.min, new.investor_group) for at, new in numbered])
     transaction.direct.insert(personal_account, [(code, 1, None, None, "") for code in added])
     after = states(transaction)
@@ -180,8 +183,10 @@ def change_client(transaction: Transaction, new: Client, since: date) -> list[Pr
         {field: (getattr(old, field), getattr(new, field)) for field in _DATED},
         transaction.settings.open_day(since),
     )
+    if new.personal_code != old.personal_code and not salts(transaction, new.client):
+        transaction.execute(client.update().where(client.c.client == new.client).values(salt=new_salt()))
     details.record(transaction, details.CLIENT, new.client, changes, day)
-    values = dict(zip(client.columns.keys()[1:], _row(find_client(transaction, new.client))[1:], strict=True))
+    values = dict(zip(client.columns.keys()[1:-1], _row(find_client(transaction, new.client))[1:], strict=True))
     transaction.execute(client.update().where(client.c.client == new.client).values(values))
     if new.investor_group != old.investor_group:
         transaction.settings.check_open(since)

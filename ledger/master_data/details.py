@@ -8,7 +8,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, func, select
 
 from ledger.evidence import trail
-from ledger.storage.tables import detail
+from ledger.master_data.personal_codes import digest
+from ledger.storage.tables import client, detail
 from ledger.transaction import Transaction
 
 SUBJECT = "detail"
@@ -39,9 +40,15 @@ def values_on(
 
 
 def states(transaction: Transaction, *wanted: ColumnElement[bool]) -> dict[str, trail.State]:
-    rows = transaction.execute(select(detail).where(*wanted).order_by(detail.c.subject, detail.c.key, detail.c.id))
+    salt = select(client.c.salt).where(client.c.client == detail.c.key, detail.c.field == "personal_code")
+    query = select(detail, salt.scalar_subquery().label("salt")).where(*wanted)
+    rows = transaction.execute(query.order_by(detail.c.subject, detail.c.key, detail.c.id))
     return {
-        name: {"values": [[row.field, None if row.since == date.min else row.since, row.value] for row in some]}
+        name: {
+            "values": [
+                [row.field, None if row.since == date.min else row.since, digest(row.salt, row.value)] for row in some
+            ]
+        }
         for name, some in groupby(rows, lambda row: f"{row.subject} {row.key}")
     }
 

@@ -16,7 +16,7 @@ from ledger.posting.directory import Directory, assigned_code
 from ledger.posting.legs import Legs
 from ledger.posting.positions import Position, Positions
 from ledger.posting.reservations import Reservations
-from ledger.posting.sensitive import described, sensitivity
+from ledger.posting.sensitive import Limits, described
 from ledger.posting.writer import Writer
 from ledger.problems import Origin, Problem, refuse_any
 from ledger.transaction import Transaction
@@ -52,7 +52,7 @@ class Batch:
         self.positions = Positions(transaction)
         self.reservations = Reservations(transaction, self.positions)
         self.writer = Writer(transaction, self.positions)
-        self.outcome = Outcome()
+        self.outcome, self._limits = Outcome(), Limits(transaction, self.writer.first_step)
         # The file that the steps now being booked come from.
         self.source: Source | None = None
         # Whether anything has gone from a pool to its owner, or back, and on which day at the latest.
@@ -111,8 +111,7 @@ class Batch:
         ))  # fmt: skip
         if progress.rules.partial_steps and progress.steps and not self._bundle:
             self.has_assigned, self.latest_day = True, max(day, self.latest_day)
-        brings_figures = not progress.steps or draft.name in progress.rules.partial_steps or progress.rules.arises
-        if reason := sensitivity(self.settings, terms, step, brings_figures):
+        if reason := self._limits.reason_for(progress, step):
             transaction.sensitive.setdefault(reason, []).append(described(terms, step))
         if not progress.steps:
             self.directory.add(progress)

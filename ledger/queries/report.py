@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 
+from ledger.problems import shown
 from ledger.values import folded
 
 # A row may hold more than the report's columns: keys for paging, and for opening what lies behind it.
@@ -70,6 +71,10 @@ class Report:
     # For a printed page: the lines under its title, and the tables to print in place of its own.
     preface: Sequence[str] = ()
     sections: Sequence["Report"] = ()
+
+    def __post_init__(self) -> None:
+        # A title may hold a file's name.
+        object.__setattr__(self, "title", shown(self.title))
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows(Page()))

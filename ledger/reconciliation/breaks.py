@@ -139,7 +139,7 @@ def annotate(
     note: str = "",
     explains: bool = False,
     day: date | None = None,
-) -> None:
+) -> Break:
     """Give a break an owner or a note. An explained break no longer holds up the close of the day that it is of."""
     # The book's difference from the bank changes with every day, and the day to close may not be the latest.
     settings = transaction.settings
@@ -156,3 +156,4 @@ def annotate(
     if not (note.strip() or (owner and not explains)):
         raise refusal("The note is missing.", "Say what was found, or what explains it.", "note")
     add_remark(transaction, found.id, EXPLAIN if explains else NOTE, owner, note, found.difference)
+    return found

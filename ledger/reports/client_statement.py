@@ -34,7 +34,7 @@ def _balances(transaction: Transaction, client: str, day: date) -> Counter[str]:
 
 def _lines(transaction: Transaction, client: str, first: date | None, last: date) -> list[Row]:
     """For each security and currency: the opening balance, each change of ownership, and the closing balance."""
-    opening = _balances(transaction, client, first - timedelta(1)) if first else Counter[str]()
+    opening = _balances(transaction, client, first - timedelta(1)) if first and first > date.min else Counter[str]()
     period, securities = Selection(first, last, client=client), all_securities(transaction, last)
     moves: dict[str, list[Row]] = {asset: [] for asset in +opening | -opening}
     for row in (*journal(transaction, period), *cash_journal(transaction, period)):

@@ -34,8 +34,8 @@ def _side(row: Row, side: str) -> str:
     return " ".join(filter(None, (row[side], row[f"{side}_client"], place and f"({place})")))
 
 
-def effects(transaction: Transaction, outcome: Outcome) -> Effects:
-    own, page = Selection(steps=outcome.steps), Page(limit=_MOST)
+def effects(transaction: Transaction, outcome: Outcome, most: int | None = _MOST) -> Effects:
+    own, page = Selection(steps=outcome.steps), Page(limit=most)
     found = [row | {"amount": row["quantity"]} for row in journal(transaction, own).rows(page)]
     found += cash_journal(transaction, own).rows(page)
     rows = [row | {side: _side(row, side) for side in ("debit", "credit")} | {"asset": row["isin"]} for row in found]

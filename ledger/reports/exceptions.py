@@ -1,5 +1,6 @@
-"""What a supervisor should look at: short sales, shortfalls, odd prices, reversals and corrections."""
+"""What a supervisor should look at: short sales, shortfalls, odd prices, corrections and changed controls."""
 
+import json
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -23,6 +24,7 @@ from ledger.storage.tables import (
     security,
     span,
     step,
+    trail,
 )
 from ledger.transaction import Transaction
 from ledger.values import money
@@ -66,6 +68,32 @@ def _odd_money(transaction: Transaction, selection: Selection) -> Iterator[Row]:
             }  # fmt: skip
 
 
+def _of_controls(transaction: Transaction, selection: Selection) -> Iterator[Row]:
+    """A reopening is of the day that it reopened, and a change of the day on which it was made."""
+    is_change = trail.c.subject.in_(("user", "grants", "book")) | (trail.c.action == "unlink")
+    is_change |= (trail.c.subject == "setting") & trail.c.key.startswith("four-eyes")
+    for row in transaction.execute(select(trail).where(is_change | (trail.c.action == "reopen")).order_by(trail.c.id)):
+        before, after = (json.loads(text or "{}") for text in (row.before, row.after))
+        if row.action == "reopen":
+            kind, day, reason = "reopening", row.key, after["reason"]
+        else:
+            old, new = (", ".join(map(str, state.values())) or "none" for state in (before, after))
+            reason = (
+                f"{row.action} from {after['from']}"
+                if row.subject == "book"
+                else f"{row.subject} {row.key}: {old} to {new}"
+            )
+            kind, day = "change of controls", row.recorded_at[:10]
+        if str(selection.first or date.min) <= day <= str(selection.last or date.max):
+            blank = dict.fromkeys(("reference", "client", "isin", "quantity", "amount", "operation_id"))
+            yield blank | {
+                "kind": kind,
+                "date": date.fromisoformat(day),
+                "recorded_by": row.recorded_by,
+                "reason": reason,
+            }
+
+
 def exceptions(transaction: Transaction, selection: Selection) -> Report:
     """Open short sales and cash shortfalls at the period's end, and the period's reversals and manual entries."""
     check_selection(transaction, selection)
@@ -84,7 +112,7 @@ def exceptions(transaction: Transaction, selection: Selection) -> Report:
     ):
         query = select(step, *operation.c["reference", "isin"]).join(operation).where(*conditions)
         rows += [row._asdict() | {"kind": kind, "date": row.day, "amount": None} for row in transaction.execute(query)]
-    rows += _odd_money(transaction, selection)
+    rows += [*_odd_money(transaction, selection), *_of_controls(transaction, selection)]
     balance = balance_on(day)
     blank = dict.fromkeys(("reference", "quantity", "reason", "recorded_by", "operation_id"))
     shortfalls = select(*account.c["client", "asset", "last_day"], balance).where(

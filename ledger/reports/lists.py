@@ -11,7 +11,9 @@ from ledger.controls.users import roles
 from ledger.master_data import details
 from ledger.master_data.bank_accounts import clients_ibans
 from ledger.master_data.clients import clients_on, find_client
+from ledger.master_data.erasing import ERASED, erased
 from ledger.master_data.layouts import all_layouts
+from ledger.master_data.personal_codes import masked
 from ledger.master_data.securities import securities_on
 from ledger.master_data.tickers import all_tickers
 from ledger.model.layout import SEEN
@@ -113,15 +115,24 @@ def statement_lines(transaction: Transaction, number: int) -> Report:
     )
 
 
-def audit_trail(transaction: Transaction, subject: str = "", key: str = "") -> Report:
-    trail = tables.trail
+def audit_trail(
+    transaction: Transaction, subject: str = "", key: str = "", lines: range = range(2**31 - 1), masks: bool = False
+) -> Report:
+    """`masks` hides the personal codes that the first format recorded. An erased client's details are never shown."""
+    trail, gone = tables.trail, erased(transaction)
+    hidden = {pair for code in gone for pair in (("client", code), ("client-iban", code), ("detail", f"client {code}"))}
     query = select(trail).where(
-        *(trail.c[name] == value for name, value in (("subject", subject), ("key", key)) if value)
+        trail.c.id.between(lines.start, lines.stop - 1),
+        *(trail.c[name] == value for name, value in (("subject", subject), ("key", key)) if value),
     )
     text = func.lower(trail.c.subject + " " + trail.c.key + " " + trail.c.recorded_by + " " + trail.c.action)
 
     def rows(page: Page) -> Iterator[Row]:
-        return paged(transaction, query.where(holding_words(text, page.search)), {"id": trail.c.id}, page)
+        for row in paged(transaction, query.where(holding_words(text, page.search)), {"id": trail.c.id}, page):
+            is_request = row["subject"] == "approval" and any(f'"client": "{code}"' in row["after"] for code in gone)
+            if (row["subject"], row["key"]) in hidden or (is_request and '"change-client"' in row["after"]):
+                row |= {side: row[side] and ERASED for side in ("before", "after")}
+            yield row | {side: masked(row[side]) for side in ("before", "after") if masks}
 
     return Report("Audit trail", columns("id% recorded_at recorded_by subject key action after before (hash)"), rows)
 

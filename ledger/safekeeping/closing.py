@@ -9,7 +9,7 @@ from sqlalchemy import select
 from ledger.bank.pairing import keep_pairs
 from ledger.controls.held_back import waiting
 from ledger.controls.users import SUPERVISOR, require
-from ledger.evidence import trail
+from ledger.evidence import trail, witness
 from ledger.master_data.setting_changes import store_setting
 from ledger.posting.writer import head
 from ledger.problems import Problem, counted, refusal, refuse_any
@@ -48,7 +48,13 @@ def _seals(transaction: Transaction) -> list[tuple[str, str]]:
 def _mark(transaction: Transaction, day: date, action: str, closed_through: str, reason: str = "") -> str:
     store_setting(transaction, "closed-through", closed_through)
     number, newest = head(transaction)
-    state = {"closed_through": closed_through, "step": number, "hash": newest, "reason": reason}
+    state = {
+        "closed_through": closed_through,
+        "step": number,
+        "hash": newest,
+        "reason": reason,
+        "witness": witness.head(transaction),
+    }
     found = {"checkpoint": checkpoint_now(transaction)._asdict()} if action == "close" else {}
     return trail.record(transaction, "day", str(day), action, None, state | found)
 
@@ -91,3 +97,16 @@ def reopen_day(transaction: Transaction, reason: str) -> date:
     earlier = _seals(transaction)[:-1]
     _mark(transaction, day, "reopen", earlier[-1][0] if earlier else "", reason)
     return day
+
+
+def lines_of_period(transaction: Transaction, first: date, last: date) -> range:
+    """The trail from the last closing before the period to the one that closed it, with any reopening of its days."""
+    rows = tables.trail
+    days = transaction.execute(
+        select(*rows.c["id", "key", "action"]).where(rows.c.subject == "day").order_by(rows.c.id)
+    ).all()
+    touched = min((row.id for row in days if row.key >= str(first)), default=2**31 - 1)
+    reopened = max((row.id for row in days if row.action == "reopen" and row.key <= str(last)), default=0)
+    start = max((row.id for row in days if row.id < touched), default=0)
+    closings = (row.id for row in days if row.action == "close" and row.key >= str(last) and row.id > reopened)
+    return range(start + 1, min(closings, default=2**31 - 2) + 1)

@@ -1,22 +1,26 @@
-"""Copying a whole book: backing it up, restoring it, and moving it to another database."""
+"""Copying a whole book: backing it up and restoring it."""
 
+import shutil
 import sqlite3
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from sqlalchemy import select
 
 from ledger.book import Book, database_at, new_database
-from ledger.controls.users import SUPERVISOR, require
+from ledger.controls.users import SUPERVISOR, has_role, require
 from ledger.evidence import trail
 from ledger.master_data.setting_changes import store_setting
+from ledger.posting.writer import head
 from ledger.problems import Problem, Refusal, refusal
 from ledger.safekeeping.verification.verify import Verdict, verify
 from ledger.storage import schema, tables
 from ledger.storage.database import Database
-from ledger.storage.files import placed_when_complete
+from ledger.storage.files import Rights, is_database, placed_when_complete
 from ledger.storage.sqlite import SqliteFile
+from ledger.storage.watch import committing
 from ledger.transaction import OnProgress, Transaction, quietly
 
 
@@ -46,81 +50,103 @@ def _copy_to_file(book: Book, path: Path) -> None:
         _fill(transaction, Transaction(connection, book.user))
 
 
-def back_up(book: Book, target: Path, overwrite: bool = False, on_progress: OnProgress = quietly) -> Verdict:
-    """A backup is a book in a SQLite file, whichever database it came from."""
+def has_work_beyond(one: Transaction, other: Transaction) -> bool:
+    """Whether the first has a step or a change that the other lacks. Notes of exports and copies are no work."""
+    rows, (number, newest) = tables.trail, head(one)
+    is_work = rows.c.subject.not_in(("export", "book", "grants")) & (rows.c.key != "moved-to")
+    last = one.execute(select(rows.c.id, rows.c.hash).where(is_work).order_by(rows.c.id.desc()).limit(1)).one()
+    has_step = not number or other.scalar(select(tables.step.c.hash).where(tables.step.c.id == number)) == newest
+    return not (has_step and other.scalar(select(rows.c.hash).where(rows.c.id == last.id)) == last.hash)
+
+
+def _beside(path: Path, why: str) -> Path:
+    return path.with_name(f"{path.name}.before-{why}-{datetime.now():%Y%m%d-%H%M%S-%f}")
+
+
+def _would_lose(copy: Transaction, target: Path) -> bool:
+    """An earlier backup of the same book has nothing that the new one lacks."""
+    try:
+        with Book(SqliteFile(target, read_only=True), copy.user).read() as there:
+            has_more, is_later = has_work_beyond(there, copy), not has_work_beyond(copy, there)
+    except Refusal:
+        return True
+    if has_more and is_later:
+        remedy = "Are the two names swapped? To go back to an older state, use `tierbook restore`."
+        raise refusal(f"{target} is a later state of this book, and was left alone.", remedy, "output")
+    return has_more
+
+
+def back_up(
+    book: Book, target: Path, overwrite: bool = False, on_progress: OnProgress = quietly
+) -> tuple[Verdict, Path | None]:
+    """A backup is a book in a SQLite file, whichever database it came from. Also returns where it kept another book."""
     if isinstance(book.database, SqliteFile) and target.exists() and target.samefile(book.database.path):
         raise refusal(f"{target} is the book itself.", "Choose another name.", "output")
-    with placed_when_complete(target, overwrite, over_a_book=True) as scratch:
+    with placed_when_complete(target, overwrite, over_a_book=True, rights=book.rights) as scratch:
         _copy_to_file(book, scratch)
         with Book(SqliteFile(scratch), book.user).read() as copy:
-            return _sound(copy, "The copy", on_progress)
+            verdict, kept = _sound(copy, "The copy", on_progress), None
+            if target.exists() and is_database(target) and _would_lose(copy, target):
+                with placed_when_complete(kept := _beside(target, "backup"), rights=Rights.of(target)) as aside:
+                    shutil.copyfile(target, aside)
+    return verdict, kept
 
 
-def _set_aside(database: SqliteFile) -> Path:
-    """The book that a restore displaces is kept as it is, with the journal that it may need."""
+class OtherFirm(Refusal):
+    """The backup is not of the firm whose book it would replace."""
+
+
+def _check_displaced(database: SqliteFile, backup: Transaction, other_firm: bool) -> None:
     try:
         # A writer's turn waits for other writers, and undoes a booking that was interrupted.
         with database.transaction(write=True, keep=False):
             book = Book.open(database.path, read_only=True)
-    except Refusal as refused:
-        if refused.problems == database.busy().problems:
+        with book.read() as transaction:
+            ours, is_allowed = transaction.settings, has_role(transaction, transaction.user, SUPERVISOR)
+    except (Refusal, KeyError, ValueError) as error:
+        if isinstance(error, Refusal) and error.problems == database.busy().problems:
             raise
-        book = None  # Nothing can be asked of a file that is not a whole book.
-    if book:
+        return  # Nothing can be asked of a file that is not a whole book.
+    if not is_allowed:
         with book.read() as transaction:
             require(transaction, SUPERVISOR, "restoring over the book")
-    kept = database.path.with_name(f"{database.path.name}.before-restore-{datetime.now():%Y%m%d-%H%M%S-%f}")
-    for suffix in ("", "-journal"):
-        if (part := Path(f"{database.path}{suffix}")).exists():
-            part.rename(f"{kept}{suffix}")
-    return kept
+    theirs = backup.settings
+    if (ours.participant, ours.role) != (theirs.participant, theirs.role) and not other_firm:
+        cause = (
+            f"The backup is of {theirs.name} ({theirs.participant}), and {book} is of {ours.name} ({ours.participant})."
+        )
+        raise OtherFirm([Problem(cause, "If that is what you mean, give --other-firm.")])
 
 
 def restore(
-    backup: Path, location: str, overwrite: bool = False, on_progress: OnProgress = quietly
-) -> tuple[Verdict, Path | None]:
-    """Returns the backup's verdict, and where the displaced book is kept."""
-    source, database = Book.open(backup, read_only=True), database_at(location)
-    if isinstance(database, SqliteFile) and database.path.exists():
-        if database.path.samefile(backup):
-            raise refusal(f"{backup} is the book itself.", "Name the book to restore with --book.")
-        if not overwrite:
-            raise refusal(
-                f"{database} already exists.",
-                "Name another with --book, or give --overwrite; the old one is kept beside it.",
-            )
+    backup: Path, location: str, overwrite: bool = False, on_progress: OnProgress = quietly, other_firm: bool = False
+) -> tuple[Verdict, Path | None, str]:
+    """Returns the backup's verdict, where the displaced book is kept, and where the backup's book had moved to."""
+    source, database, kept = Book.open(backup, read_only=True), database_at(location), None
+    taken = database if isinstance(database, SqliteFile) and database.path.exists() else None
+    if taken and taken.path.samefile(backup):
+        raise refusal(f"{backup} is the book itself.", "Name the book to restore with --book.")
+    if taken and not overwrite:
+        remedy = "Name another with --book, or give --overwrite; the old one is kept beside it."
+        raise refusal(f"{database} already exists.", remedy)
     with source.read() as transaction:
         verdict = _sound(transaction, "The backup", on_progress)
-        kept = None
-        if isinstance(database, SqliteFile) and database.path.exists():
-            fresh = SqliteFile(database.path.with_name(f".{database.path.name}.restoring"))
-            fresh.path.unlink(missing_ok=True)
-            try:
-                _copy(transaction, fresh, "restore", str(backup))
-                kept = _set_aside(database)
-                fresh.path.rename(database.path)
-            finally:
-                fresh.path.unlink(missing_ok=True)
+        if taken:
+            _check_displaced(taken, transaction, other_firm)
+            with TemporaryDirectory(dir=taken.path.parent, prefix=".restoring-") as folder:
+                copy_into(transaction, fresh := SqliteFile(Path(folder, "book.db")), "restore", str(backup), Rights())
+                with committing():
+                    taken.take_over(fresh.path, kept := _beside(taken.path, "restore"))
         else:
-            _copy(transaction, database, "restore", str(backup))
-    return verdict, kept
+            copy_into(transaction, database, "restore", str(backup), Rights.of(backup))
+        return verdict, kept, transaction.settings.values.get("moved-to", "")
 
 
-def _copy(source: Transaction, database: Database, action: str, origin: str) -> Verdict:
-    with new_database(database) as target:
+def copy_into(source: Transaction, database: Database, action: str, origin: str, rights: Rights) -> Verdict:
+    with new_database(database, rights) as target:
         _fill(source, target)
         verdict = _sound(target, "The copy", quietly)
         trail.record(target, "book", "", action, None, {"from": origin, "hash": verdict.head})
+        if target.settings.values.get("moved-to"):
+            store_setting(target, "moved-to", "")
         return verdict
-
-
-def move(book: Book, location: str) -> tuple[Verdict, str]:
-    """Copy the book with its chain, and leave the old one for reading only. Nobody can book meanwhile."""
-    database = database_at(location)
-    if str(database) == str(book):
-        raise refusal("The book is already there.", "Name a new, empty database.")
-    with book.write() as transaction:
-        require(transaction, SUPERVISOR, "moving the book")
-        verdict = _copy(transaction, database, "move", str(book))
-        store_setting(transaction, "moved-to", str(database))
-    return verdict, str(database)

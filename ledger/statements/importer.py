@@ -44,6 +44,8 @@ class StatementOutcome:
     breaks: int = 0
 
     def summary(self, dry_run: bool = False) -> str:
+        if self.booked.waits_as:
+            return self.booked.summary("line", dry_run)
         return f"{self._counts(dry_run)} {self.booked.other_change * (not dry_run)}".rstrip()
 
     def _counts(self, dry_run: bool) -> str:

@@ -10,6 +10,7 @@ from sqlalchemy import bindparam, exists, literal_column, select
 from charts.accounts import DEPOSITORY
 from charts.correspondence import UNIDENTIFIED
 from charts.rules import SUSPENDED, Step
+from ledger.evidence import witness
 from ledger.model.movement import Movement, Place
 from ledger.model.progress import Progress
 from ledger.model.records import Correspondence, StepRecord
@@ -117,7 +118,7 @@ class Matcher:
 
     def save(self) -> None:
         self.batch.save()
-        self.batch.transaction.direct.insert(match, self._matches)
+        witness.add_matches(self.batch.transaction, self._matches)
         self._matches = []
 
     def forget(self) -> None:

@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from sqlalchemy import Connection, Engine
 from sqlalchemy.exc import DBAPIError
 
 from ledger.problems import Refusal, refusal
+from ledger.storage.direct import closing_cursors
+from ledger.storage.watch import committing
 
 WAIT_SECONDS = 60.0
 
@@ -33,13 +35,15 @@ class Database(ABC):
         """Who is acting. Tierbook keeps no passwords, and takes the word of the system that let them in."""
 
     @contextmanager
-    def transaction(self, write: bool, keep: bool = True) -> Iterator[Connection]:
+    def transaction(self, write: bool, keep: bool = True, is_work: bool = False) -> Iterator[Connection]:
+        """`is_work` marks what a person asked for, as against an upgrade or a note in the trail."""
         try:
-            with self.engine.connect() as connection:
+            with self.engine.connect() as connection, closing_cursors(connection):
                 self.begin(connection, write)
                 yield connection
                 if write and keep:
-                    connection.commit()
+                    with committing() if is_work else nullcontext():
+                        connection.commit()
         except (DBAPIError, self.errors) as error:
             raise self.explained((error.orig if isinstance(error, DBAPIError) else None) or error) from None
 

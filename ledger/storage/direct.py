@@ -3,12 +3,14 @@
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import chain, count
 from operator import itemgetter
 from typing import Any, NamedTuple
+from weakref import WeakSet
 
-from sqlalchemy import ClauseElement, Connection, Dialect, Select, Table
+from sqlalchemy import ClauseElement, Connection, Dialect, Select, Table, event
 from sqlalchemy.sql.compiler import SQLCompiler
 
 Values = Sequence[Any]
@@ -63,12 +65,31 @@ def _converted(rows: list[Any], converters: list[tuple[int, Callable[[Any], Any]
     return lists
 
 
+@contextmanager
+def closing_cursors(connection: Connection) -> Iterator[None]:
+    """SQLite keeps its file open for as long as any cursor has a statement, and Windows cannot then rename it."""
+    cursors = connection.info["cursors"] = WeakSet[Any]()
+    if connection.dialect.name == "sqlite":
+        event.listen(connection, "before_cursor_execute", lambda _, cursor, *rest: cursors.add(cursor))
+    try:
+        yield
+    finally:
+        for cursor in list(cursors) if connection.dialect.name == "sqlite" else ():
+            with suppress(sqlite3.Error):
+                cursor.close()
+
+
 class Direct:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._dialect = connection.dialect
-        self._cursor = connection.connection.cursor()
+        self._cursor = self._new_cursor()
         self._inserting: Future[None] | None = None
+
+    def _new_cursor(self, *names: str) -> Any:
+        cursor = self._connection.connection.cursor(*names)
+        self._connection.info.get("cursors", set()).add(cursor)
+        return cursor
 
     def rows(self, prepared: Prepared, *values: Any) -> list[Any]:
         sql, arrange, converters = prepared.compiled(self._dialect)
@@ -85,7 +106,7 @@ class Direct:
         self.wait()
         # PostgreSQL's driver reads all rows at once unless the cursor has a name.
         names = () if self._dialect.name == "sqlite" else (f"stream_{next(_STREAMS)}",)
-        cursor = self._connection.connection.cursor(*names)
+        cursor = self._new_cursor(*names)
         cursor.execute(sql, arrange(values))
         while rows := cursor.fetchmany(2000):
             yield rows

@@ -16,7 +16,17 @@ from ledger.storage.database import WAIT_SECONDS, Database
 _LOCK = 0x54696572
 # A hash covers dates as text.
 _ALWAYS = "SET LOCAL jit = off; SET LOCAL datestyle = 'ISO'"
-_FOR_SUPERVISORS = ("book_user", "code")
+_FOR_SUPERVISORS = ("book_user", "code", "setting", "bank_account", "tax_rate")
+# All that a clerk may do to the settings: move the closed day, or a practice book's today, forward.
+_ADVANCE = """
+CREATE OR REPLACE FUNCTION advance_day(which text, day date) RETURNS void
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = {schema}, pg_temp AS $$BEGIN
+IF which NOT IN ('closed-through', 'today') OR EXISTS (
+    SELECT FROM setting WHERE name = which AND value COLLATE "C" > to_char(day, 'YYYY-MM-DD')
+) THEN RAISE insufficient_privilege; END IF;
+DELETE FROM setting WHERE name = which;
+INSERT INTO setting VALUES (which, to_char(day, 'YYYY-MM-DD'));
+END$$"""
 
 
 class Postgres(Database):
@@ -100,6 +110,13 @@ class Postgres(Database):
         return refusal(f"The database {self} reported: {text}.", "Try again, then run `tierbook verify`.")
 
 
+def may_write_controls(connection: Connection) -> bool:
+    if connection.dialect.name != "postgresql":
+        return True
+    may = "SELECT has_table_privilege('setting', 'INSERT') AND has_table_privilege('book_user', 'INSERT')"
+    return bool(connection.exec_driver_sql(may).scalar())
+
+
 def grant_like(connection: Connection, table: str, model: str) -> None:
     """Give a new table the owner and the rights that an older one has."""
     if connection.dialect.name != "postgresql":
@@ -129,13 +146,16 @@ def grant(connection: Connection, roles: Mapping[str, str], removed: Iterable[st
         ", ".join(map(quote, [*names, "alembic_version"])),
         quote(str(run("SELECT current_schema()").scalar())),
     )
-    run(f"REVOKE ALL ON {everything} FROM PUBLIC")
+    run(_ADVANCE.format(schema=schema))
+    run(f"ALTER FUNCTION advance_day OWNER TO {quote(owner)}")
+    run(f"REVOKE ALL ON {everything} FROM PUBLIC; REVOKE ALL ON FUNCTION advance_day FROM PUBLIC")
     for name in sorted((roles.keys() | set(removed)) & logins - {owner}):
         login, role = quote(name), roles.get(name)
-        run(f"REVOKE ALL ON {everything} FROM {login}")
+        run(f"REVOKE ALL ON {everything} FROM {login}; REVOKE ALL ON FUNCTION advance_day FROM {login}")
         if role:
             run(f"GRANT USAGE ON SCHEMA {schema} TO {login}; GRANT SELECT ON {everything} TO {login}")
         if role in ("clerk", "supervisor"):
+            run(f"GRANT EXECUTE ON FUNCTION advance_day TO {login}")
             own = [table for table in names if role == "supervisor" or table not in _FOR_SUPERVISORS]
             run(f"GRANT INSERT ON {', '.join(map(quote, own))} TO {login}")
             run(

@@ -1,18 +1,20 @@
 """A book in a SQLite file."""
 
-import getpass
 import os
+import shutil
 import sqlite3
 import sys
 from contextlib import closing
 from datetime import date
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from sqlalchemy import Connection, NullPool, create_engine
 
 from ledger.problems import Refusal, refusal
 from ledger.storage.database import WAIT_SECONDS, Database
+from ledger.storage.files import Rights, placed_when_complete
 
 sqlite3.register_adapter(date, cache(date.isoformat))
 # Without an adapter, the driver searches for one at every NULL.
@@ -21,7 +23,8 @@ sqlite3.register_adapter(type(None), {None: None}.get)
 
 def system_login() -> str:
     if sys.platform == "win32":
-        return getpass.getuser()
+        # From the system itself, and not from %USERNAME%, which anyone can set.
+        return os.getlogin()
     import pwd
 
     try:
@@ -29,6 +32,12 @@ def system_login() -> str:
         return pwd.getpwuid(os.getuid()).pw_name
     except KeyError:
         return f"uid-{os.getuid()}"
+
+
+def uri_of(path: PurePath) -> str:
+    """SQLite takes no host, so a Windows share's server goes into the path."""
+    text = path.as_posix()
+    return f"file://{'/' * (not text.startswith('/'))}{quote(os.fsencode(text), safe='/:')}"
 
 
 class SqliteFile(Database):
@@ -46,7 +55,7 @@ class SqliteFile(Database):
         return system_login()
 
     def connect(self) -> sqlite3.Connection:
-        address = f"{self.path.absolute().as_uri()}?mode={'ro' if self.read_only else 'rw'}"
+        address = f"{uri_of(self.path.absolute())}?mode={'ro' if self.read_only else 'rw'}"
         # The driver's own transactions do not cover a SELECT, so a balance check would be unprotected.
         connection = sqlite3.connect(
             address, uri=True, timeout=self.wait_seconds, isolation_level=None, check_same_thread=False
@@ -64,6 +73,33 @@ class SqliteFile(Database):
             original.execute("BEGIN")
             original.execute("SELECT count(*) FROM sqlite_master")
             original.backup(copy)
+
+    def take_over(self, fresh: Path, kept: Path) -> None:
+        """Copy this file to `kept`, and fill it from `fresh`. It stays the same file, with its rights and links."""
+        try:
+            with closing(self.connect()) as own, closing(sqlite3.connect(fresh)) as new:
+                own.executescript("PRAGMA locking_mode=EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT")
+                with (
+                    placed_when_complete(kept, rights=Rights.of(self.path)) as scratch,
+                    closing(sqlite3.connect(scratch)) as copy,
+                ):
+                    own.backup(copy)
+                new.backup(own)
+        except sqlite3.Error as error:
+            if not getattr(error, "sqlite_errorname", "").startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT")):
+                raise self.explained(error) from None
+            self._overwrite(fresh, kept)
+
+    def _overwrite(self, fresh: Path, kept: Path) -> None:
+        """A file that SQLite cannot read is kept byte for byte, with the journal that it may need."""
+        with placed_when_complete(kept, overwrite=True, over_a_book=True, rights=Rights.of(self.path)) as scratch:
+            shutil.copyfile(self.path, scratch)
+        if (journal := Path(f"{self.path}-journal")).exists():
+            journal.rename(f"{kept}-journal")
+        with self.path.open("wb") as own, fresh.open("rb") as new:
+            shutil.copyfileobj(new, own)
+            own.flush()
+            os.fsync(own.fileno())
 
     def begin(self, connection: Connection, write: bool) -> None:
         # In kilobytes. A writer keeps its changed pages in the cache for as long as they fit.

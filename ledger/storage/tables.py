@@ -68,6 +68,17 @@ class Client(SQLModel, table=True):
     activity: str
     ownership: str
     personal_code: str
+    # The key of the digest by which the trail knows the code. Empty where the first format put the code itself there.
+    salt: str = _added("")
+
+
+class HeldCode(SQLModel, table=True):
+    """A personal code that waits for approval. The request, which can never be erased, has only its digest."""
+
+    __tablename__ = "held_code"
+    digest: str = Field(primary_key=True)
+    salt: str
+    code: str
 
 
 class ClientGroup(SQLModel, table=True):
@@ -270,6 +281,16 @@ class Source(SQLModel, table=True):
     content: bytes | None
     recorded_at: str
     recorded_by: str
+
+
+class Witness(SQLModel, table=True):
+    """A chain of its own over the records that neither the steps' nor the trail's covers: sources and matches."""
+
+    id: int = Field(primary_key=True)
+    subject: str
+    # A source's columns as JSON, or matches as `movement:step` with spaces between.
+    text: str
+    hash: str
 
 
 class Operation(SQLModel, table=True):
@@ -652,6 +673,7 @@ correction, tariff, client_iban = _table(Correction), _table(Tariff), _table(Cli
 bank_account, bank_statement = _table(BankAccount), _table(BankStatement)
 bank_entry, bank_match = _table(BankEntry), _table(BankMatch)
 detail, tax_rate, stock_event, entitlement = _table(Detail), _table(TaxRate), _table(StockEvent), _table(Entitlement)
+witness, held_code = _table(Witness), _table(HeldCode)
 account, day_balance, span = _table(Account), _table(DayBalance), _table(Span)
 
 # Most steps have neither, so the migration makes these two hold only those that do.
@@ -665,5 +687,5 @@ Index("operation_by_client", operation.c.client)
 RECORDS = (
     trail, source, security_term, client_group, operation, step, entry, cash_entry,
     statement, withdrawal, statement_line, match, approval, decision, break_remark,
-    correction, bank_statement, bank_entry, bank_match, detail, stock_event, entitlement,
+    correction, bank_statement, bank_entry, bank_match, stock_event, entitlement, witness,
 )  # fmt: skip

@@ -15,7 +15,7 @@ from sqlalchemy import Connection, inspect
 from ledger.problems import refusal
 from ledger.storage import schema
 from ledger.storage.database import Database
-from ledger.storage.files import placed_when_complete
+from ledger.storage.files import Rights, placed_when_complete
 from ledger.storage.sqlite import SqliteFile
 
 
@@ -78,8 +78,7 @@ def upgraded(database: Database, revision: str) -> tuple[Database, str]:
         label = f"format-{revision}-{datetime.now():%Y%m%d-%H%M%S-%f}"
         if isinstance(database, SqliteFile):
             kept = f"{database.path}.{label}"
-            with placed_when_complete(Path(kept)) as scratch:
-                shutil.copymode(database.path, scratch)
+            with placed_when_complete(Path(kept), rights=Rights.of(database.path)) as scratch:
                 database.copy_to(scratch)
         else:
             kept = label.replace("-", "_")

@@ -1,8 +1,10 @@
 """Users, backups and the audit pack."""
 
 from exports.audit_pack import export_audit_pack
-from ledger.controls.users import ROLES, set_role
+from ledger.actions.controls import change_role
+from ledger.controls.users import ROLES
 from ledger.outcome import Outcome
+from ledger.problems import Problem
 from ledger.safekeeping.copying import back_up
 from ledger.transaction import Transaction
 from tui.base import DeskBase
@@ -15,8 +17,8 @@ from tui.tasks.exporting import period_fields
 def change_user(desk: DeskBase) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
         name, role = run.values["name"], run.values["role"]
-        set_role(transaction, name, None if role == "none" else role)
-        return Done(f"{name} is now: {role}.")
+        outcome = change_role(transaction, name, None if role == "none" else role)
+        return Done(outcome.saying(f"{name} is now: {role}."), outcome)
 
     fields = [
         Field("name", required=True, label="Login"),
@@ -28,8 +30,9 @@ def change_user(desk: DeskBase) -> None:
 def backup(desk: DeskBase) -> None:
     def work(run: Run) -> Done:
         target = run.values["output"]
-        verdict = back_up(desk.book, target, run.values["overwrite"] == "yes", run.on_progress)
+        verdict, kept = back_up(desk.book, target, run.values["overwrite"] == "yes", run.on_progress)
         warnings = desk.book.note_export(target, "Backup")
+        warnings += [Problem(f"The book that was there is now {kept}.")] * bool(kept)
         return Done(f"Wrote {target}\n{verdict.summary}", Outcome(warnings=warnings), stays=True)
 
     file = Field("output", "path", required=True, default=f"backup-{desk.firm.settings.today}.db", label="File")
@@ -38,9 +41,13 @@ def backup(desk: DeskBase) -> None:
 
 def audit_pack(desk: DeskBase) -> None:
     def work(run: Run) -> Done:
-        first, last, target, overwrite = run.values.values()
-        warnings, findings = export_audit_pack(desk.book, first, last, target, overwrite == "yes", run.on_progress)
+        first, last, target, overwrite, codes = run.values.values()
+        warnings, findings = export_audit_pack(
+            desk.book, first, last, target, overwrite == "yes", run.on_progress, codes == "yes"
+        )
         verdict = "The book fails verification." if findings else "The book is sound."
         return Done(f"Wrote {target}\n{verdict}", Outcome(warnings=findings + warnings), stays=True)
 
-    desk.push_screen(Form("Make an audit pack", period_fields(desk, "audit-pack.zip"), does=work))
+    desk.push_screen(
+        Form("Make an audit pack", [*period_fields(desk, "audit-pack.zip"), yes_or_no("personal_codes")], does=work)
+    )

@@ -1,7 +1,9 @@
-"""Freezing a client, and passing what they have to their heirs."""
+"""Freezing a client, passing what they have to their heirs, and erasing a former one."""
 
+from ledger.actions import controls
 from ledger.actions.estates import inherit
 from ledger.master_data import freezes
+from ledger.master_data.clients import find_client
 from ledger.transaction import Transaction
 from tui.base import DeskBase
 from tui.fields import Field
@@ -20,8 +22,9 @@ def freeze(desk: DeskBase, client: str = "") -> None:
 
 def unfreeze(desk: DeskBase, client: str = "") -> None:
     def book(transaction: Transaction, run: Run) -> Done:
-        freezes.unfreeze(transaction, run.values["client"], run.values["date"])
-        return Done(f"The freeze of {run.values['client']} ends on {run.values['date']}.")
+        outcome = controls.unfreeze(transaction, run.values["client"], run.values["date"])
+        done = f"The freeze of {run.values['client']} ends on {run.values['date']}."
+        return Done(outcome.saying(done, run.dry_run), outcome)
 
     ask_to_book(desk, Form("Lift a freeze", [field(desk, "client", default=client), field(desk, "date", False)], book))
 
@@ -39,3 +42,13 @@ def pass_to_heirs(desk: DeskBase, client: str = "") -> None:
         field(desk, "date", False),
     ]
     ask_to_book(desk, Form("Pass an estate to its heirs", fields, book))
+
+
+def erase(desk: DeskBase) -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        code = run.values["client"]
+        name, outcome = find_client(transaction, code).name, controls.erase_client(transaction, code)
+        done = f"This erases the details of {name} for good." if run.dry_run else f"Erased the details of {code}."
+        return Done(outcome.saying(done, run.dry_run), outcome)
+
+    ask_to_book(desk, Form("Erase a former client's details", [field(desk, "client")], book))

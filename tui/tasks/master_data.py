@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from charts.accounts import OWNERSHIPS, SECURITY_KINDS
+from ledger.actions.controls import change_client
 from ledger.master_data import clients, personal_accounts, securities
 from ledger.master_data.bank_accounts import set_ibans
 from ledger.master_data.tax_rates import class_name
 from ledger.master_data.tickers import set_ticker
-from ledger.outcome import Outcome
 from ledger.problems import refusal
 from ledger.queries.report import Row
 from ledger.transaction import Transaction
@@ -29,12 +29,9 @@ def edit_client(desk: DeskBase, row: Row | None = None) -> None:
         iban, values["tax_class"] = values.pop("iban"), class_name(values["tax_class"])
         if row:
             since = values.pop("date")
-            new = clients.Client(row["client"], **values)
-            changed = set_ibans(transaction, new.client, iban) if iban != row["iban"] else None
-            warnings = changed or []
-            if changed is None or new != clients.find_client(transaction, new.client, since):
-                warnings += clients.change_client(transaction, new, since)
-            return Done(f"Changed {row['client']}.", Outcome(warnings=warnings))
+            changes = {name: value for name, value in values.items() if value != row[name]}
+            outcome = change_client(transaction, row["client"], changes, since, None if iban == row["iban"] else iban)
+            return Done(outcome.saying(f"Changed {row['client']}.", run.dry_run), outcome)
         outcome = clients.add_clients(transaction, [(clients.Client(**values), None)])
         if not outcome.added:
             raise refusal(f"The book already has a client {values['client']}.", "Choose another code.", "client")

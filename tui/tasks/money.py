@@ -3,6 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 
+from ledger.actions import controls
 from ledger.bank import assigning
 from ledger.master_data import bank_accounts, tariffs
 from ledger.outcome import Outcome
@@ -57,8 +58,9 @@ def link_bank_account(desk: DeskBase) -> None:
 
 def unlink_bank_account(desk: DeskBase) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
-        bank_accounts.unlink_bank_account(transaction, run.values["iban"])
-        return Done(f"{'This unlinks' if run.dry_run else 'Unlinked'} {run.values['iban']}.")
+        outcome = controls.unlink_bank_account(transaction, run.values["iban"])
+        done = f"{'This unlinks' if run.dry_run else 'Unlinked'} {run.values['iban']}."
+        return Done(outcome.saying(done, run.dry_run), outcome)
 
     ask_to_book(desk, Form("Unlink a bank account", [Field("iban", required=True, label="IBAN")], book))
 

@@ -2,14 +2,14 @@
 
 import shlex
 
-from ledger.master_data import setting_changes
+from ledger.actions import controls
+from ledger.actions.statements import match_break
 from ledger.master_data.general_accounts import link_general_account
 from ledger.outcome import Outcome
 from ledger.problems import counted
 from ledger.queries.report import Row, listing
 from ledger.queries.selection import Selection
 from ledger.reconciliation.breaks import annotate
-from ledger.reconciliation.by_hand import match_by_hand
 from ledger.reports.operations import operations
 from ledger.safekeeping import closing
 from ledger.safekeeping.verification.verify import verify
@@ -30,7 +30,7 @@ def _at(row: Row) -> str:
 def match(desk: DeskBase, row: Row) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
         references = [run.values["reference"], *words(run.values["others"])]
-        outcome = match_by_hand(transaction, row["id"], list(filter(None, references)))
+        outcome = match_break(transaction, row["id"], list(filter(None, references)))
         return Done(outcome.summary("match", run.dry_run), outcome)
 
     def candidates(transaction: Transaction) -> list[Choice]:
@@ -58,8 +58,13 @@ def match(desk: DeskBase, row: Row) -> None:
 
 def remark(desk: DeskBase, row: Row, explains: bool) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
-        annotate(transaction, row["id"], run.values["owner"], run.values["note"], explains, desk.as_of)
-        return Done("Explained." if explains else "Noted.")
+        if explains:
+            outcome = controls.explain_break(
+                transaction, row["id"], run.values["note"], desk.as_of, run.values["owner"]
+            )
+            return Done(outcome.saying("Explained."), outcome)
+        annotate(transaction, row["id"], run.values["owner"], run.values["note"], day=desk.as_of)
+        return Done("Noted.")
 
     fields = [
         Field("note", label="Explanation" if explains else ""),
@@ -138,8 +143,8 @@ def link_account(desk: DeskBase) -> None:
 def change_setting(desk: DeskBase) -> None:
     def ask(name: str) -> None:
         def book(transaction: Transaction, run: Run) -> Done:
-            setting_changes.change_setting(transaction, name, run.values["value"])
-            return Done(f"{name} is now '{run.values['value']}'.")
+            outcome = controls.change_setting(transaction, name, run.values["value"])
+            return Done(outcome.saying(f"{name} is now '{run.values['value']}'."), outcome)
 
         fields = [Field("value", default=desk.firm.settings.values[name])]
         ask_to_book(desk, Form(f"{name}: {OPTIONS[name].meaning}", fields, book, preview=False))

@@ -1,5 +1,6 @@
 """Recomputing the chain over every step, its operation, its source and its entries."""
 
+import json
 from collections.abc import Iterator
 from functools import reduce
 from hashlib import sha256
@@ -7,9 +8,10 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, String, Table, cast, func, literal_column, select
 
-from ledger.evidence import chain
+from ledger.evidence import chain, witness
 from ledger.model.records import FIRST_TERMS, AccountKey, StepRecord, Terms
 from ledger.problems import Problem
+from ledger.storage import tables
 from ledger.storage.direct import Prepared
 from ledger.storage.tables import account, cash_entry, correction, entry, operation, source, step
 from ledger.transaction import OnProgress, Transaction
@@ -90,3 +92,22 @@ def source_problems(transaction: Transaction) -> Iterator[Problem]:
     for row in transaction.execute(kept.execution_options(yield_per=10)):
         if sha256(row.content).hexdigest() != row.sha256:
             yield Problem(f"The kept file {row.name} (number {row.id}) does not match its hash.", RESTORE)
+
+
+def witness_problems(transaction: Transaction) -> Iterator[Problem]:
+    previous, seen = "", {witness.SOURCE: set[str](), witness.MATCH: set[str]()}
+    for row in transaction.execute(select(tables.witness).order_by(tables.witness.c.id)):
+        if witness.link(previous, row.id, row.subject, row.text) != row.hash:
+            yield Problem(f"Line {row.id} of the table witness does not match its hash.", RESTORE)
+        previous = row.hash
+        seen[row.subject].update(row.text.split() if row.subject == witness.MATCH else [row.text])
+    for number in sorted(
+        {json.loads(text)[0] for text in seen[witness.SOURCE] ^ set(witness.sources_as_text(transaction))}
+    ):
+        yield Problem(f"The file number {number} is not as it was imported.", RESTORE)
+    for pair in sorted(
+        seen[witness.MATCH] ^ {f"{row[0]}:{row[1]}" for row in transaction.execute(select(tables.match))}
+    ):
+        yield Problem(
+            "The match of movement M{} with step {} is gone, or was never made.".format(*pair.split(":")), RESTORE
+        )

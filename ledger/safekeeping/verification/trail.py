@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from typing import Any
 
 from sqlalchemy import func, select
 
@@ -17,6 +19,7 @@ from ledger.master_data import (
     clients,
     details,
     layouts,
+    personal_codes,
     securities,
     tariffs,
     tax_rates,
@@ -29,6 +32,9 @@ from ledger.safekeeping.verification.hashes import RESTORE
 from ledger.statements.archive import lines_state
 from ledger.storage import tables
 from ledger.transaction import Transaction
+from ledger.values import folded
+
+_REPORTED = ("client", "security", details.SUBJECT, "statement")
 
 
 def _present_states(transaction: Transaction) -> dict[str, Mapping[str, State]]:
@@ -114,17 +120,63 @@ def closed_day_problems(transaction: Transaction) -> Iterator[Problem]:
     for (day, seal), following in zip(seals, [*seals[1:], None], strict=False):
         if seal["step"] and transaction.scalar(select(step.c.hash).where(step.c.id == seal["step"])) != seal["hash"]:
             yield Problem(f"The steps sealed with {day} have been rewritten or cut off.", RESTORE)
+        number, newest = seal.get("witness", (0, ""))
+        if number and transaction.scalar(select(tables.witness.c.hash).where(tables.witness.c.id == number)) != newest:
+            yield Problem(f"The files and matches sealed with {day} have been rewritten or cut off.", RESTORE)
         later = select(func.min(step.c.day)).where(step.c.id > seal["step"])
         earliest = transaction.scalar(later.where(step.c.id <= following[1]["step"]) if following else later)
         if earliest and str(earliest) <= seal["closed_through"]:
             yield Problem(f"A step was booked on {earliest} after that day was closed.", RESTORE)
 
 
+def _changed_since(transaction: Transaction, closing: Any, later: Sequence[Any]) -> Iterator[Problem]:
+    """By a reopening that left the sealed day open, if anything was then booked on it or changed in the registers."""
+    rows, sealed = tables.trail, json.loads(closing.after)
+    day, is_open = (
+        sealed["closed_through"],
+        [json.loads(row.after)["closed_through"] < sealed["closed_through"] for row in later],
+    )
+    for place, row in enumerate(later):
+        if not (row.action == "reopen" and is_open[place]):
+            continue
+        until = next(
+            (one.id for one, still in zip(later[place:], is_open[place:], strict=True) if not still), 2**31 - 1
+        )
+        steps = select(tables.step.c.id).where(
+            tables.step.c.id > sealed["step"], tables.step.c.day <= date.fromisoformat(day)
+        )
+        changes = select(rows.c.id).where(rows.c.id.between(row.id, until), rows.c.subject.in_(_REPORTED))
+        if transaction.scalar(steps.limit(1)) or transaction.scalar(changes.limit(1)):
+            cause = f"{day} was reopened by {row.recorded_by} at {row.recorded_at} and has changed since it was sealed."
+            yield Problem(cause, "`tierbook exceptions` gives the reason. Keep the seal of its new closing.")
+            return
+
+
+def search_problems(transaction: Transaction) -> Iterator[Problem]:
+    """What searches go by, and the codes that wait for approval."""
+    for row in transaction.execute(select(tables.client)):
+        if row.folded_name != folded(f"{row.client} {row.name}"):
+            yield Problem(f"The client '{row.client}' is not found under their own name.", RESTORE)
+    for row in transaction.execute(select(tables.security_term)):
+        if row.folded_name != folded(f"{row.isin} {row.name}"):
+            yield Problem(f"The security '{row.isin}' is not found under its own name.", RESTORE)
+    kept = {
+        row.digest: personal_codes.digest(row.salt, row.code) for row in transaction.execute(select(tables.held_code))
+    }
+    if kept != {digest: digest for digest in held_back.awaited_codes(transaction)}:
+        yield Problem("The personal codes that wait for approval are not those that were asked for.", RESTORE)
+
+
 def seal_problems(transaction: Transaction, seals: Sequence[str]) -> Iterator[Problem]:
     """A seal is the hash of a closing in the trail, which covers the trail before it and the newest step's hash."""
-    known = set(transaction.execute(select(tables.trail.c.hash).where(tables.trail.c.subject == "day")).scalars())
+    rows = transaction.execute(
+        select(tables.trail).where(tables.trail.c.subject == "day").order_by(tables.trail.c.id)
+    ).all()
+    known = {row.hash: place for place, row in enumerate(rows)}
     for seal in seals:
-        if seal.strip().lower() not in known:
+        if (place := known.get(seal.strip().lower())) is not None:
+            yield from _changed_since(transaction, rows[place], rows[place + 1 :])
+        else:
             cause = (
                 f"The book does not have the seal {seal}: "
                 f"its history was rewritten or cut off since that day was closed."

@@ -36,8 +36,8 @@ class Verdict(NamedTuple):
 
 
 def _storage_problems(transaction: Transaction) -> Iterator[Problem]:
-    for table in guards.unguarded(transaction.connection, [table.name for table in tables.RECORDS]):
-        yield Problem(f"The triggers that protect the table {table} are gone.", hashes.RESTORE)
+    for cause in guards.weakened(transaction.connection):
+        yield Problem(cause, hashes.RESTORE)
     for damage in guards.damage(transaction.connection):
         yield Problem(f"The database is damaged: {damage}.", "Keep this file, and restore the latest backup.")
 
@@ -49,6 +49,8 @@ def verify(transaction: Transaction, on_progress: OnProgress = quietly, seals: S
     checks: tuple[tuple[Callable[[Transaction], Iterator[Problem]], int], ...] = (
         (walk, 30),
         (hashes.source_problems, 31),
+        (hashes.witness_problems, 31),
+        (trail.search_problems, 31),
         (trail.trail_problems, 32),
         (trail.history_problems, 32),
         (trail.closed_day_problems, 33),
@@ -64,7 +66,7 @@ def verify(transaction: Transaction, on_progress: OnProgress = quietly, seals: S
     for check, percent in checks:
         try:
             problems += islice(check(transaction), _MOST_OF_A_KIND)
-        except (ValueError, TypeError, LookupError, Refusal) as error:
+        except (ArithmeticError, AttributeError, ValueError, TypeError, LookupError, Refusal) as error:
             # Only a book that was edited outside Tierbook holds values of the wrong shape.
             problems.append(Problem(f"The book holds a value that cannot be read ({error}).", hashes.RESTORE))
         on_progress(percent, 100)

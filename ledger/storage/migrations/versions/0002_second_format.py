@@ -3,6 +3,7 @@
 Statements also keep their accounts' IDs and their lines' marks, and a book its tickers and layouts.
 Operations gain interest, commission and corrections, and a book its tariffs and its bank's statements.
 Stock events get a table, filled from their steps' notes.
+Sources and matches get a chain, which starts from what the book has.
 Nothing that a hash covers is touched.
 """
 
@@ -11,6 +12,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
+from hashlib import sha256
 from typing import Any
 
 import sqlalchemy as sa
@@ -56,10 +58,11 @@ def upgrade() -> None:
     _add_money()
     _create_for_the_bank()
     _fill_events(_create_for_events())
+    _add_controls()
     for table in ("debt_terms", "auction", "bid", "ticker", "layout", "layout_rule", "tariff", "bank_account",
-                  "client_iban", "tax_rate"):
+                  "client_iban", "tax_rate", "detail", "held_code"):
         grant_like(connection, table, "client")
-    numbered = ("approval", "break_remark", "bank_statement", "bank_entry", "detail", "stock_event", "entitlement")
+    numbered = ("approval", "break_remark", "bank_statement", "bank_entry", "stock_event", "entitlement", "witness")
     for table in (*numbered, "decision", "correction", "bank_match"):
         guard(connection, table)
         grant_like(connection, table, "trail")
@@ -104,6 +107,23 @@ def _create_for_files() -> None:
         *_columns(sa.String, "layout"), *_columns(sa.Integer, "place"), *_columns(sa.String, "kind name theirs ours"),
         sa.ForeignKeyConstraint(["layout"], ["layout.name"]), sa.PrimaryKeyConstraint("layout", "place"),
     )
+
+
+def _add_controls() -> None:
+    op.add_column("client", sa.Column("salt", sa.String, nullable=False, server_default=""))
+    op.create_table("held_code", *_columns(sa.String, "digest salt code"), sa.PrimaryKeyConstraint("digest"))
+    witness = op.create_table("witness",
+        *_columns(sa.Integer, "id"), *_columns(sa.String, "subject text hash"), sa.PrimaryKeyConstraint("id"),
+    )
+    run, rows, head = op.get_bind().exec_driver_sql, list[dict[str, Any]](), ""
+    sources = run("SELECT id, name, sha256, content IS NOT NULL, recorded_at, recorded_by FROM source ORDER BY id")
+    texts = [("source", json.dumps([*row[:3], bool(row[3]), *row[4:]])) for row in sources]
+    pairs = [f"{row[0]}:{row[1]}" for row in run('SELECT movement_id, step_id FROM "match" ORDER BY 1, 2')]
+    texts += [("match", " ".join(pairs[at : at + 5000])) for at in range(0, len(pairs), 5000)]
+    for number, (subject, text) in enumerate(texts, 1):
+        head = sha256(f"{head} {number} {subject} {text}".encode()).hexdigest()
+        rows.append({"id": number, "subject": subject, "text": text, "hash": head})
+    op.bulk_insert(witness, rows)
 
 
 def _add_money() -> None:
