@@ -23,7 +23,6 @@ from cli.options import (
 )
 from cli.output import Destination, reporting, with_destination
 from ledger.model.event import KINDS, Event
-from ledger.outcome import Outcome
 from ledger.queries.report import Report
 from ledger.queries.selection import Selection
 
@@ -62,8 +61,8 @@ def event(
     dry_run: Preview = False,
 ) -> None:
     """Book a stock event for all holders on a record date, and print each one's share."""
+    from ledger.entitlements.register import booked_events
     from ledger.events.distribution import book_event
-    from ledger.reports.effects import effects
 
     with destination.spool() as deliver, writing(context, dry_run) as transaction:
         terms = Event(
@@ -73,7 +72,7 @@ def event(
         outcome, shares = book_event(transaction, terms)
         if not outcome.already:
             deliver(shares)
-        named = effects(transaction, Outcome(steps=outcome.steps[-1:])).reference
+        named = next((one.event.code for one in booked_events(transaction, isin) if one.id in outcome.steps), "")
     tell(outcome, "event", dry_run, named)
 
 

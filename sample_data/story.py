@@ -260,7 +260,8 @@ def write_story(folder: Path) -> None:
         }
         for number, ((client, isin), size) in enumerate(story.opening.items(), 1)
     ]
-    _write(folder / "clients.csv", "client name investor_group activity ownership", story.clients)
+    classed = [one | {"tax_class": "company" if str(one["client"]) > "C-1030" else "person"} for one in story.clients]
+    _write(folder / "clients.csv", "client name investor_group activity ownership tax_class", classed)
     _write(folder / "balances.csv", "date reference isin client quantity document", balances)
     _write(folder / "operations.csv", _OPERATION_COLUMNS, operations)
     _write(folder / "trades.csv", _TRADE_COLUMNS, [trade for trade in story.trades if trade["date"] != TODAY])

@@ -29,8 +29,8 @@ def read_bank_file(path: Path, options: ReadOptions, tables: list["Table"] | Non
         from imports.tables.reader import Table
 
         table = Table(file.content, file.name, SHAPE, options, path)
-        read_bank_table(table, file)
         (tables if tables is not None else []).append(table)
+        read_bank_table(table, file)
     if not (file.statements or file.faults):
         remedy = "Give a camt.053, or a table with the columns date and amount."
         raise refusal("The file holds no bank statement.", remedy, origin=Origin(file.name))

@@ -20,6 +20,7 @@ from ledger.posting.reversal import reverse_last
 from ledger.posting.routine import post_all, take_from_paper
 from ledger.posting.settled_money import square_around
 from ledger.problems import Problem, Refusal, refusal
+from ledger.reconciliation.claims import warn_of_claims, with_paid_claims
 from ledger.sameness import waiting
 from ledger.transaction import Transaction
 
@@ -48,6 +49,8 @@ def progress_of(batch: Batch, number: int) -> Progress:
 def _finish(batch: Batch, problems: Sequence[Problem] = ()) -> Outcome:
     if not problems:
         follow_owners(batch)
+        batch.save()
+        warn_of_claims(batch, with_paid_claims(batch, batch.writer.first_step))
     return batch.finish(problems)
 
 

@@ -20,6 +20,7 @@ from ledger.model.records import AccountKey
 from ledger.model.share import ELSEWHERE, POOL
 from ledger.queries.conditions import balance_on
 from ledger.queries.paging import Condition
+from ledger.sameness.events import is_same
 from ledger.storage.tables import account, entry, match, operation, statement_line, step
 from ledger.transaction import Transaction
 
@@ -65,6 +66,7 @@ class History:
             entry.c.day >= since,
             step.c.reverses.is_not(None) | step.c.bundle.in_(self._events) | (step.c.name == "assign") | is_late,
         )
+        self._of_events: dict[int, tuple[date, date]] = {}
         self._effective: dict[int, tuple[date, date]] = {}
         for move in list(self._odd):
             if move.step.id not in self._effective:
@@ -101,8 +103,17 @@ class History:
         """The day, and the record date of the event that it is a part of, if any."""
         if taken.id in self._effective:
             return self._effective[taken.id]
+        if taken.bundle in self._of_events:
+            return self._of_events[taken.bundle]
         if event := self._events.get(taken.bundle):
-            return event.day, event.record_date
+            # One that replaces a reversed event stands for it from that one's day.
+            days = (
+                other.day
+                for other in self._events.values()
+                if is_same(event, other) and other.record_date == event.record_date
+            )
+            found = min(*days, self._stated_day(taken, False) or event.day), event.record_date
+            return self._of_events.setdefault(taken.bundle, found)
         if taken.reverses:
             day, record_date = self._took_effect(self._step(taken.reverses))
             return (record_date == date.min and self._stated_day(taken, True)) or day, record_date
@@ -125,7 +136,9 @@ class History:
 
     def _counts(self, taken: Any, event: Event) -> bool:
         day, record_date = self._took_effect(taken) if taken.id in self._effective else (taken.day, date.min)
-        return day <= event.record_date and record_date < event.record_date
+        # What takes or replaces the securities takes those of every earlier event too, whenever they came.
+        is_in_time = day <= event.record_date or (event.transforms and record_date != date.min)
+        return is_in_time and record_date < event.record_date
 
     def _since_the_record_date(self, event: Event, first_step: int) -> Iterator[_Move]:
         """Moves within one general account, until the event. What leaves a pool is followed whenever it does."""

@@ -1,5 +1,6 @@
 """The stock events that a book has, and what each of their bookings gave to whom."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from itertools import groupby
@@ -20,7 +21,7 @@ from ledger.transaction import Transaction
 from ledger.values import plain
 
 SUBJECT = "entitlements"
-SHARE, FRACTION, CLAIM = "share", "fraction", "claim"
+SHARE, FRACTION, SALE, CLAIM = "share", "fraction", "sale", "claim"
 _DECIMALS = ("price", "nominal", "paid", "gross")
 
 
@@ -107,6 +108,15 @@ def rows_of(transaction: Transaction, number: int, *kinds: str) -> list[Any]:
     stands = ~exists().where(step.c.reverses == entitlement.c.step_id)
     query = select(entitlement).where(entitlement.c.event_id == number, entitlement.c.kind.in_(kinds), stands)
     return list(transaction.execute(query.order_by(entitlement.c.id)))
+
+
+def taxed(transaction: Transaction, number: int) -> tuple[Counter[str], Counter[str]]:
+    """By client, the income from the event and its claims, and the tax withheld from it."""
+    income, withheld = Counter[str](), Counter[str]()
+    for row in (row for row in rows_of(transaction, number, SHARE, CLAIM) if row.client):
+        income.update({row.client: row.cents})
+        withheld.update({row.client: row.tax})
+    return income, withheld
 
 
 def shares_in(rows: Iterable[Any], isin: str) -> Shares:

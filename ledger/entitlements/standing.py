@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from sqlalchemy import func, select
 
+from charts.accounts import RESTRICTED
 from ledger.entitlements import register
 from ledger.entitlements.basis import Basis, History
 from ledger.entitlements.deals import to_replace
 from ledger.entitlements.sharing import Due, due_from
+from ledger.master_data.tax_rates import rates_for, tax_on
 from ledger.model.movement import Place
 from ledger.model.share import ELSEWHERE, Share, Shares, less, summed
 from ledger.problems import counted, listed
@@ -27,23 +29,26 @@ class Standing(NamedTuple):
     # What is due less what has been booked, and the deals that are still to be replaced.
     differences: Shares
     deals: list[int]
+    # By client, the tax that is due at their rate as it now stands for that day, less what was withheld.
+    taxes: dict[str, int]
 
     @property
     def is_stale(self) -> bool:
-        return bool(self.deals) or not all(share.is_nothing for share in self.differences.values())
+        return bool(self.deals or self.taxes) or not all(share.is_nothing for share in self.differences.values())
 
     def __str__(self) -> str:
         def sizes(share: Share) -> str:
             return " and ".join(f"{size:+,}" for size in (share.change, share.received, money(share.cents)) if size)
 
         said = [
-            f"{key.client or key.number} is due {sizes(share)}"
+            f"{key.client or key.number}{f' in {key.number}' * (key.number in RESTRICTED)} is due {sizes(share)}"
             for key, share in self.differences.items()
             if not share.is_nothing
         ]
+        said += (f"the tax of {client} changes by {money(cents):+,}" for client, cents in self.taxes.items())
         said += [f"it has not replaced {counted(len(self.deals), 'open deal')}"] * bool(self.deals)
         event = self.booked.event
-        misfit = f"the {event.kind} {event.code} no longer fits the holdings of its record date, {event.record_date}"
+        misfit = f"the {event.kind} {event.code} no longer fits its record date, {event.record_date}"
         return f"{misfit}: {listed(said, most=4)}"
 
     @property
@@ -69,7 +74,7 @@ def _booked_shares(transaction: Transaction, booked: BookedEvent, basis: Basis) 
     rows, isin = register.rows_of(transaction, booked.id, register.SHARE), booked.event.isin
     if rows and rows[0].step_id == booked.id:
         return register.shares_in(rows, isin)
-    later = [*rows, *register.rows_of(transaction, booked.id, register.FRACTION)]
+    later = [*rows, *register.rows_of(transaction, booked.id, register.FRACTION, register.SALE)]
     first = {key.client: key for key in reversed(basis.held)}
     given = register.from_entries(transaction, booked, min((row.step_id for row in later), default=2**31 - 1))
     placed = ((key if key.number else first.get(key.client, key), share) for key, share in given)
@@ -87,6 +92,13 @@ def _by_owner(differences: Shares) -> Shares:
     }
 
 
+def _misrated(transaction: Transaction, booked: BookedEvent) -> dict[str, int]:
+    income, withheld = register.taxed(transaction, booked.id)
+    rates = rates_for(transaction, booked.event.income, booked.event.isin, booked.event.day, income, is_strict=False)
+    gaps = {code: tax_on(income[code], rate) - withheld[code] for code, rate in rates.items()}
+    return {code: cents for code, cents in gaps.items() if cents}
+
+
 def standing_of(transaction: Transaction, booked: BookedEvent, history: History | None = None) -> Standing:
     event = booked.event
     basis = (history or History(transaction, event.isin, event.record_date)).basis(event, booked.id)
@@ -97,7 +109,8 @@ def standing_of(transaction: Transaction, booked: BookedEvent, history: History 
         # One side of a gross pair says nothing until the other has come.
         confirmed |= {(isin, place): sum(sizes)} if abs(sum(sizes) - total) <= len(own) else {}
     due = due_from(transaction, event, basis, confirmed)
-    return Standing(booked, due, _by_owner(less(due.shares, given)), to_replace(transaction, event, booked.id))
+    deals, taxes = to_replace(transaction, event, booked.id), _misrated(transaction, booked) if event.gross else {}
+    return Standing(booked, due, _by_owner(less(due.shares, given)), deals, taxes)
 
 
 def stale_among(transaction: Transaction, events: Sequence[BookedEvent]) -> Iterator[Standing]:
@@ -123,12 +136,15 @@ def disturbed_since(transaction: Transaction, first_step: int, first_line: int =
         select(statement_line.c.isin, func.min(statement_line.c.day)).join(match).where(match.c.step_id >= first_step)
     )
     stated = select(statement_line.c.isin, func.min(statement_line.c.day)).where(statement_line.c.id >= first_line)
+    given = select(*stock_event.c["isin", "record_date"]).where(stock_event.c.id.in_(select(step.c.bundle).where(new)))
     earliest: dict[str, date] = {}
     for query in (
         on_own_day.group_by(operation.c.isin),
         back.group_by(operation.c.isin),
         late.group_by(statement_line.c.isin),
         stated.group_by(statement_line.c.isin),
+        given,
+        given.with_only_columns(*stock_event.c["into_isin", "record_date"]),
     ):
         for isin, day in transaction.execute(query):
             earliest[isin] = min(day, earliest.get(isin, day))

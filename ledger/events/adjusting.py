@@ -9,31 +9,41 @@ from ledger.controls.reasons import CORRECTION
 from ledger.entitlements import register
 from ledger.entitlements.standing import Standing, disturbed_since, standing_of
 from ledger.events.distribution import book_shares
-from ledger.events.fractions import pay_for_fractions
+from ledger.events.fractions import pay_for_fractions, take_back_sold
 from ledger.events.preview import preview
-from ledger.model.share import POOL
+from ledger.model.share import POOL, Share
 from ledger.outcome import Outcome
 from ledger.posting.batch import Batch
 from ledger.problems import refuse_any
 from ledger.queries.report import Report
+from ledger.reconciliation.claims import warn_of_claims
 from ledger.sameness import waiting
 from ledger.transaction import Transaction
 
 
-def _adjust(batch: Batch, standing: Standing, day: date | None) -> date:
-    booked, due = standing.booked, standing.due
+def _adjust(batch: Batch, standing: Standing, day: date | None) -> tuple[date, Report]:
+    booked, due, taxes = standing.booked, standing.due, dict[str, int]()
     # Holders may be due less than the Depository gave, and the rest then waits in 242. They can never be due more.
     is_overdrawn = any(change.total < change.totals().start for change in due.changes)
-    refuse_any(due.untied if is_overdrawn or any(share.cents < 0 for key, share in due.shares.items()) else ())
+    if is_overdrawn or any(share.cents < 0 for share in due.shares.values()):
+        remedy = f"If the Depository has since given more, reverse {booked.event.code} and book it anew."
+        refuse_any(replace(one, remedy=f"Check what was booked since. {remedy}") for one in due.untied)
     deals = filter(None, map(batch.directory.operation, standing.deals))
     own = (one for one in batch.directory.named(booked.event.code) if one.steps[0].bundle == booked.id)
     earliest = max([due.basis.known_on, *(one.last_day for one in (*deals, *own))])
     day = max(day or batch.settings.open_day(earliest), booked.event.day)
-    book_shares(batch, booked.event, booked.id, day, standing.differences, standing.deals)
+    shares = dict(standing.differences)
+    # One whose tax alone differs gets a row with nothing else in it.
+    for key in (key for key in due.shares if key.client in standing.taxes):
+        if not any(other.client == key.client and (share.cents or not any(share)) for other, share in shares.items()):
+            shares[key._replace(running_number=0)] = Share()
+    taxes.update(book_shares(batch, booked.event, booked.id, day, shares, standing.deals))
     for row in register.rows_of(batch.transaction, booked.id, register.FRACTION)[-1:]:
         with batch.bundled(into=booked.id):
             pay_for_fractions(batch, booked, due, Decimal(row.rate), day)
-    return day
+    with batch.bundled(into=booked.id):
+        take_back_sold(batch, booked, due, day)
+    return day, preview(booked.event, shares, taxes)
 
 
 @controlled("adjust-event", waiting.of_adjustment)
@@ -46,7 +56,9 @@ def adjust_event(transaction: Transaction, name: str, day: date | None = None) -
     )
     if not standing.is_stale:
         return Outcome(already=1, remark=f"{event.code} fits the holdings of its record date."), report
-    day = _adjust(batch, standing, day)
+    day, booked = _adjust(batch, standing, day)
+    report = replace(booked, title=report.title, empty="No holder's share changes.")
+    warn_of_claims(batch, [standing.booked])
     transaction.sensitive.setdefault(CORRECTION, []).append(f"differences in the {event}")
     outcome = batch.finish()
     outcome.added, outcome.remark = 1, f"It is dated {day}."

@@ -12,7 +12,6 @@ from ledger.entitlements import register
 from ledger.entitlements.basis import Basis, History
 from ledger.entitlements.deals import to_replace
 from ledger.entitlements.sharing import changes_of, due_from
-from ledger.events.claims import claims_of
 from ledger.events.payments import Payments
 from ledger.events.preview import preview
 from ledger.events.recognising import check_not_assigned, reported
@@ -24,9 +23,10 @@ from ledger.model.movement import Place
 from ledger.model.share import POOL, Shares
 from ledger.outcome import Outcome
 from ledger.posting.batch import Batch
-from ledger.problems import listed, refusal, refuse_any
+from ledger.problems import Problem, Refusal, listed, refusal, refuse_any
 from ledger.queries.report import Report
 from ledger.reconciliation.by_hand import free_movement
+from ledger.reconciliation.claims import claims_of
 from ledger.reconciliation.movements import Waiting
 from ledger.sameness import waiting
 from ledger.sameness.events import BookedEvent, booked_as
@@ -112,7 +112,13 @@ def book_event(transaction: Transaction, event: Event) -> tuple[Outcome, Report]
     confirmed = {key: sum(one.movement.quantity for one in some) for key, some in movements.items()}
     due, bundle = due_from(transaction, event, _basis(batch, event), confirmed), batch.writer.next_step
     refuse_any(due.untied)
-    taxes = book_shares(batch, event, bundle, event.day, due.shares, to_replace(transaction, event, bundle))
+    try:
+        taxes = book_shares(batch, event, bundle, event.day, due.shares, to_replace(transaction, event, bundle))
+    except Refusal as refused:
+        if not event.transforms or event.day == event.record_date:
+            raise
+        remedy = "If the Depository let old securities leave after the record date, give the last day on which it did."
+        raise Refusal([*refused.problems, Problem(remedy, field="record_date")]) from None
     for one in chain.from_iterable(movements.values()):
         link_to_event(matcher, one.movement, bundle)
     if unowned := sum(size for key, size in due.basis.held.items() if key.number == POOL):

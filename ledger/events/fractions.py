@@ -11,6 +11,7 @@ from ledger.entitlements.sharing import Due, fractions_of
 from ledger.entitlements.standing import standing_of
 from ledger.events.payments import Payments
 from ledger.events.securities import Securities
+from ledger.model.progress import Progress
 from ledger.model.records import AccountKey
 from ledger.model.share import Share, Shares, less
 from ledger.outcome import Outcome
@@ -43,6 +44,44 @@ def pay_for_fractions(batch: Batch, booked: BookedEvent, due: Due, price: Decima
     return shares
 
 
+def _trade(
+    batch: Batch,
+    booked: BookedEvent,
+    securities: Securities,
+    pools: list[Progress],
+    key: AccountKey,
+    quantity: int,
+    price: Decimal,
+    day: date,
+) -> None:
+    """The buyer takes so many from 242, or with a quantity below zero gives them back."""
+    first, cents = batch.writer.next_step, value_in_cents(abs(quantity), price) * (-1 if quantity > 0 else 1)
+    securities.from_pools(pools, "assign", abs(quantity), key)
+    Payments(batch, booked.event, day).post(("income", "income-back"), cents, key.client)
+    batch.save()
+    share = Share(received=quantity, cents=cents) if booked.event.into else Share(change=quantity, cents=cents)
+    register.add_shares(batch.transaction, booked.id, first, register.SALE, {key: share}, {}, {key.client: price})
+
+
+def take_back_sold(batch: Batch, booked: BookedEvent, due: Due, day: date) -> None:
+    """After differences that leave fewer fractions than have gone from 242."""
+    event, isin = booked.event, booked.event.into or booked.event.isin
+    rows = register.rows_of(batch.transaction, booked.id, register.SALE)
+    for change in (one for one in due.changes if one.isin == isin):
+        securities = Securities(batch, event, booked.id, day, isin, change.place)
+        owed = sum(one.remaining for one in securities.pools("event-debit")) - max(change.shared - change.total, 0)
+        for key, share in register.shares_in(rows, isin).items():
+            if key[2:4] == change.place and (size := min(owed, share.change + share.received)) > 0:
+                _trade(
+                    batch, booked, securities, securities.pools("event-debit"), key, -size, Decimal(rows[-1].rate), day
+                )
+                batch.warn(f"{key.client} gave back {size:,} that were bought as fractions, at the same price.")
+                owed -= size
+        if owed > 0:
+            remedy = f"Take them back with `tierbook post event-debit assign --reference {event.code} --client C`."
+            batch.warn(f"{owed:,} {isin} were assigned from 242 that it no longer has.", remedy)
+
+
 def _sell(batch: Batch, booked: BookedEvent, due: Due, price: Decimal, day: date, buyer: str) -> None:
     """The whole securities that the fractions add up to, as far as they are still in 242."""
     event, isin = booked.event, booked.event.into or booked.event.isin
@@ -59,10 +98,8 @@ def _sell(batch: Batch, booked: BookedEvent, due: Due, price: Decimal, day: date
             )
             continue
         owner = batch.directory.owner(buyer, "buyer")
-        securities.from_pools(
-            pools, "assign", quantity, AccountKey(isin, owner.current, *change.place, owner.code, owner.usual_number)
-        )
-        Payments(batch, event, day).post(("income", "income-back"), -value_in_cents(quantity, price), owner.code)
+        key = AccountKey(isin, owner.current, *change.place, owner.code, owner.usual_number)
+        _trade(batch, booked, securities, pools, key, quantity, price, day)
 
 
 @controlled("fractions", waiting.of_fractions)

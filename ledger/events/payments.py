@@ -9,7 +9,7 @@ from sqlalchemy import exists, select
 from charts.accounts import RESTRICTED
 from charts.correspondence import OPERATIONS
 from ledger.entitlements import register
-from ledger.master_data.tax_rates import DIVIDEND, INTEREST, rates_for
+from ledger.master_data.tax_rates import rates_for, tax_on
 from ledger.model.event import Event
 from ledger.model.records import SEIZURE, AccountKey
 from ledger.model.request import Request
@@ -18,7 +18,7 @@ from ledger.posting.batch import Batch
 from ledger.posting.routine import start
 from ledger.problems import listed
 from ledger.storage.tables import bank_match, operation, step
-from ledger.values import money, value_in_cents
+from ledger.values import money
 
 
 class Payments:
@@ -40,30 +40,21 @@ class Payments:
             start(self._batch, OPERATIONS[name], request, has_happened=True)
 
     def _work_out_tax(self, bundle: int, by_client: Counter[str]) -> None:
-        """On each client's whole income from the event, at the rate that they first had, less what was withheld."""
+        """On each client's whole income from the event, less what was withheld."""
         transaction, event = self._batch.transaction, self._event
-        income, withheld, rates = Counter(by_client), Counter[str](), dict[str, Decimal]()
-        for row in register.rows_of(transaction, bundle, register.SHARE, register.CLAIM):
-            income[row.client] += row.cents
-            withheld[row.client] += row.tax
-            rates |= {row.client: Decimal(row.rate)} if row.rate else {}
-        what = INTEREST if event.kind == "coupon" else DIVIDEND
-        rates |= rates_for(transaction, what, event.isin, event.day, (code for code in by_client if code not in rates))
-        self.rates = {code: rates[code] for code in by_client}
+        income, withheld = register.taxed(transaction, bundle)
+        self.rates = rates_for(transaction, event.income, event.isin, event.day, by_client)
         self.taxes = {
-            code: value_in_cents(max(income[code], 0), rates[code] / 10_000) - withheld[code] for code in by_client
+            code: tax_on(income[code] + cents, self.rates[code]) - withheld[code] for code, cents in by_client.items()
         }
 
     def _creditor(self, key: AccountKey) -> str:
+        """What was both pledged and seized is blocked for both."""
         if key.number != "122":
             return key.pledgee
         own = (operation.c.name == "seize", operation.c.client == key.client, operation.c.isin == key.asset)
-        return (
-            self._batch.transaction.scalar(
-                select(operation.c.creditor).where(*own).order_by(operation.c.id.desc()).limit(1)
-            )
-            or SEIZURE
-        )
+        latest = select(operation.c.creditor).where(*own).order_by(operation.c.id.desc()).limit(1)
+        return f"{self._batch.transaction.scalar(latest) or SEIZURE}"[:55] + f" and {key.pledgee}" * bool(key.pledgee)
 
     def _warn_of_deposits(self, by_client: Counter[str]) -> None:
         """The bank's statement may have come first, and named the holder."""
@@ -82,7 +73,7 @@ class Payments:
     def book(self, bundle: int, shares: Shares) -> None:
         by_client, event = Counter[str](), self._event
         for key, share in shares.items():
-            by_client.update({key.client: share.cents} if key.client and share.cents else {})
+            by_client.update({key.client: share.cents} if key.client and (share.cents or not any(share)) else {})
         if event.gross is not None:
             self._work_out_tax(bundle, by_client)
         for client, cents in by_client.items():

@@ -20,13 +20,18 @@ def preview(event: Event, shares: Shares, taxes: Mapping[str, int] | None = None
         for isin in event.factors or [event.isin]:
             for key, share in here:
                 change = (share.change if isin == event.isin else share.received) if event.factors else None
-                if change or (change is None and (share.held or share.cents)) or cents.get(key.client or key):
+                if (
+                    change
+                    or (change is None and (share.held or share.cents))
+                    or cents.get(key.client or key)
+                    or taxes.get(key.client)
+                ):
                     paid, tax = cents.pop(key.client or key, 0), taxes.pop(key.client, None)
                     rows.append(
                         key._asdict()
                         | {"isin": isin, "account": key.number, "held": share.held or None, "change": change}
                         | {
-                            "cash": money(paid - (tax or 0)) if paid else None,
+                            "cash": money(paid - (tax or 0)) if paid or tax else None,
                             "tax": None if tax is None else money(tax),
                         }
                     )

@@ -14,7 +14,7 @@ from ledger.master_data import details
 from ledger.problems import Problem, choose_from, listed, refusal, refuse_any
 from ledger.storage.tables import detail, tax_rate
 from ledger.transaction import Transaction
-from ledger.values import check_day, check_price, check_text, plain
+from ledger.values import check_day, check_price, check_text, plain, value_in_cents
 
 SUBJECT = "tax-rate"
 DIVIDEND, INTEREST = INCOMES = ("dividend", "interest")
@@ -48,15 +48,15 @@ def states(transaction: Transaction) -> dict[str, trail.State]:
 
 
 def set_tax_rate(transaction: Transaction, new: TaxRate) -> bool:
-    """False if the book has it already. Income that is booked keeps its tax."""
+    """False if the book has it already."""
     require(transaction, SUPERVISOR, "setting a rate of tax")
     if new.income not in INCOMES:
         raise refusal(f"'{new.income}' is not a kind of income.", choose_from(new.income, INCOMES), "income")
     check_day(new.since, "since")
     check_text(new.tax_class, "tax_class", 35)
-    check_price(new.percent, "percent")
-    if new.percent > 100:
+    if not 0 <= new.percent <= 100:
         raise refusal(f"{new.percent} is not a possible rate.", "Give it in per cent, such as 15.", "percent")
+    check_price(new.percent, "percent")
     if not re.fullmatch("|[A-Z]{2}([A-Z0-9]{10})?", new.country):
         raise refusal(f"'{new.country}' is not how an ISIN begins.", "Give such as LT, or a whole ISIN.", "country")
     before, after = states(transaction).get(new.key), {"percent": plain(new.percent)}
@@ -68,20 +68,27 @@ def set_tax_rate(transaction: Transaction, new: TaxRate) -> bool:
     return before != after
 
 
+def tax_on(cents: int, percent: Decimal) -> int:
+    return value_in_cents(max(cents, 0), percent / 10_000)
+
+
 def rates_for(
-    transaction: Transaction, income: str, isin: str, day: date, clients: Iterable[str]
+    transaction: Transaction, income: str, isin: str, day: date, clients: Iterable[str], is_strict: bool = True
 ) -> dict[str, Decimal]:
-    """Each one's rate on the day. Those who have none are refused by name."""
+    """Each one's rate on the day. Those who have none are refused by name, or else left out."""
     usable = (
         one
         for one in all_rates(transaction)
         if one.income == income and one.since <= day and isin.startswith(one.country)
     )
     rates = {one.tax_class: one.percent for one in sorted(usable, key=lambda one: (len(one.country), one.since))}
-    known = details.values_on(transaction, details.CLIENT, day, detail.c.field == "tax_class")
-    classes, lacking = {code: known.get(code, {}).get("tax_class", "") for code in clients}, dict[str, list[str]]()
+    known, own = dict[str, str](), (detail.c.subject == details.CLIENT, detail.c.field == "tax_class")
+    # A client who had no class yet on that day has the first that they were given.
+    for row in transaction.execute(select(detail).where(*own).order_by(detail.c.since, detail.c.id)):
+        known[row.key] = row.value if row.since <= day else known.get(row.key) or row.value
+    classes, lacking = {code: known.get(code, "") for code in clients}, dict[str, list[str]]()
     for code, name in classes.items():
-        if name not in rates:
+        if name not in rates and is_strict:
             lacking.setdefault(name, []).append(code)
     refuse_any(
         Problem(
@@ -95,4 +102,4 @@ def rates_for(
         )
         for name, codes in lacking.items()
     )
-    return {code: rates[name] for code, name in classes.items()}
+    return {code: rates[name] for code, name in classes.items() if name in rates}

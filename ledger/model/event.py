@@ -92,6 +92,11 @@ class Event:
         return Fraction(int(found[1]), int(found[2]))
 
     @property
+    def income(self) -> str:
+        """What the rates of tax call it."""
+        return "interest" if self.kind == "coupon" else "dividend"
+
+    @property
     def transforms(self) -> bool:
         """Whether it takes or replaces the securities, and does not only give something to their holders."""
         return self.kind not in ("bonus", "increase", "dividend", "coupon")

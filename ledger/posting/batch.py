@@ -148,7 +148,7 @@ class Batch:
             if debit.number in PERSONAL:
                 self._strain(self.positions.get(debit), draft.day, draft.origin)
         for debit, _, _ in draft.cash:
-            if debit.number in ("free", "blocked"):
+            if debit.number in ("free", "blocked", "tax"):
                 money = self.positions.get(debit)
                 self._spending[money] = min(draft.day, self._spending.get(money, draft.day))
 

@@ -54,6 +54,9 @@ def uncovered(key: AccountKey, standing: Standing, references: Sequence[str]) ->
 
 
 def cash_shortfall(key: AccountKey, cents: int) -> Problem:
+    if key.number == "tax":
+        cause = f"{money(cents):,} {key.asset} more tax has been paid over than is now withheld."
+        return Problem(cause, "Set it against the next payment, and until then cover it with `tierbook post top-up`.")
     cause = f"{key.client} is short of {money(cents):,} {key.asset}{f' blocked for {key.pledgee}' * bool(key.pledgee)}."
     first = "Block that much again, or reverse what paid it out" if key.pledgee else "Book a deposit"
     return Problem(cause, f"{first}; until then it is on the exceptions list.")

@@ -15,7 +15,8 @@ from ledger.model.movement import Movement, Place
 from ledger.posting.batch import Batch
 from ledger.problems import listed, refusal
 from ledger.reconciliation import checkpoint, holdings
-from ledger.reconciliation.model import ENTRY, EVENT, HOLDING, IN_ADJUSTMENT, MOVEMENT, Break
+from ledger.reconciliation.claims import misfit_claims, with_paid_claims
+from ledger.reconciliation.model import CLAIM, ENTRY, EVENT, HOLDING, IN_ADJUSTMENT, MOVEMENT, Break
 from ledger.reconciliation.money import money_breaks
 from ledger.reconciliation.movements import stale_events, unconfirmed_steps, waiting_movements
 from ledger.reconciliation.proposals import Proposal, proposal_for
@@ -109,17 +110,28 @@ def _event_breaks(transaction: Transaction, day: date) -> Iterator[Break]:
             continue
         sizes = [size for share in shares for size in (share.change, share.received) if size]
         currency = "" if sizes or one.deals else find_security(transaction, event.isin).currency
-        sizes = sizes or [share.cents for share in shares] * bool(currency)
+        sizes = sizes or [*(share.cents for share in shares), *one.taxes.values()] * bool(currency)
         size = max(sum(size for size in sizes if size > 0), -sum(size for size in sizes if size < 0))
         cause = f"{one}. {one.remedy}".rstrip(".")
         yield Break(f"V{one.booked.id}", EVENT, event.isin, "", "", size, event.day, cause, currency=currency)
+
+
+def _claim_breaks(batch: Batch, day: date) -> Iterator[Break]:
+    for claim in misfit_claims(batch, with_paid_claims(batch)):
+        event, due, paid = claim.booked.event, claim.due, claim.paid
+        size, since = paid.change + paid.received - due.change - due.received, max(event.day, claim.deal.last_day)
+        if since <= day:
+            name, currency = f"V{claim.booked.id}-{claim.deal.terms.id}", claim.deal.terms.currency * (not size)
+            yield Break(
+                name, CLAIM, event.isin, "", "", size or paid.cents - due.cents, since, claim.misfit, currency=currency
+            )
 
 
 def open_breaks(transaction: Transaction, day: date) -> list[Break]:
     matcher = Matcher(Batch(transaction))
     found = list(_movement_breaks(matcher, day))
     found += list(_holding_breaks(matcher, day, found))
-    found += [*money_breaks(transaction, day), *_event_breaks(transaction, day)]
+    found += [*money_breaks(transaction, day), *_event_breaks(transaction, day), *_claim_breaks(matcher.batch, day)]
     for one in found:
         remarks = remarks_on(transaction, one.id)
         one.notes = " | ".join(

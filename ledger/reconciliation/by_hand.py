@@ -6,6 +6,7 @@ from datetime import date
 
 from charts.correspondence import UNIDENTIFIED
 from ledger.bank.assigning import match_entry
+from ledger.entitlements.register import events_where
 from ledger.model.movement import Movement
 from ledger.model.progress import Progress
 from ledger.outcome import Outcome
@@ -17,6 +18,7 @@ from ledger.reconciliation.model import HOLDING
 from ledger.reconciliation.movements import Waiting, waiting_movements
 from ledger.statements.matching import Matcher
 from ledger.statements.placing import Plan, carry_out, plan_for, plan_with
+from ledger.storage.tables import stock_event
 from ledger.transaction import Transaction
 
 
@@ -34,6 +36,11 @@ def free_movement(matcher: Matcher, waiting: Waiting, reason: str, day: date) ->
 
 
 def _plan(matcher: Matcher, movement: Movement, operations: Sequence[Progress]) -> Plan:
+    for deal in operations:
+        for booked in events_where(matcher.batch.transaction, stock_event.c.id == (deal.steps[0].bundle or 0)):
+            if deal.terms.reference != booked.event.code and movement.day <= booked.event.record_date:
+                cause = f"The {movement} is in the old securities, and {booked.event.code} has replaced {deal}."
+                raise refusal(cause, f"Reverse {booked.event.code}, match this, and book the event anew.", "reference")
     plan = plan_with(matcher, movement, operations)
     if plan.is_break:
         names = (

@@ -1,6 +1,7 @@
 """What the last closing found unmatched, so that a look for breaks need not read the history before it."""
 
 import json
+from datetime import date
 from typing import NamedTuple
 
 from sqlalchemy import select
@@ -19,6 +20,13 @@ class Checkpoint(NamedTuple):
     steps: list[int]
     # The stock events that did not fit their record dates. None if that was not looked at.
     events: list[int] | None = None
+    # The first line of the trail that came after it.
+    change: int = 0
+
+    def taxed_from(self, transaction: Transaction) -> date:
+        """The first day whose income may since have got another rate of tax."""
+        changes = select(trail.c.id).where(trail.c.id >= self.change, trail.c.subject.in_(("tax-rate", "detail")))
+        return date.min if transaction.scalar(changes.limit(1)) else date.max
 
 
 def latest(transaction: Transaction) -> Checkpoint | None:

@@ -8,8 +8,8 @@ from ledger.values import money
 HOLDING, MOVEMENT, ENTRY, IN_ADJUSTMENT = "holding", "movement", "entry", "in 243"
 # A deal that settled for other money, a bank's entry that has no owner, and what else the book and the bank differ by.
 SETTLED_AMOUNT, BANK_ENTRY, CASH = "amount", "bank", "cash"
-# A stock event that no longer fits the holdings of its record date.
-EVENT = "event"
+# A stock event that no longer fits the holdings of its record date, and a paid claim that no longer fits its deal.
+EVENT, CLAIM = "event", "claim"
 
 
 @dataclass

@@ -28,7 +28,18 @@ from ledger.statements.archive import (
 )
 from ledger.statements.matching import Matcher
 from ledger.statements.reversals import paired_off
-from ledger.storage.tables import FOREVER, entry, match, operation, span, statement, statement_line, step, stock_event
+from ledger.storage.tables import (
+    FOREVER,
+    entry,
+    match,
+    operation,
+    span,
+    statement,
+    statement_line,
+    step,
+    stock_event,
+    trail,
+)
 from ledger.transaction import Transaction
 
 
@@ -115,6 +126,10 @@ def stale_events(transaction: Transaction, since: Checkpoint | None) -> list[Sta
     if since is None or since.events is None:
         return list(stale_among(transaction, register.events_where(transaction)))
     suspects = register.events_where(transaction, stock_event.c.id.in_(since.events) | (stock_event.c.id >= since.step))
+    # A class or a rate of tax may have changed.
+    suspects += register.events_where(
+        transaction, stock_event.c.gross != "", stock_event.c.day >= since.taxed_from(transaction)
+    )
     suspects += disturbed_since(transaction, since.step, since.line)
     return list(stale_among(transaction, list({one.id: one for one in suspects}.values())))
 
@@ -125,4 +140,4 @@ def checkpoint_now(transaction: Transaction) -> Checkpoint:
     steps = [one[1] for one in unconfirmed_steps(transaction, date.max, None)]
     events = [one.booked.id for one in stale_events(transaction, checkpoint.latest(transaction))]
     first_step, first_statement, first_line = map(transaction.next_id, (step, statement, statement_line))
-    return Checkpoint(first_step, first_statement, first_line, movements, steps, events)
+    return Checkpoint(first_step, first_statement, first_line, movements, steps, events, transaction.next_id(trail))

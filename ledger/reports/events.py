@@ -9,7 +9,6 @@ from sqlalchemy import select
 
 from ledger.entitlements import register
 from ledger.entitlements.standing import stale_among
-from ledger.events.claims import claims_of
 from ledger.events.preview import preview
 from ledger.master_data.clients import name_on
 from ledger.master_data.tax_rates import all_rates
@@ -18,6 +17,7 @@ from ledger.posting.batch import Batch
 from ledger.queries.conditions import as_of, check_selection
 from ledger.queries.report import Report, Row, listing
 from ledger.queries.selection import Selection
+from ledger.reconciliation.claims import claims_of
 from ledger.sameness.events import BookedEvent
 from ledger.storage.tables import entitlement, operation, step, stock_event
 from ledger.transaction import Transaction
@@ -46,7 +46,7 @@ def events(transaction: Transaction, selection: Selection) -> Report:
 def shares(transaction: Transaction, name: str) -> Report:
     """With the differences that have been booked since, and money for fractions."""
     booked, taxes = register.find_event(transaction, name), Counter[str]()
-    rows = register.rows_of(transaction, booked.id, register.SHARE, register.FRACTION)
+    rows = register.rows_of(transaction, booked.id, register.SHARE, register.FRACTION, register.SALE)
     if not rows or rows[0].step_id != booked.id:
         given = summed(register.from_entries(transaction, booked, 2**31 - 1))
         return preview(booked.event, given)
@@ -61,9 +61,13 @@ def claims(transaction: Transaction, selection: Selection) -> Report:
     for booked in (one for one in _booked(transaction, replace(selection, last=None)) if one.reversed_on is None):
         rows += (
             {"event": booked.event.code, "id": f"V{booked.id}", "kind": booked.event.kind}
-            | {"reference": batch.directory.name_of(claim.deal), "client": claim.deal.terms.client}
-            | {"isin": booked.event.isin, "unsettled": claim.unsettled, "quantity": claim.quantity or None}
-            | {"amount": money(claim.cents) if claim.cents else None, "status": "paid" if claim.is_paid else "open"}
+            | {"reference": claim.name, "client": claim.deal.terms.client}
+            | {
+                "isin": booked.event.isin,
+                "unsettled": claim.unsettled,
+                "quantity": claim.due.received or claim.due.change or None,
+            }
+            | {"amount": money(claim.due.cents) if claim.due.cents else None, "status": claim.status}
             for claim in claims_of(batch, booked)
             if selection.client in ("", claim.deal.terms.client)
         )
@@ -83,7 +87,7 @@ def tax(transaction: Transaction, selection: Selection) -> Report:
         entitlement.join(stock_event, stock_event.c.id == entitlement.c.event_id)
         .join(step, step.c.id == entitlement.c.step_id).outerjoin(undoing, undoing.c.reverses == step.c.id)
     )  # fmt: skip
-    taxed = entitlement.c.rate != "", entitlement.c.kind != register.FRACTION
+    taxed = entitlement.c.rate != "", entitlement.c.kind.in_((register.SHARE, register.CLAIM))
     for row in transaction.execute(query.where(*taxed).order_by(entitlement.c.id)):
         for day, sign in ((row.day, 1), (row.undone, -1)):
             is_asked = selection.client in ("", row.client) and selection.isin in ("", row.isin)

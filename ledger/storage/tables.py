@@ -480,7 +480,7 @@ class StockEvent(SQLModel, table=True):
 class Entitlement(SQLModel, table=True):
     """What one booking of an event gave one account: at first its whole share, and in a correction the difference."""
 
-    __table_args__ = (CheckConstraint("kind IN ('share', 'fraction', 'claim')", name="entitlement_is_sound"),)
+    __table_args__ = (CheckConstraint("kind IN ('share', 'fraction', 'sale', 'claim')", name="entitlement_is_sound"),)
     id: int = Field(primary_key=True)
     event_id: int = Field(foreign_key="stock_event.id", index=True)
     # The booking's first step.

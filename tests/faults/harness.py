@@ -1,8 +1,9 @@
 """A seeded harness that kills a writer, fails its SQL statements one by one, and limits its disk.
 
-For a long run: `python -m tests.faults.harness 1000`.
+For a long run: `python -m tests.faults.harness 1000`. A superuser's URL after the number runs it on PostgreSQL.
 """
 
+import gc
 import os
 import resource
 import shutil
@@ -16,6 +17,9 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
+from uuid import uuid4
+
+import psycopg
 
 from ledger.storage import schema
 from tests.firm import CLIENTS, OPENING, SECURITIES, SHARE, Firm, S, T
@@ -34,8 +38,44 @@ COMMANDS = {
     "settle": ("settle", "run", "--through", S),
     "close": ("day", "close", "--date", T),
     "migration": ("settings",),
+    "bank": ("import", "bank", "bank.csv"),
+    "correct": ("correct", "T1", "--price", "3", "--reason", "A slip", "--date", T),
+    "event": ("event", "split", SHARE, "--record-date", S, "--date", S, "--ratio", "2:1", "--document", "ST"),
+    "adjust": ("events", "adjust", "CA"),
+    "claim": ("events", "claim", "CA", "T1", "--date", S),
+    "fractions": ("events", "fractions", "CA", "--price", "7", "--date", S),
+    "inherit": ("clients", "inherit", "WED", "--heir=BEN=1/3", "--heir=PAIR=2/3", "--document=Will", "--date", S),
+    "erase": ("clients", "erase", "BANK"),
 }
-ACKNOWLEDGED = ("post", "cash-deposit", "--date", S, "--reference", "ACK", "--client", "BEN", "--amount", "1")
+_BONUS = (
+    "event",
+    "bonus",
+    SHARE,
+    "--ratio",
+    "1:3",
+    "--document",
+    "ST",
+    "--reference",
+    "CA",
+    "--record-date",
+    OPENING,
+    "--date",
+    S,
+)
+_DIVIDEND = ("event", "dividend", SHARE, "--price", "1", "--reference", "CA", "--record-date", S, "--date", S)
+# What a command needs to have been done before it.
+BEFORE = {
+    "bank": [("cash", "link", "LT601010012345678901")],
+    "adjust": [
+        _DIVIDEND,
+        ("post", "transfer", "--client=ONA", "--counterparty=BEN", "--isin", SHARE, "--quantity=9", "--date", T),
+    ],
+    "claim": [_DIVIDEND],
+    "fractions": [_BONUS],
+    "inherit": [("post", "fop-in", "--client=WED", "--isin", SHARE, "--quantity=10", "--document=ST", "--date", T)],
+    "erase": [("accounts", "close", "BANK", "--date", T)],
+}
+ACKNOWLEDGED = ("post", "cash-deposit", "--date", S, "--reference", "ACK", "--client", "BEN", "--amount", "1.01")
 
 
 @contextmanager
@@ -64,7 +104,9 @@ class Trial:
         self.firm, self.name = Firm(folder), name
         self.words = [folder / word if word.endswith(".csv") else word for word in COMMANDS[name]]
         self._found()
-        self._template = self.firm.path.read_bytes()
+        for words in BEFORE.get(name, ()):
+            self.firm.ok(*words)
+        self._keep_template()
         self.allowed = [self.state()]
         for day in (OPENING, T, "2025-03-04") if name == "settle" else ():
             self.firm.ok("settle", "run", "--through", day)
@@ -91,7 +133,17 @@ class Trial:
         receipts = "".join(f"{T},fop-in,{f'R{number}' * (number % 2)},{SHARE},BEN,1,ST\n" for number in range(1500))
         firm.file("receipts.csv", "date,operation,reference,isin,client,quantity,document\n" + receipts)
         lines = "".join(f"{SHARE},{number},{S},deliver,T{number}\n" for number in range(1, 21))
+        firm.file("bank.csv", "date,amount,details\n" + "".join(f"{T},{n},From ONA\n" for n in range(2, 40)))
         firm.file("statement.csv", "isin,quantity,date,direction,reference\n" + lines + f"{SHARE},7,{S},receive,\n")
+
+    def _keep_template(self):
+        self._template = self.firm.path.read_bytes()
+
+    def _is_writing(self):
+        return (self.firm.folder / "book.db-journal").exists()
+
+    def _format(self):
+        return self._ask("SELECT version_num, (SELECT count(*) FROM sqlite_master) FROM alembic_version")
 
     def reset(self):
         for path in self.firm.folder.glob("*book.db*"):
@@ -115,12 +167,17 @@ class Trial:
             return connection.execute(query).fetchall()
 
     def state(self):
-        """Read without the program: the entries, the closed day, the statements, and the format."""
+        """Read without the program: the entries but for the deposit, the clients, the closed day and the format."""
         return [
-            self._ask("SELECT day, quantity, (SELECT number || client FROM account WHERE id = debit_id) FROM entry"),
+            self._ask(
+                "SELECT day, quantity, number, client FROM entry JOIN account ON account.id = debit_id ORDER BY entry.id"
+            ),
+            self._ask("SELECT quantity FROM cash_entry WHERE quantity <> 101 ORDER BY id"),
+            self._ask("SELECT name FROM client ORDER BY client"),
+            self._ask("SELECT (SELECT count(*) FROM entitlement), (SELECT count(*) FROM bank_entry)"),
             self._ask("SELECT value FROM setting WHERE name = 'closed-through'"),
-            self._ask("SELECT fingerprint FROM statement"),
-            self._ask("SELECT version_num, (SELECT count(*) FROM sqlite_master) FROM alembic_version"),
+            self._ask("SELECT fingerprint FROM statement ORDER BY id"),
+            self._format(),
         ]
 
     def check(self, succeeded):
@@ -142,7 +199,7 @@ class Trial:
         os.kill(process, signal.SIGKILL)
         code = os.waitstatus_to_exitcode(os.waitpid(process, 0)[1])
         assert code in (0, -signal.SIGKILL)
-        was_writing = (self.firm.folder / "book.db-journal").exists()
+        was_writing = self._is_writing()
         left = self.check(succeeded=code == 0)
         return f"{left}{', inside a write' * was_writing}" if code else None
 
@@ -154,6 +211,49 @@ class Trial:
         assert code in (0, 1)
         self.check(succeeded=code == 0)
         return len(seen) > number
+
+
+class ServerTrial(Trial):
+    """The same on PostgreSQL, where each round has a new copy of a template database."""
+
+    def __init__(self, folder, name, server):
+        self._server, self._database = server, f"tierbook_{uuid4().hex}"
+        super().__init__(folder, name)
+
+    def _administer(self, *statements):
+        with psycopg.connect(self._server, autocommit=True) as connection:
+            for statement in statements:
+                connection.execute(statement)
+
+    def _keep_template(self):
+        url = f"{self._server.rpartition('/')[0]}/{self._database}"
+        self._administer(f"CREATE DATABASE {self._database}_template")
+        self.firm.ok("move", f"{url}_template")
+        self.firm.path = url
+        gc.collect()
+        self.reset()
+
+    def reset(self):
+        (self.firm.folder / "book.db.acknowledged").unlink(missing_ok=True)
+        name = self._database
+        self._administer(
+            f"DROP DATABASE IF EXISTS {name} WITH (FORCE)", f"CREATE DATABASE {name} TEMPLATE {name}_template"
+        )
+
+    def drop(self):
+        self._administer(*(f"DROP DATABASE {self._database}{ending} WITH (FORCE)" for ending in ("", "_template")))
+
+    def _ask(self, query):
+        with psycopg.connect(self.firm.path) as connection:
+            # The server may still be ending the work of a process that was killed.
+            connection.execute(f"SELECT pg_advisory_xact_lock({int.from_bytes(b'Tier')})")
+            return connection.execute(query).fetchall()
+
+    def _is_writing(self):
+        return False
+
+    def _format(self):
+        return self._ask("SELECT version_num, to_regclass('later') IS NULL FROM alembic_version")
 
 
 @contextmanager
@@ -194,17 +294,20 @@ def with_room_for(size, firm, *words):
     return os.waitstatus_to_exitcode(os.waitpid(in_child(work), 0)[1])
 
 
-def main(kills):
+def main(kills, server=None):
     random = Random(1)
     for name in COMMANDS:
         with TemporaryDirectory() as folder:
-            trial, left, statements = Trial(Path(folder), name), Counter(), 0
+            trial = ServerTrial(Path(folder), name, server) if server else Trial(Path(folder), name)
+            left, statements = Counter(), 0
             while left.total() < kills // len(COMMANDS):
                 left.update(filter(None, [trial.kill(random)]))
-            while trial.fail_statement(statements):
+            while not server and trial.fail_statement(statements):
                 statements += 1
+            if server:
+                trial.drop()
             print(f"{name}: {left.total()} kills left {dict(left)}; {statements} statements failed in turn", flush=True)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main(int(sys.argv[1]), *sys.argv[2:])

@@ -8,7 +8,7 @@ from dbfread import DBF
 
 from ledger.book import Book
 from ledger.problems import Refusal
-from tests.faults.harness import COMMANDS, Trial, in_child, with_room_for
+from tests.faults.harness import COMMANDS, ServerTrial, Trial, in_child, with_room_for
 from tests.firm import OPENING, SHARE, T
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
@@ -23,6 +23,15 @@ def test_a_kill_or_a_failed_statement_leaves_nothing_half_booked(tmp_path, name)
     while trial.fail_statement(number):
         number += random.randrange(5, 12 + number)
     assert number > 10
+
+
+@pytest.mark.parametrize("name", ["statement", "event"])
+def test_a_kill_leaves_nothing_half_booked_on_a_server(tmp_path, empty_postgres, name):
+    trial, random = ServerTrial(tmp_path, name, empty_postgres), Random(7)
+    try:
+        assert {trial.kill(random) for _ in range(3)} <= {None, "untouched", "whole"}
+    finally:
+        trial.drop()
 
 
 def test_a_full_disk_under_a_booking_and_an_export(tmp_path):

@@ -9,9 +9,11 @@ from ledger.entitlements import register
 from ledger.entitlements.standing import stale_among
 from ledger.model.records import AccountKey
 from ledger.model.share import Share
+from ledger.posting.batch import Batch
 from ledger.problems import Problem
+from ledger.reconciliation.claims import misfit_claims, with_paid_claims
 from ledger.safekeeping.verification.hashes import RESTORE
-from ledger.storage.tables import entitlement, step
+from ledger.storage.tables import entitlement, operation, step
 from ledger.transaction import Transaction
 
 
@@ -27,7 +29,8 @@ def record_problems(transaction: Transaction) -> Iterator[Problem]:
         event, own = booked.event, select(entitlement).where(entitlement.c.event_id == booked.id)
         rows = transaction.execute(own).all()
         first = transaction.execute(select(step).where(step.c.id == booked.id)).one()
-        if (first.note, first.day) != (str(event), event.day):
+        named = select(step.c.id).join(operation).where(step.c.bundle == booked.id, operation.c.reference == event.code)
+        if (first.note, first.day) != (str(event), event.day) or not transaction.scalar(named.limit(1)):
             yield Problem(f"The terms of the stock event {event.code} are not those that were booked.", RESTORE)
         if booked_rows := [row for row in rows if row.step_id == booked.id]:
             later = (row.step_id for row in rows if row.step_id > booked.id)
@@ -39,3 +42,5 @@ def record_problems(transaction: Transaction) -> Iterator[Problem]:
 def misfits(transaction: Transaction) -> Iterator[Problem]:
     for one in stale_among(transaction, register.events_where(transaction)):
         yield Problem(f"Break V{one.booked.id}: {one}.", one.remedy)
+    for claim in misfit_claims(batch := Batch(transaction), with_paid_claims(batch)):
+        yield Problem(f"Now {claim.misfit}.")

@@ -153,13 +153,16 @@ def _changed_since(transaction: Transaction, closing: Any, later: Sequence[Any])
 
 
 def search_problems(transaction: Transaction) -> Iterator[Problem]:
-    """What searches go by, and the codes that wait for approval."""
+    """What the trail's states leave out: the names that searches go by, and the codes that wait for approval."""
     for row in transaction.execute(select(tables.client)):
         if row.folded_name != folded(f"{row.client} {row.name}"):
             yield Problem(f"The client '{row.client}' is not found under their own name.", RESTORE)
     for row in transaction.execute(select(tables.security_term)):
         if row.folded_name != folded(f"{row.isin} {row.name}"):
             yield Problem(f"The security '{row.isin}' is not found under its own name.", RESTORE)
+    unnamed = select(tables.security.c.isin).where(tables.security.c.isin.not_in(select(tables.security_term.c.isin)))
+    for isin in transaction.execute(unnamed).scalars():
+        yield Problem(f"The security '{isin}' was never added by Tierbook.", RESTORE)
     kept = {
         row.digest: personal_codes.digest(row.salt, row.code) for row in transaction.execute(select(tables.held_code))
     }

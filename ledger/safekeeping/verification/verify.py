@@ -31,7 +31,7 @@ class Verdict(NamedTuple):
             return f"The book fails verification: {counted(len(self.problems), 'finding')}."
         size = f"{counted(self.entries, 'entry', 'entries')} in {counted(self.steps, 'step')}"
         if self.misfits:
-            return f"The book is intact, but differences must be booked in {counted(len(self.misfits), 'stock event')}."
+            return f"The book is intact, but its stock events have {counted(len(self.misfits), 'break')}."
         return f"The book is sound: {size}.\nNewest hash: {self.head}"
 
 

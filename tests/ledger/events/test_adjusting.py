@@ -186,3 +186,43 @@ def test_verify_notices_an_edited_event(firm, table, edit):
         for _, sql in triggers:
             connection.execute(sql)
     assert "fails verification" in firm.refused("verify")
+
+
+def test_a_split_that_is_rebooked_after_a_closed_day_counts_from_its_first_day(firm):
+    firm.hold("ONA", 1000)
+    event(firm, "split", "--ratio", "3:1", day="2025-03-11")
+    event(firm, "dividend", "--price", "1", record=PAID, reference="DIV")
+    firm.ok("day", "close", "--date", "2025-03-13")
+    firm.ok("reverse", "CA", "--reason", "It was 2:1", "--date", "2025-03-14")
+    event(firm, "split", "--ratio", "2:1", day="2025-03-14")
+    firm.ok("events", "adjust", "DIV")
+    assert (money(firm), breaks(firm)) == ({"ONA": "2000.00"}, [])
+
+
+def test_a_redemption_takes_what_an_earlier_split_gave_whenever_it_was_booked(firm):
+    firm.hold("ONA", 1000)
+    event(firm, "split", "--ratio", "2:1", day="2025-03-20")
+    event(firm, "redemption", "--price", "1", record="2025-03-14", day="2025-03-21", reference="RED")
+    assert (held(firm), money(firm)) == ({}, {"ONA": "2000.00"})
+
+
+def test_the_buyer_of_fractions_gives_them_back_when_there_are_none(firm):
+    firm.hold("ONA", 665)
+    firm.hold("BEN", 335)
+    event(firm, "bonus", "--ratio", "1:10")
+    firm.ok("events", "fractions", "CA", "--price", "8", "--buyer", "PAIR", "--date", PAID)
+    give(firm, 5)
+    firm.ok("events", "adjust", "CA")
+    assert (held(firm), money(firm)) == ({"11:ONA": 726, "11:BEN": 374}, {})
+    firm.ok("verify")
+
+
+def test_the_proceeds_of_a_seized_pledge_are_blocked_for_both_creditors(firm):
+    firm.hold("ONA", 10, BOND)
+    terms = {"date": "2025-03-05", "client": "ONA", "isin": BOND, "quantity": 10}
+    firm.post("pledge", pledgee="BANK", **terms)
+    firm.post("seize", creditor="Bailiff", **terms)
+    event(firm, "redemption", isin=BOND)
+    assert [(row["creditor"], row["amount"]) for row in firm.table("cash", "blocks")] == [
+        ("Bailiff and BANK", "1000.00")
+    ]

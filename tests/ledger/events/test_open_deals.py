@@ -1,7 +1,10 @@
 """Deals that are open over a record date: claims, and replacing them."""
 
+import pytest
+
 from tests.firm import BOND, OTHER_SHARE, SHARE, S, T
-from tests.ledger.events.test_adjusting import PAID, event, held, money
+from tests.ledger.events.test_adjusting import PAID, RECORD, breaks, event, held, money
+from tests.statements import Move, mt536, take
 
 
 def trade(firm, side, client, reference, quantity=100, isin=SHARE, price="2"):
@@ -23,7 +26,7 @@ def test_the_late_seller_owes_the_dividend_and_the_late_buyer_is_owed_it(firm):
     firm.hold("ONA", 1000)
     trade(firm, "sell", "ONA", "SALE")
     trade(firm, "buy", "BEN", "BUY", 40)
-    assert "ONA owes 50.00" in event(firm, "dividend", "--price", "0.5").err
+    assert "ONA is due -50.00" in event(firm, "dividend", "--price", "0.5").err
     assert claims(firm) == [("SALE", "-50.00", "open"), ("BUY", "20.00", "open")]
     for _ in range(2):
         firm.ok("events", "claim", "CA", "SALE", "--date", "2025-03-14")
@@ -75,3 +78,57 @@ def test_a_redemption_ends_a_deal_and_leaves_the_difference_as_a_claim(firm):
     assert (open_deals(firm), claims(firm)) == ([], [("SALE", "-4.00", "open")])
     firm.ok("events", "claim", "CA", "SALE", "--date", PAID)
     assert money(firm) == {"ONA": "996.00"}
+
+
+def settle(firm, side, reference, day):
+    for step in ("prepare", "settle"):
+        said = firm.post(f"central-{side}", step, date=day, reference=reference, document="ST-3").err
+    return said
+
+
+def test_a_paid_claim_whose_deal_had_settled_in_time_is_a_break(firm):
+    firm.hold("ONA", 1000)
+    trade(firm, "sell", "ONA", "SALE")
+    event(firm, "dividend", "--price", "1")
+    firm.ok("events", "claim", "CA", "SALE", "--date", PAID)
+    assert "tierbook reverse CA/SALE" in settle(firm, "sell", "SALE", "2025-03-07")
+    firm.ok("events", "adjust", "CA")
+    assert breaks(firm) == [("claim", "-100.00")]
+    assert "CA/SALE" in firm.refused("verify")
+    firm.ok("reverse", "CA/SALE", "--reason", "It had settled")
+    assert (money(firm), breaks(firm)) == ({"ONA": "1100.00"}, [])
+
+
+@pytest.mark.parametrize("day", [RECORD, PAID])
+def test_a_deal_that_a_split_replaces_keeps_its_claim_to_the_dividend(firm, day):
+    firm.hold("ONA", 1000)
+    trade(firm, "buy", "BEN", "BUY")
+    event(firm, "split", "--ratio", "2:1", reference="SPLIT", day=day)
+    event(firm, "dividend", "--price", "1")
+    assert claims(firm) == [("BUY#1", "100.00", "open")]
+
+
+@pytest.mark.parametrize(
+    ("side", "client", "terms", "shares", "cash"),
+    [
+        ("sell", "ONA", ("split", "--ratio", "2:1"), {"11:ONA": 1800}, {"ONA": "200.00"}),
+        ("buy", "BEN", ("reverse-split", "--ratio", "1:10"), {"11:ONA": 100, "11:BEN": 10}, {"BEN": "-200.00"}),
+        ("buy", "BEN", ("redemption", "--price", "12"), {}, {"ONA": "12000.00", "BEN": "1000.00"}),
+    ],
+)
+def test_what_settles_in_old_securities_after_the_record_date_has_a_claim(firm, side, client, terms, shares, cash):
+    firm.hold("ONA", 1000)
+    trade(firm, side, client, "DEAL")
+    settle(firm, side, "DEAL", "2025-03-11")
+    assert "have claims: DEAL" in event(firm, *terms).err
+    firm.ok("events", "claim", "CA", "DEAL", "--date", PAID, "--document", "ST-4")
+    assert (held(firm), money(firm)) == (shares, cash)
+    firm.ok("verify")
+
+
+def test_a_late_settlement_in_old_securities_never_goes_to_the_replaced_deal(firm):
+    firm.hold("ONA", 1000)
+    trade(firm, "sell", "ONA", "SALE")
+    event(firm, "split", "--ratio", "2:1")
+    take(firm, mt536(Move(-100, "SALE")), options=["--keep-breaks"])
+    assert "Reverse CA, match this" in firm.refused("breaks", "match", "M1", "SALE#2")

@@ -4,7 +4,7 @@ import pytest
 
 from tests.bank import cash_accounts
 from tests.firm import SHARE
-from tests.ledger.events.test_adjusting import PAID, event, give, money
+from tests.ledger.events.test_adjusting import PAID, breaks, event, give, money
 
 RATES = """since,income,tax_class,percent,country
 2025-01-01,dividend,person,15,
@@ -60,3 +60,16 @@ def test_no_more_tax_is_paid_than_was_withheld(taxed):
     assert taxed.try_post("tax-payment", date="2025-03-20", amount="64.96").code == 1
     taxed.post("tax-payment", date="2025-03-20", amount="64.95")
     assert "clients tax" not in cash_accounts(taxed)
+    assert "64.95 EUR more tax" in taxed.ok("reverse", "CA", "--reason", "Withdrawn").err
+
+
+def test_a_back_dated_class_makes_a_break_in_the_tax_alone(taxed):
+    taxed.ok("day", "close", "--date", "2025-03-05")
+    taxed.ok("clients", "change", "BEN", "--tax-class", "person", "--date", "2025-04-01")
+    event(taxed, "dividend", "--gross", "1")
+    assert money(taxed) == {"ONA": "283.05", "BEN": "85.00"}
+    taxed.ok("clients", "change", "ONA", "--tax-class", "legal entity", "--date", "2025-03-06")
+    assert breaks(taxed) == [("event", "49.95")]
+    taxed.ok("events", "adjust", "CA")
+    assert (money(taxed), breaks(taxed)) == ({"ONA": "333.00", "BEN": "85.00"}, [])
+    taxed.ok("verify")

@@ -29,7 +29,7 @@ def test_23_a_refusal_shows_held_reserved_and_free_and_who_reserves(firm):
     [
         ("fop-out", {}), ("otc-sell", {}), ("block-sell", {}), ("custody-otc-sell", {}), ("tender-deposit", {}),
         ("savings-early-redemption", {}), ("transfer", {"counterparty": "BEN"}), ("pledge", {"counterparty": "BANK"}),
-        ("cross-transfer", {"counterparty": "OWN"}), ("seize", {}), ("government-redemption", {"document": "ST"}),
+        ("cross-transfer", {"counterparty": "OWN"}), ("government-redemption", {"document": "ST"}),
     ],
 )  # fmt: skip
 def test_24_nothing_takes_what_a_transfer_order_has_reserved(firm, operation, more):

@@ -1,5 +1,7 @@
 """Backups, restores, closings and seals."""
 
+from pathlib import Path
+
 from tests.firm import OPENING, SHARE, S, T, tierbook
 
 
@@ -54,3 +56,68 @@ def test_a_day_closes_with_a_warning_without_a_statement_but_not_on_a_break(eith
     firm.ok("breaks", "explain", firm.table("breaks", "list")[0]["id"], "The Depository is tracing it")
     firm.ok("day", "close", "--date", S)
     assert "is closed" in firm.try_post("fop-in", date=S, isin=SHARE, client="BEN", quantity=1, document="ST").err
+
+
+def deposit(firm, amount):
+    firm.post("cash-deposit", date=T, client="ONA", amount=amount)
+
+
+def test_a_backup_never_destroys_what_it_does_not_have(firm, issuer):
+    firm.ok("backup", "monday.db")
+    deposit(firm, 7)
+    assert "swapped" in tierbook("--book", "monday.db", "backup", firm.path, "--overwrite").err
+    firm.ok("backup", "monday.db", "--overwrite")
+    assert list(firm.folder.glob("*before*")) == []
+    kept = issuer.ok("backup", "monday.db", "--overwrite").err.split("is now ")[1].rstrip(".\n")
+    assert "7.00" in tierbook("--book", kept, "cash", "balances").out
+
+
+def test_copies_keep_rights_and_links(firm):
+    firm.path.chmod(0o640)
+    Path("link.db").symlink_to(firm.path)
+    Path("hard.db").hardlink_to(firm.path)
+    firm.ok("backup", "copy.db")
+    deposit(firm, 7)
+    assert tierbook("--book", "link.db", "restore", "copy.db", "--overwrite").code == 0
+    assert (Path("link.db").is_symlink(), firm.path.samefile("hard.db"), firm.table("cash", "balances")) == (
+        True,
+        True,
+        [],
+    )
+    firm.ok("move", "moved.db")
+    assert {path.stat().st_mode & 0o777 for path in firm.folder.glob("*.db*")} == {0o640}
+
+
+def test_another_firms_backup_needs_a_second_word(firm):
+    tierbook("--book", "other.db", "init", "--participant", "4321", "--name", "Kita", "--role", "intermediary")
+    assert "--other-firm" in firm.refused("restore", "other.db", "--overwrite")
+    firm.ok("restore", "other.db", "--overwrite", "--other-firm")
+    assert firm.table("clients", "list") == []
+
+
+def test_a_move_is_taken_back_only_while_nothing_would_be_lost(firm):
+    firm.ok("move", "first.db")
+    firm.ok("move", "--undo")
+    deposit(firm, 7)
+    assert "has moved" in tierbook("--book", "first.db", "settings", "name", "X").err
+    firm.ok("move", "second.db")
+    tierbook("--book", "second.db", "settings", "name", "X")
+    assert "Work has been done" in firm.refused("move", "--undo")
+    Path("second.db").unlink()
+    assert "could not be looked at" in firm.ok("move", "--undo").err
+    deposit(firm, 1)
+
+
+def test_a_move_that_would_lock_everyone_out_is_refused(firm, empty_postgres, monkeypatch):
+    monkeypatch.setattr("ledger.storage.sqlite.system_login", lambda: "vera")
+    firm.ok("users", "add", "vera", "--role", "supervisor")
+    firm.ok(*firm.refused("move", empty_postgres).split("`")[1].split()[1:])
+    firm.ok("move", empty_postgres)
+
+
+def test_a_report_never_replaces_its_input(firm):
+    firm.hold("ONA", 1)
+    firm.ok("export", "vpjud", "--from", OPENING, "--to", T, "--output", "old.dbf")
+    assert "what this command reads" in firm.refused(
+        "vpjud", "compare", "old.dbf", "--output", "old.dbf", "--overwrite"
+    )

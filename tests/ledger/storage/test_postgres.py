@@ -121,7 +121,20 @@ def test_grants_let_a_clerk_book_and_keep_an_auditor_from_writing(postgres_firm)
         owner.path = urls["auditor"]
         assert owner.table("journal")[0]["recorded_by"] == names["clerk"]
         owner.ok("verify")
-        for role, statement in (("auditor", "DELETE FROM setting"), ("clerk", "DELETE FROM book_user")):
+        owner.path = url
+        owner.ok("settings", "four-eyes", "on")
+        assert "waits" in owner.ok("settings", "four-eyes", "off").err
+        owner.path = urls["clerk"]
+        assert "must now repeat it" in owner.ok("approvals", "approve", "1").err
+        owner.path = url
+        assert "is now 'off'" in owner.ok("settings", "four-eyes", "off").err
+        owner.ok("verify")
+        for role, statement in (
+            ("auditor", "DELETE FROM setting"),
+            ("clerk", "DELETE FROM book_user"),
+            ("clerk", "UPDATE setting SET value = 'off'"),
+            ("clerk", "SELECT advance_day('closed-through', '2025-01-01')"),
+        ):
             with psycopg.connect(urls[role]) as theirs, pytest.raises(psycopg.errors.InsufficientPrivilege):
                 theirs.execute(statement)
         for name in names.values():

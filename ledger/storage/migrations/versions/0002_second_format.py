@@ -199,7 +199,7 @@ def _create_for_events() -> sa.Table:
         *_columns(sa.String, "account activity nature client"), *_columns(sa.Integer, "running_number"),
         *_columns(sa.String, "pledgee"), *_columns(sa.BigInteger, "held change received cents tax"),
         *_columns(sa.String, "rate"),
-        sa.CheckConstraint("kind IN ('share', 'fraction', 'claim')", name="entitlement_is_sound"),
+        sa.CheckConstraint("kind IN ('share', 'fraction', 'sale', 'claim')", name="entitlement_is_sound"),
         sa.ForeignKeyConstraint(["event_id"], ["stock_event.id"]), sa.ForeignKeyConstraint(["step_id"], ["step.id"]),
         sa.ForeignKeyConstraint(["deal_id"], ["operation.id"]), sa.PrimaryKeyConstraint("id"),
     )
