@@ -66,9 +66,9 @@ def demo(
         built = build_demo(folder, on_progress)
     print(shown(built.summary), flush=True)
     if desk and has_terminal():
-        from tui.app import Desk
+        from tui.app import open_desk
 
-        Desk(str(built.book)).run()
+        open_desk(str(built.book))
 
 
 @commands.command()

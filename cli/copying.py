@@ -23,6 +23,7 @@ def backup(
     """Copy the book to a file and verify the copy. Clerks may go on working."""
     from ledger.safekeeping.copying import back_up
 
+    context.obj.is_whole = True
     with progress("Backing up") as on_progress:
         book = open_book(context)
         verdict, kept = back_up(book, file, overwrite, on_progress)
@@ -43,6 +44,7 @@ def restore(
 
     if context.obj.read_only:
         raise refusal("A book cannot be restored read-only.", "Leave out --read-only.")
+    context.obj.is_whole = True
     try:
         with progress("Restoring") as on_progress:
             verdict, kept, moved_to = run(file, location(context), overwrite, on_progress, other_firm)
@@ -60,15 +62,17 @@ def move(
     context: typer.Context,
     target: Annotated[str, typer.Argument(metavar="URL_OR_PATH", help="An empty database.", show_default=False)] = "",
     undo: Annotated[bool, typer.Option("--undo", help="Use this old book again, and lock the new one.")] = False,
+    lost: Annotated[bool, typer.Option("--lost", help="With --undo: the new one is gone for good.")] = False,
 ) -> None:
     """Move the book to PostgreSQL, or back to a file, with its chain intact. The old one can then only be read."""
     from ledger.safekeeping import moving
 
+    context.obj.is_whole = True
     if undo:
-        warn(moving.undo_move(open_book(context), target))
+        warn(moving.undo_move(open_book(context), target, lost))
         say("The move is taken back, and this book can be written again.")
         return
-    if not target:
+    if lost or not target:
         raise typer.BadParameter("Say where to move it, or give --undo.")
     with progress("Moving"):
         verdict, place = moving.move(open_book(context), target)

@@ -41,7 +41,7 @@ def ended_by(error: BaseException, invocation: Invocation, watch: Watch) -> int:
     """Only the record of commits decides whether anything is said to be booked."""
     _drop_output()
     code, is_stopped = 1, isinstance(error, KeyboardInterrupt)
-    if watch.commits and invocation.writes:
+    if watch.commits and (invocation.writes or invocation.is_whole):
         fate, code, is_stopped = "The command itself was done and is kept. Do not repeat it.", 0, False
     elif watch.commits:
         fate = "What was done before that is kept. Run it again to go on." * (not isinstance(error, Refusal))

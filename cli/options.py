@@ -25,6 +25,8 @@ class Invocation:
     read_only: bool = False
     # Whether the command set out to change the book, all in one commit.
     writes: bool = False
+    # Whether its work, though no booking, is done in one piece.
+    is_whole: bool = False
     book: "Book | None" = None
 
 

@@ -55,9 +55,9 @@ def root(
         if not has_terminal():
             open_book(context)
             raise refusal("The desk needs a terminal.", "For batch work, `tierbook --help` lists the commands.")
-        from tui.app import Desk
+        from tui.app import open_desk
 
-        Desk(location(context), read_only).run()
+        open_desk(location(context), read_only)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,4 +1,4 @@
-"""Takes the README's picture of the desk from the demo: `make screenshot`."""
+"""Takes the manual's pictures of the desk from the demo: `make screenshot`."""
 
 import asyncio
 import re
@@ -7,37 +7,33 @@ from tempfile import TemporaryDirectory
 
 from sample_data.demo import build_demo
 from tui.app import Desk
+from tui.themes import DARK, LIGHT
 
-_KEYS = (
+_SALE = (
     "2",
     "b",
     "down",
     "enter",
-    *"T-2001",
-    "enter",
-    *"simkute",
-    "enter",
-    *"apr",
-    "enter",
-    *"600",
-    "enter",
-    *"2.91",
-    "enter",
+    *(key for text in ("T-3001", "simkute", "apr", "600", "2.91") for key in (*text, "enter")),
 )
+PICTURES = {"today": ((), DARK), "operations": (("2", "down", "down"), LIGHT), "desk": (_SALE, DARK)}
 
 
-async def picture(book: Path) -> str:
+async def picture(book: Path, keys: tuple[str, ...], theme: str, size: tuple[int, int] = (140, 32)) -> str:
     desk = Desk(str(book))
-    async with desk.run_test(size=(118, 32)) as pilot:
-        for key in _KEYS:
-            await desk.workers.wait_for_complete()
+    desk.theme = theme
+    async with desk.run_test(size=size) as pilot:
+        await pilot.press(*keys)
+        for _ in range(3):
             await pilot.pause(0.1)
-            await pilot.press(key)
-        await pilot.pause(1)
+            while desk.has_keys_waiting or not all(worker.is_finished for worker in desk.workers):
+                await pilot.pause(0.05)
         # The picture fetches no font from anywhere.
         return re.sub(r"@font-face \{.*?\}", "", desk.export_screenshot(title="tierbook"), flags=re.DOTALL)
 
 
 if __name__ == "__main__":
     with TemporaryDirectory() as folder:
-        Path(__file__).with_name("desk.svg").write_text(asyncio.run(picture(build_demo(Path(folder)).book)), "utf-8")
+        demo = build_demo(Path(folder)).book
+        for name, (keys, theme) in PICTURES.items():
+            Path(__file__).with_name(f"{name}.svg").write_text(asyncio.run(picture(demo, keys, theme.name)), "utf-8")

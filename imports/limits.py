@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import suppress
+from hashlib import sha256
 from pathlib import Path
 
 from ledger.problems import Origin, Problem, Refusal, refusal
@@ -91,4 +92,5 @@ def read_file(path: Path, most: int) -> bytes:
         raise refusal(f"The file is over the limit of {most // MEGABYTE} MB.", "Split it.", origin=origin)
     if not content or content.isspace():
         raise refusal("The file is empty.", "Check that it was saved or received in full.", origin=origin)
+    watch.current().digests.append(sha256(content).hexdigest())
     return content

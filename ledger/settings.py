@@ -46,8 +46,10 @@ OPTIONS = {
     "working-days": Option("", "Days with settlement despite the calendar, written alike.", _check_days),
     "cycle": Option("", "Business days from trade to settlement, 0 to 9. Empty follows the EU.", _matching(r"\d?")),
     "four-eyes": Option("off", "`on` makes sensitive bookings wait for a second person.", _matching("on|off")),
-    "four-eyes-quantity": Option("", "An operation of more securities than this waits too.", _matching("[0-9]{0,11}")),
-    "four-eyes-amount": Option("", "And so does one of more money, in whole units.", _matching("[0-9]{0,13}")),
+    "four-eyes-quantity": Option(
+        "", "More securities than this wait too, in a client's day.", _matching("[0-9]{0,11}")
+    ),
+    "four-eyes-amount": Option("", "More money than this, in whole units, waits too.", _matching("[0-9]{0,13}")),
     "receiving-agent": Option("", "For Eurobonds: CEDELULLXXX or MGTCBEBEECL.", _matching("|CEDELULLXXX|MGTCBEBEECL")),
     "receiving-account": Option("", "The firm's account with that agent.", _matching("[A-Za-z0-9 /-]{0,35}")),
     "penalty-liquid-shares": Option("1.0", "The daily penalty on liquid shares, in basis points.", _RATE),
@@ -88,6 +90,10 @@ class Settings:
         self.has_limits = bool(quantity or amount)
         self.largest_quantity, self.largest_cents = int(quantity or 2**62), int(amount or 2**62) * 100
         self._settlement_days: dict[date, date] = {}
+
+    def is_looser_than(self, other: "Settings") -> bool:
+        raises_a_limit = self.largest_cents > other.largest_cents or self.largest_quantity > other.largest_quantity
+        return raises_a_limit or self.four_eyes < other.four_eyes
 
     def _day(self, name: str) -> date | None:
         return date.fromisoformat(self.values[name]) if self.values.get(name) else None

@@ -1,19 +1,23 @@
 """The desk itself: its screens, the keys that work everywhere, and the command palette."""
 
 import gc
+import os
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
+from rich.console import Group
+from rich.text import Text
 from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
 from charts.correspondence import bookable
 from ledger.book import Book, NoBook
-from ledger.problems import Refusal
+from ledger.problems import Refusal, refusal, unexpected
 from ledger.values import check_day
+from tui import help
 from tui.base import DeskBase, Firm, in_background
 from tui.dialogs import Notice, pairs_table
 from tui.fields import Field
@@ -32,13 +36,16 @@ from tui.screens import (
 )
 from tui.screens.events import EventsScreen
 from tui.screens.frame import SCREENS, DeskScreen
+from tui.screens.paper import PaperScreen
 from tui.screens.welcome import WelcomeScreen
 from tui.tasks import by_hand, controls, estates, events, importing, master_data, money, reconciling, settling
+from tui.themes import DARK, LIGHT
 
 _WAIT_SECONDS, _LOOK_SECONDS = 10, 2
 _TASKS: dict[str, Callable[[DeskBase], object]] = {
     "Book a stock event": events.choose_event,
     "Stock events and claims": lambda desk: desk.push_screen(EventsScreen()),
+    "Type in a statement that came on paper": lambda desk: desk.push_screen(PaperScreen()),
     "Book a manual correspondence": by_hand.manual,
     "Complete offsetting deals (§55)": reconciling.offset_deals,
     "Close the day": reconciling.close_day,
@@ -80,9 +87,9 @@ class Desk(DeskBase):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("b", "book", "Book"),
         Binding("r", "book_another", "Book another like the last", show=False),
-        Binding("i", "import_file", "Import a file", show=False),
+        Binding("i", "import_file", "Import", tooltip="Import a file", show=False),
         Binding("d", "as_of", "As of"),
-        Binding("question_mark", "keys", "Keys"),
+        Binding("question_mark", "keys", "Help"),
         *(
             Binding(str(at % 10), f"go('{name}')", f"Go to {name.capitalize()}", show=False)
             for at, name in enumerate(SCREENS, 1)
@@ -94,6 +101,31 @@ class Desk(DeskBase):
     def __init__(self, location: str, read_only: bool = False) -> None:
         super().__init__()
         self._location, self._read_only = location, read_only
+        for theme in (DARK, LIGHT):
+            self.register_theme(theme)
+        self.theme = LIGHT.name if os.environ.get("TIERBOOK_THEME") == "light" else DARK.name
+        # What ended the desk, if it was not the user.
+        self.failure: Refusal | None = None
+
+    def _fatal_error(self) -> None:
+        """In place of Textual's traceback, which shows the values of variables."""
+        self.failure = unexpected(self._exception or RuntimeError())
+        self._close_messages_no_wait()
+
+    def can_stop(self, key: str) -> bool:
+        return super().can_stop(key) or isinstance(self.screen, Form)
+
+    async def action_quit(self) -> None:
+        """Work that is under way is stopped first, so that it is not booked behind the user's back."""
+        if isinstance(form := self.screen, Form) and form.is_busy:
+            form.action_leave()
+            self.set_timer(0.05, self.action_quit)
+        else:
+            self.exit()
+
+    def action_other_theme(self) -> None:
+        self.theme = (LIGHT if self.theme == DARK.name else DARK).name
+        self.changed.publish(None)
 
     def on_mount(self) -> None:
         # The desk runs all day, and its closed screens are cycles.
@@ -131,7 +163,7 @@ class Desk(DeskBase):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action in ("book", "book_another", "import_file"):
-            return self._desk_screen is not None and not self._read_only
+            return self._desk_screen is not None and self.may_book
         return self._desk_screen is not None if action in ("as_of", "go", "keys", "command_palette") else True
 
     def action_go(self, name: str) -> None:
@@ -183,7 +215,9 @@ class Desk(DeskBase):
             ("tab", "The next table"),
             ("↑ ↓ pgup pgdn", "Move, page after page"),
         ]
-        self.push_screen(Notice("Keys", pairs_table(pairs)))
+        name, row = type(self.screen).__name__.removesuffix("Screen"), self._desk_screen and self._desk_screen.row
+        about = Text(help.SCREENS.get(name, "A report. Enter opens what lies behind a row.") + "\n")
+        self.push_screen(Notice("Help", Group(about, pairs_table([*help.accounts_in(row or {}), *pairs]))))
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         for node, binding in self._own_bindings(screen):
@@ -194,10 +228,16 @@ class Desk(DeskBase):
                 )
         for name, (about, task) in export.TASKS.items():
             yield SystemCommand(name, about, partial(task, self))
-        if not self._read_only:
+        if self.may_book:
             yield from (SystemCommand(name, "", partial(task, self)) for name, task in _TASKS.items())
             for rules in bookable(self.firm.settings.role):
                 yield SystemCommand(
-                    f"Book {rules.name}", rules.title, partial(by_hand.start_operation, self, rules.name, {}), False
+                    f"Book: {rules.title}", rules.name, partial(by_hand.start_operation, self, rules.name, {}), False
                 )
-        yield SystemCommand("Light or dark", "Switch the theme", self.action_toggle_dark)
+        yield SystemCommand("Light or dark", "Switch the theme", self.action_other_theme)
+
+
+def open_desk(location: str, read_only: bool = False) -> None:
+    (desk := Desk(location, read_only)).run()
+    if desk.return_code:
+        raise desk.failure or refusal("The desk ended unexpectedly.", "What it had confirmed as booked is in the book.")

@@ -2,24 +2,25 @@
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from time import monotonic
 from typing import Any, NamedTuple, TypeVar
 
-from textual.app import App
 from textual.dom import DOMNode
 from textual.notifications import SeverityLevel
 from textual.signal import Signal
 
 from ledger.book import Book
-from ledger.problems import Problem, Refusal, unexpected
+from ledger.controls.users import CLERK, has_role
+from ledger.problems import Problem, Refusal, shown, unexpected
 from ledger.reports import lists, today
 from ledger.settings import Settings
 from ledger.storage.watch import Watch, watching
 from ledger.transaction import Transaction
 from ledger.values import folded
+from tui.ordering import OrderedKeys
 
 T = TypeVar("T")
 
@@ -44,16 +45,23 @@ class Firm:
     securities: list[Choice]
     has_running_numbers: bool
     version: tuple[int, int]
+    may_book: bool
+    # By `client` or `isin`, and the code.
+    names: dict[tuple[str, str], str]
 
     @classmethod
     def read(cls, transaction: Transaction) -> "Firm":
         clients = [Choice.of(row["client"], row["name"]) for row in lists.clients(transaction)]
         securities = [Choice.of(row["isin"], row["name"]) for row in lists.securities(transaction)]
         numbered = today.has_running_numbers(transaction)
-        return cls(transaction.settings, clients, securities, numbered, today.version(transaction))
+        names = {
+            (kind, one.value): one.label for kind, some in (("client", clients), ("isin", securities)) for one in some
+        }
+        may_book = has_role(transaction, transaction.user, CLERK)
+        return cls(transaction.settings, clients, securities, numbered, today.version(transaction), may_book, names)
 
 
-class DeskBase(App[None]):
+class DeskBase(OrderedKeys):
     book: Book
     firm: Firm
 
@@ -69,6 +77,10 @@ class DeskBase(App[None]):
         self.folder = Path.cwd()
         # The messages on screen, each with its severity and the time at which it goes.
         self._told: dict[str, tuple[SeverityLevel, float]] = {}
+
+    @property
+    def may_book(self) -> bool:
+        return self.firm.may_book and not self.book.database.read_only
 
     def tell(self, message: str, error: bool = False, warning: bool = False) -> None:
         """A message that is already on screen stays longer, and is not shown twice."""
@@ -86,7 +98,7 @@ class DeskBase(App[None]):
         self._told = {message: one for message, one in self._told.items() if one[1] > now}
         self.call_later(self.clear_notifications)
         for message, (severity, until) in self._told.items():
-            self.notify(message, severity=severity, timeout=until - now, markup=False)
+            self.notify(shown(message), severity=severity, timeout=until - now, markup=False)
 
     def look_for_changes(self) -> None:
         """Other clerks' entries show without a restart."""
@@ -97,7 +109,7 @@ class DeskBase(App[None]):
                 version = today.version(transaction)
                 if version[1] != known.version[1] or transaction.settings.today != known.settings.today:
                     return Firm.read(transaction)
-            return Firm(known.settings, known.clients, known.securities, known.has_running_numbers, version)
+            return replace(known, version=version)
 
         def seen(firm: Firm) -> None:
             if firm.version > self.firm.version or firm.settings.today != self.firm.settings.today:
@@ -120,18 +132,19 @@ def in_background(
     done: Callable[[T], object],
     refused: Callable[[Refusal], object] | None = None,
     group: str = "",
+    watch: Watch | None = None,
 ) -> None:
     """Run the work in a thread that touches no widget, and hand its result back. A group's newer work drops older."""
     desk = desk_of(node)
 
     async def run() -> None:
-        watch = Watch()
+        own = watch or Watch()
         try:
-            with watching() as watch:
+            with watching(own):
                 result = await asyncio.to_thread(work)
         except Exception as error:  # Whatever went wrong, an open transaction is rolled back and the desk stays up.
             problem = error if isinstance(error, Refusal) else unexpected(error)
-            if watch.commits:
+            if own.commits:
                 problem = Refusal([*problem.problems, Problem("What was done before that is kept in the book.")])
             refused(problem) if refused else desk.tell(str(problem), error=True)
         else:

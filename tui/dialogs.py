@@ -40,8 +40,11 @@ class Picker(ModalScreen[str]):
         self._narrow("")
 
     def _narrow(self, typed: str) -> None:
-        self._shown, width = matching(self._choices, typed), max(len(one.value) for one in self._choices)
-        self._list.set_options(Text.assemble((one.value.ljust(width + 2), "bold"), one.label) for one in self._shown)
+        self._shown, width = matching(self._choices, typed), max((len(one.label) for one in self._choices), default=0)
+        self._list.set_options(
+            Text.assemble(one.label.ljust(min(width, 52)), (f"  {one.value}", "dim")) if one.label else Text(one.value)
+            for one in self._shown
+        )
         self._list.highlighted = 0 if self._shown else None
 
     def on_input_changed(self, event: Input.Changed) -> None:
@@ -54,12 +57,13 @@ class Picker(ModalScreen[str]):
         self._list.action_select()
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        self.dismiss(self._shown[event.option_index].value)
+        if self.is_current:
+            self.dismiss(self._shown[event.option_index].value)
 
 
-def pairs_table(pairs: Sequence[tuple[str, str]]) -> Table:
+def pairs_table(pairs: Sequence[tuple[str, str]], style: str = "bold") -> Table:
     table = Table.grid(padding=(0, 2))
-    table.add_column(style="bold", no_wrap=True)
+    table.add_column(style=style, no_wrap=True)
     table.add_column(overflow="fold")
     for name, value in pairs:
         table.add_row(Text(name), Text(value))
@@ -67,7 +71,7 @@ def pairs_table(pairs: Sequence[tuple[str, str]]) -> Table:
 
 
 class Notice(ModalScreen[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,enter,question_mark,v", "dismiss", "Close")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,enter,question_mark,f1,v", "dismiss", "Close")]
 
     def __init__(self, title: str, content: RenderableType) -> None:
         super().__init__()

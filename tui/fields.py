@@ -1,5 +1,6 @@
 """One line of a form: its label, its input, what completes it, and its refusal."""
 
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -35,6 +36,10 @@ class Field:
     hint: str = ""
     choices: Sequence[Choice] = ()
     label: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name.replace("_", " ").capitalize()
 
 
 def yes_or_no(name: str, label: str = "", hint: str = "") -> Field:
@@ -91,11 +96,10 @@ class FieldRow(Vertical):
         self._highlight = 0
 
     def compose(self) -> ComposeResult:
-        label = self.field.label or self.field.name.replace("_", " ").capitalize()
         self.error.display = self._list.display = False
         self._explain()
         with Horizontal():
-            yield Label(label, markup=False, classes="routine" if self.field.routine else "")
+            yield Label(self.field.title, markup=False, classes="routine" if self.field.routine else "")
             yield from (self.input, self._meaning)
         yield from (self._list, self.error)
 
@@ -110,6 +114,9 @@ class FieldRow(Vertical):
             raise refusal("This is needed.", field=self.field.name)
         if self.field.kind in ("path", "files"):
             return self._folder / (Path(text).expanduser() if text.startswith("~/") else text) if text else None
+        if self.field.kind == "whole" and re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+", text):
+            # As the desk itself shows it.
+            text = text.replace(",", "")
         try:
             return parse(text) if (parse := _parser(self.field.kind)) else text
         except Refusal as refused:
@@ -140,7 +147,8 @@ class FieldRow(Vertical):
         first = max(self._highlight - _SUGGESTIONS + 1, 0)
         lines = [
             Text(
-                f"{'›' if at == self._highlight else ' '} {one.value}  {one.label}", "reverse" * (at == self._highlight)
+                f"{'›' if at == self._highlight else ' '} {f'{one.label}  ' * bool(one.label)}{one.value}",
+                "reverse" * (at == self._highlight),
             )
             for at, one in enumerate(self._suggestions[first : first + _SUGGESTIONS], first)
         ]

@@ -1,5 +1,6 @@
 """Fitting a report's columns to the screen. Names may be shortened and columns left out, but no figure is ever cut."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,11 +12,12 @@ from ledger.queries.report import Column, Page, Report, Row
 
 _TITLES = {
     "debit_client": "Client", "credit_client": "Client", "settlement_date": "Settles", "investor_group": "Group",
-    "client_name": "Name", "pledgee_name": "Name", "running_number": "No.", "activity": "Act.", "nature": "Nat.",
-    "entry_code": "Code", "recorded_by": "By", "recorded_at": "Recorded", "paragraph": "§", "number": "No.",
-    "opening_debit": "Open dr", "opening_credit": "Open cr", "closing_debit": "Close dr", "closing_credit": "Close cr",
-    "statement_date": "Stated", "general_account": "Account", "trade_date": "Traded",
-    "set_to_fail": "Fails", "id": "ID",
+    "client_name": "Name", "pledgee_name": "Name", "running_number": "No.", "progress": "", "how_far": "",
+    "happened": "Step", "size": "Amount", "unit": "", "entry_code": "Code", "recorded_by": "By",
+    "recorded_at": "Recorded", "paragraph": "§", "number": "No.", "opening_debit": "Opening Dr",
+    "opening_credit": "Opening Cr", "closing_debit": "Closing Dr", "closing_credit": "Closing Cr",
+    "statement_date": "Stated", "general_account": "Account", "trade_date": "Traded", "set_to_fail": "Fails",
+    "id": "ID",
 }  # fmt: skip
 _PROSE = frozenset(
     {"name", "client_name", "pledgee_name", "security", "cause", "notes", "note", "reason", "document", "purpose"}
@@ -33,6 +35,19 @@ _PROSE = frozenset(
         "what",
         "operation",
     }
+    | {
+        "client",
+        "debit_client",
+        "credit_client",
+        "pledgee",
+        "isin",
+        "happened",
+        "change",
+        "old",
+        "new",
+        "how_far",
+        "text",
+    }
 )
 # What goes first when the screen is narrow.
 _SPARE = (
@@ -40,7 +55,7 @@ _SPARE = (
     "investor_group", "paragraph", "next", "step", "security", "kind", "recorded_at",
     "entry_code", "date", "operation",
 )  # fmt: skip
-_SHORTEST_PROSE, _GAP = 14, 2
+_SHORTEST_PROSE, _GAP = 12, 2
 
 
 class Fitted(NamedTuple):
@@ -48,20 +63,22 @@ class Fitted(NamedTuple):
     left_out: int
 
 
-def title_of(column: Column) -> str:
+def title_of(column: Column, rows: Sequence[Row] = ()) -> str:
+    if column.name == "isin" and any(not re.fullmatch("[A-Z0-9]*", str(row["isin"] or "")) for row in rows):
+        return "Security"
     return column.name if column.literal else _TITLES.get(column.name, column.title)
 
 
-def cell(column: Column, text: str, width: int) -> Text:
+def cell(column: Column, text: str, width: int, style: str = "") -> Text:
     """Always `Text`, so that a name such as `[/x]` shows as typed."""
-    shown = Text(text, justify="right" if column.is_figure else "left", no_wrap=True, end="")
+    shown = Text(text, style, justify="right" if column.is_figure else "left", no_wrap=True, end="")
     shown.truncate(width, overflow="ellipsis")
     return shown
 
 
 def fit(columns: Sequence[Column], rows: Sequence[Row], room: int, keep: Sequence[str] = ()) -> Fitted:
     widths = {
-        column: max(cell_len(title_of(column)), *(cell_len(column.text(row[column.name])) for row in rows), 1)
+        column: max(cell_len(title_of(column, rows)), *(cell_len(column.text(row[column.name])) for row in rows), 1)
         for column in columns
         if column.shown
     }

@@ -15,11 +15,14 @@ from textual.screen import ModalScreen
 from textual.widgets import Input, ProgressBar, Static
 
 from ledger.outcome import DRY_RUN, Outcome
-from ledger.problems import Problem, Refusal, refusal
+from ledger.problems import Problem, Refusal, Undecided, shown
 from ledger.queries.report import Report
-from ledger.reports.effects import rehearsal
+from ledger.storage.watch import Watch
 from ledger.transaction import OnProgress, Transaction
+from tui import help
 from tui.base import desk_of, in_background
+from tui.booking import Moved, Preview, booked, previewed
+from tui.dialogs import Notice, pairs_table
 from tui.fields import Field, FieldRow
 from tui.fitting import first_rows, small_table
 
@@ -32,7 +35,7 @@ _IN_A_FORM = {
     "give --alike once": "set Alike to once",
     "give --skip": "set Leave out, in the first form, to",
     "give --another": "set Another to yes",
-    "mport with --keep-breaks": "mport with Keep breaks set to yes",
+    "mport with --keep-breaks": "mport with Book the rest set to yes",
 }
 
 
@@ -74,10 +77,15 @@ class _Result(VerticalScroll):
 class Form(ModalScreen[None]):
     """Give `books` for work that changes the book, or `does` for any other.
 
+    Work that changes the book is always previewed. With `is_receipt`, its message suits only the work when it is done.
     `prepares` runs before the book is locked. `diverts` may take a refusal over, and the form then closes.
     """
 
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave", "Cancel")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "leave", "Cancel"),
+        Binding("question_mark", "explain('?')", "Help", priority=True),
+        Binding("f1", "explain", "Help"),
+    ]
 
     @dataclass
     class Progressed(Message):
@@ -90,7 +98,7 @@ class Form(ModalScreen[None]):
         fields: Sequence[Field],
         books: Callable[[Transaction, Run], Done] | None = None,
         does: Callable[[Run], Done] | None = None,
-        preview: bool = True,
+        is_receipt: bool = False,
         at_once: bool = False,
         prepares: Callable[[Run], object] | None = None,
         diverts: Callable[[Refusal, Values], Callable[[], object] | None] | None = None,
@@ -100,9 +108,10 @@ class Form(ModalScreen[None]):
         self._prepares, self._diverts, self._lead = prepares, diverts, lead
         self._sample = Static(classes="sample")
         self._heading, self._fields, self._books, self._does = title, fields, books, does
-        self._wants_preview, self._at_once = preview and books is not None, at_once
+        self._wants_preview, self._at_once, self._is_receipt = books is not None, at_once, is_receipt
+        self._preview, self._watch, self._notice = Preview([], ""), Watch(), ""
         self._previewed: Values | None = None
-        self._busy = self._abandoned = self._finished = False
+        self._busy = self._finished = False
         self._text, self._keys, self._bar = Static(id="result"), Static(classes="keys"), ProgressBar(show_eta=False)
         self._result = _Result(self._text)
         self.rows: dict[str, FieldRow] = {}
@@ -111,7 +120,7 @@ class Form(ModalScreen[None]):
         self.rows = {one.name: FieldRow(one, desk_of(self).folder) for one in self._fields}
         self._result.display = self._bar.display = False
         with Vertical(classes="dialog"):
-            yield Static(self._heading, classes="dialog-title", markup=False)
+            yield Static(shown(self._heading), classes="dialog-title", markup=False)
             yield self._sample
             yield VerticalScroll(*self.rows.values(), can_focus=False, classes="fields")
             yield from (self._result, self._bar, self._keys)
@@ -135,7 +144,7 @@ class Form(ModalScreen[None]):
 
     def _editing(self) -> None:
         self._previewed, self._sample.display = None, self._lead is not None
-        self._keys.update("Enter next · Tab any field · ↑↓ choose · Esc cancel")
+        self._keys.update("Enter next · Tab any field · ↑↓ choose · ? explains · Esc cancel")
         for row in self.rows.values():
             row.display = True
 
@@ -178,49 +187,42 @@ class Form(ModalScreen[None]):
             self._start(values, self._wants_preview and values != self._previewed)
 
     def _on_progress(self, done: int, total: int) -> None:
-        if self._abandoned:
-            raise refusal("Stopped. Nothing was kept.")
+        self._watch.go_on()
         self.post_message(self.Progressed(done, total))
 
     def on_form_progressed(self, event: Progressed) -> None:
         self._bar.update(total=max(event.total, event.done, 1), progress=event.done)
 
-    def _start(self, values: Values, dry_run: bool) -> None:
-        book, books, does, run = (
-            desk_of(self).book if self._books else None,
-            self._books,
-            self._does,
-            Run(values, self._on_progress, dry_run),
-        )
-        room = min(self.size.width, 100) - 8
+    def _start(self, values: Values, dry_run: bool, notice: str = "") -> None:
+        book, books, does = desk_of(self).book if self._books else None, self._books, self._does
+        run, room, seen = Run(values, self._on_progress, dry_run), min(self.app.size.width, 100) - 8, self._preview
 
-        def work() -> tuple[Done, list[RenderableType]]:
+        def work() -> tuple[Done, Preview]:
             if book is None or books is None:
                 assert does is not None
                 done = does(run)
-                return done, [small_table(done.report, first_rows(done.report), room)] if done.report else []
+                return done, Preview(
+                    [small_table(done.report, first_rows(done.report), room)] if done.report else [], ""
+                )
             ready = replace(run, prepared=self._prepares(run)) if self._prepares else run
-            if not dry_run:
-                with book.write() as transaction:
-                    return books(transaction, ready), []
-            done, entries, free = rehearsal(
-                book, lambda transaction: ((found := books(transaction, ready)).outcome, found)
-            )
-            report = done.report or entries
-            rows = first_rows(report)
-            return done, [
-                *([small_table(report, rows, room)] if rows else []),
-                *map(Text, free * (done.report is None)),
-            ]
+            if dry_run:
+                return previewed(
+                    book, lambda transaction: ((done := books(transaction, ready)).outcome, done.report, done), room
+                )
+            return booked(book, lambda transaction: books(transaction, ready), seen), seen
 
-        self._busy, self._abandoned = True, False
+        self._busy, self._watch, self._notice = True, Watch(), notice
         self._bar.update(total=None)
         self._bar.display = True
         self._keys.update("Working… Esc stops")
-        in_background(self, work, lambda result: self._ended(*result, run), partial(self._failed, values))
+        in_background(
+            self, work, lambda result: self._ended(*result, run), partial(self._failed, values), watch=self._watch
+        )
 
     def _failed(self, values: Values, refused: Refusal) -> None:
-        if instead := self._diverts and self._diverts(refused, values):
+        if isinstance(refused, Moved) and not self._watch.is_stopped:
+            self._start(values, True, f"{refused} This is what it would now do:")
+        elif instead := self._diverts and self._diverts(refused, values):
             self._busy = False
             self.dismiss()
             instead()
@@ -235,9 +237,13 @@ class Form(ModalScreen[None]):
         if take_focus:
             self.set_focus(self._result)
 
-    def _ended(self, done: Done, details: list[RenderableType], run: Run) -> None:
+    def _ended(self, done: Done, preview: Preview, run: Run) -> None:
         self._busy = self._bar.display = False
-        desk, warnings = desk_of(self), [Text(f"! {one}", "bold") for one in done.outcome.warnings[:_MOST_PROBLEMS]]
+        details, theme = preview.parts, self.app.current_theme
+        desk, warnings = (
+            desk_of(self),
+            [Text(f"! {one}", f"bold {theme.warning}") for one in done.outcome.warnings[:_MOST_PROBLEMS]],
+        )
         if done.again:
             self._display(
                 [Text(done.message, "bold"), *details], "Change a figure and press Enter · Esc closes", take_focus=False
@@ -249,15 +255,22 @@ class Form(ModalScreen[None]):
                 row.disabled = not run.dry_run
         if run.dry_run:
             self._previewed, self._sample.display = run.values, False
-            summary = Text(done.message.removesuffix(DRY_RUN), "dim")
+            self._preview, is_receipt = preview, self._is_receipt and not done.outcome.waits_as
+            said = (
+                f"This is what will change. {done.outcome.remark}" if is_receipt else done.message.replace(DRY_RUN, "")
+            )
+            summary = [
+                *[Text(f"! {self._notice}", f"bold {theme.error}")] * bool(self._notice),
+                Text(shown(said.strip()), "bold"),
+            ]
             understood = [Text(line, "dim") for line in done.outcome.understood.splitlines()]
-            self._display([summary, *warnings, *details, *understood], "Enter books it · Tab changes it · Esc cancels")
+            self._display([*summary, *warnings, *details, *understood], "Enter books it · Tab changes it · Esc cancels")
             return
         if self._books:
             desk.look_for_changes()
         if done.stays:
             self._finished = True
-            self._display([Text(done.message), *warnings], "Enter or Esc closes")
+            self._display([Text(shown(done.message)), *warnings], "Enter or Esc closes")
             return
         self.dismiss()
         if done.message:
@@ -279,7 +292,8 @@ class Form(ModalScreen[None]):
             Text(f"✗ {_in_a_form(str(problem))}") for problem in refused.problems if problem not in placed.values()
         ]
         others[_MOST_PROBLEMS:] = [Text(f"And {len(others) - _MOST_PROBLEMS:,} more.")] * (len(others) > _MOST_PROBLEMS)
-        self._display(others, "Nothing was kept · Enter tries again · Esc cancels", take_focus=not placed)
+        fate = "Nothing was kept · " * (not self._watch.commits and not isinstance(refused, Undecided))
+        self._display(others, f"{fate}Enter tries again · Esc cancels", take_focus=not placed)
         for name, problem in reversed(placed.items()):
             self.rows[name].refuse(_in_a_form(problem.message))
             self.rows[name].suggest(offered=False)
@@ -288,6 +302,26 @@ class Form(ModalScreen[None]):
     def action_leave(self) -> None:
         """Work under way is asked to stop, and the form stays until it has, so that its result is never lost."""
         if self._busy:
-            self._abandoned = True
-        else:
+            self._watch.is_stopped = True
+        elif self.is_current:
             self.dismiss()
+
+    @property
+    def is_busy(self) -> bool:
+        return self._busy
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        """In free text that has been begun, a question mark is only that."""
+        row = self.rows.get(str(self.focused and self.focused.id))
+        return parameters != ("?",) or not (
+            row and row.input.value and row.field.kind == "text" and not row.field.choices
+        )
+
+    def action_explain(self, key: str = "") -> None:
+        row = self.rows.get(str(self.focused and self.focused.id))
+        fields = [row.field] if row else self._fields
+        pairs = [(one.title, " ".join(filter(None, (help.FIELDS.get(one.name), one.hint)))) for one in fields]
+        pairs += help.accounts_in({"account": row.input.value} if row else {})
+        self.app.push_screen(
+            Notice(self._heading, pairs_table([(name, text or "As its name says.") for name, text in pairs]))
+        )

@@ -1,8 +1,8 @@
 """The one table of the desk. It holds a page of a report at a time, so its cost does not grow with the book."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import ClassVar, Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -11,13 +11,15 @@ from textual.containers import Vertical
 from textual.message import Message
 from textual.widgets import DataTable, Input, Static
 
-from ledger.problems import Refusal
-from ledger.queries.report import Page, Report, Row
+from ledger.problems import Refusal, refusal
+from ledger.queries.report import Page, Report, Row, listing
 from ledger.transaction import Transaction
-from tui.base import reading
+from ledger.values import folded
+from tui.base import desk_of, reading
 from tui.fitting import cell, fit, title_of
+from tui.words import Tone, in_words, with_keys
 
-PAGE_ROWS = 60
+PAGE_ROWS, _MOST_SORTED = 60, 20_000
 Source = Callable[[Transaction], Report]
 Move = Literal["first", "last", "next", "previous", "stay"]
 _IDENTITY = ("entry", "id", "record", "list", "isin", "account", "client", "activity", "nature", "currency", "field")
@@ -32,6 +34,20 @@ class _Window(NamedTuple):
 
 def _identity(row: Row) -> tuple[object, ...]:
     return tuple(row.get(name) for name in _IDENTITY)
+
+
+def _in_order(report: Report, column: str, in_words: Callable[[Row], Row]) -> Report:
+    rows = list(report.rows(Page(limit=_MOST_SORTED + 1)))
+    if len(rows) > _MOST_SORTED:
+        raise refusal(
+            f"More than {_MOST_SORTED:,} rows cannot be sorted here.", "Filter them first, or save them with w."
+        )
+
+    def key(row: Row) -> tuple[bool, Any]:
+        value = in_words(row)[column]
+        return value is None, folded(value) if isinstance(value, str) else value
+
+    return replace(report, rows=listing("", " ".join(one.name for one in report.columns), sorted(rows, key=key)).rows)
 
 
 def _read(report: Report, move: Move, old: _Window, backwards: bool, search: str) -> _Window:
@@ -61,7 +77,7 @@ class _Grid(DataTable[Text]):
     ]
 
     def __init__(self, turn: Callable[[Move], bool]) -> None:
-        super().__init__(cursor_type="row", zebra_stripes=True)
+        super().__init__(cursor_type="row", cursor_foreground_priority="renderable")
         self._turn = turn
 
     def action_turn(self, move: Move) -> None:
@@ -96,26 +112,33 @@ class PagedTable(Vertical):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("slash", "search", "Search"),
         Binding("o", "flip", "Reverse the order", show=False),
+        Binding("greater_than_sign", "sort(1)", "Sort by the next column", show=False),
+        Binding("less_than_sign", "sort(-1)", "Sort by the column before", show=False),
     ]
 
     @dataclass
     class Opened(Message):
         row: Row
 
+    class Moved(Message):
+        """The cursor is on another row, or its row has been read again."""
+
     def __init__(self, source: Source, backwards: bool = False, keep: Sequence[str] = (), classes: str = "") -> None:
         super().__init__(classes=classes)
+        self._sorted_by, self._drawn = "", list[str]()
         self.source, self.backwards, self._keep = source, backwards, keep
         # The report's title and columns. Its rows can be read only inside the transaction that made it.
         self.report: Report | None = None
         self._window = _Window([])
         self.marked: dict[tuple[object, ...], Row] = {}
-        self._title, self._empty = Static(classes="table-title"), Static(classes="empty", markup=False)
+        self._empty = Static(classes="empty", markup=False)
         self._search = _Search(placeholder="Type to search; Enter keeps it, Esc clears it", compact=True)
         self.grid = _Grid(self.turn)
 
     def compose(self) -> ComposeResult:
         self._search.display = self._empty.display = False
-        yield from (self._title, self._search, self.grid, self._empty)
+        self._desk = desk_of(self)
+        yield from (self._search, self.grid, self._empty)
 
     @property
     def rows(self) -> list[Row]:
@@ -145,18 +168,19 @@ class PagedTable(Vertical):
     def turn(self, move: Move) -> bool:
         """Read another page, or with `stay` the same one afresh. False if there is none that way."""
         old, source, backwards, search = self._window, self.source, self.backwards, self.search
+        column, words = self._sorted_by, self.in_words
         if (move == "next" and not old.has_more) or (move == "previous" and not old.before):
             return False
 
         def read(transaction: Transaction) -> tuple[Report, _Window]:
-            report = source(transaction)
+            report = _in_order(source(transaction), column, words) if column else source(transaction)
             return report, _read(report, move, old, backwards, search)
 
         reading(self, read, lambda found: self._show(*found, move), self._refused, group="page")
         return True
 
     def _refused(self, refused: Refusal) -> None:
-        self._window = _Window([])
+        self._window, self._sorted_by = _Window([]), ""
         self.grid.clear(columns=True)
         self._say(f"{refused}\nF5 tries again.")
 
@@ -168,36 +192,56 @@ class PagedTable(Vertical):
     def _show(self, report: Report, window: _Window, move: Move) -> None:
         was, place = self.current, self.grid.cursor_row
         self.report, self._window = report, window
+        fresh = {_identity(row): row for row in window.rows}
+        is_whole = not (window.before or window.has_more or self.search)
+        self.marked = {key: fresh.get(key, row) for key, row in self.marked.items() if key in fresh or not is_whole}
         if move == "stay" and was:
             place = next((at for at, row in enumerate(window.rows) if _identity(row) == _identity(was)), place)
         else:
             place = len(window.rows) if move in ("last", "previous") else 0
-        self._say("" if window.rows else f"Nothing matches '{self.search}'." if self.search else report.empty)
+        self._say(
+            "" if window.rows else f"Nothing matches '{self.search}'." if self.search else with_keys(report.empty)
+        )
         self._draw(place, keep_scroll=move == "stay")
+
+    def _worded(self, row: Row) -> tuple[Row, Tone]:
+        desk, columns = self._desk, self.report.columns if self.report else ()
+        shown = [column.name for column in columns if column.shown and not column.literal and column.name in row]
+        return in_words(row, shown, desk.firm, desk.as_of or desk.firm.settings.today)
+
+    def in_words(self, row: Row) -> Row:
+        return self._worded(row)[0]
 
     def _draw(self, place: int, keep_scroll: bool = True) -> None:
         if self.report is None:
             return
-        fitted = fit(self.report.columns, self.rows, self.size.width - 1 - 3 * bool(self.marked), self._keep)
-        scroll = self.grid.scroll_y
+        worded, theme, as_of = list(map(self._worded, self.rows)), self.app.current_theme, self._desk.as_of
+        rows, scroll = [row for row, _ in worded], self.grid.scroll_y
+        room = self.content_size.width - 1 - 3 * bool(self.marked)
+        fitted = fit(self.report.columns, rows, room, (*self._keep, self._sorted_by))
+        self._drawn = [column.name for column, _ in fitted.columns]
         self.grid.clear(columns=True)
-        for column, width in fitted.columns if self.rows else ():
-            self.grid.add_column(cell(column, title_of(column), width), width=width)
-        for row in self.rows:
-            label = Text("●" if _identity(row) in self.marked else " ") if self.marked else None
+        for column, width in fitted.columns if rows else ():
+            style = "underline" * (column.name == self._sorted_by)
+            self.grid.add_column(cell(column, title_of(column, rows), width, style), width=width)
+        for own, (row, tone) in zip(self.rows, worded, strict=True):
+            label = Text("●" if _identity(own) in self.marked else " ") if self.marked else None
+            style = tone if tone in ("", "dim") else getattr(theme, tone)
             self.grid.add_row(
-                *(cell(one, one.text(row[one.name]), width) for one, width in fitted.columns), label=label
+                *(cell(one, one.text(row[one.name]), width, style) for one, width in fitted.columns), label=label
             )
         if keep_scroll:
             self.grid.scroll_target_y = self.grid.scroll_y = scroll
-        self.grid.move_cursor(row=max(min(place, len(self.rows) - 1), 0))
+        self.grid.move_cursor(row=max(min(place, len(rows) - 1), 0))
         notes = (
-            f"{len(self.marked)} marked" * bool(self.marked), "↑ more" * bool(self._window.before),
-            "↓ more" * self._window.has_more, f"v shows {fitted.left_out} more" * bool(fitted.left_out),
+            f"not as of {as_of}" * bool(as_of and str(as_of) not in self.report.title),
+            f"{len(self.marked)} marked" * bool(self.marked),
+            self._sorted_by and f"by {self._sorted_by.replace('_', ' ')}",
+            "↑ more" * bool(self._window.before), "↓ more" * self._window.has_more,
+            f"v shows {fitted.left_out} more" * bool(fitted.left_out),
         )  # fmt: skip
-        self._title.update(
-            Text.assemble((self.report.title, "bold"), ("".join(f" · {note}" for note in notes if note), "dim"))
-        )
+        self.border_title, self.border_subtitle = Text(self.report.title), Text(" · ".join(filter(None, notes)))
+        self.post_message(self.Moved())
 
     def on_resize(self) -> None:
         self._draw(self.grid.cursor_row)
@@ -211,6 +255,28 @@ class PagedTable(Vertical):
         self.backwards = not self.backwards
         self.turn("first")
 
+    def action_sort(self, by: int) -> None:
+        names = ["", *self._drawn]
+        self._sort(names[((names.index(self._sorted_by) if self._sorted_by in names else 0) + by) % len(names)])
+
+    def on_data_table_header_selected(self, event: DataTable.HeaderSelected) -> None:
+        self.action_flip() if self._drawn[event.column_index] == self._sorted_by else self._sort(
+            self._drawn[event.column_index]
+        )
+
+    def _sort(self, column: str) -> None:
+        self._sorted_by = column
+        self.turn("first")
+
+    def on_data_table_row_highlighted(self) -> None:
+        self.post_message(self.Moved())
+
+    def on_descendant_focus(self) -> None:
+        self.post_message(self.Moved())
+
+    def unmark(self) -> None:
+        self.marked = {}
+
     def action_search(self) -> None:
         self._search.display = True
         self.screen.set_focus(self._search)
@@ -222,4 +288,4 @@ class PagedTable(Vertical):
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
         self._search.display = bool(self.search)
-        self.grid.focus()
+        self.screen.set_focus(self.grid)

@@ -11,6 +11,7 @@ from ledger.controls.reasons import EXPLANATION, IDENTITY, LOOSENING
 from ledger.controls.users import AUDITOR, ROLES, has_second_person, roles, set_role
 from ledger.master_data import bank_accounts, clients, erasing, freezes, personal_codes, setting_changes
 from ledger.outcome import Outcome
+from ledger.problems import refusal
 from ledger.reconciliation.breaks import annotate
 from ledger.transaction import Transaction
 
@@ -20,15 +21,14 @@ _WHO = ("name", "ownership", "personal_code")
 def _done(transaction: Transaction, what: str, reason: str, waits: object) -> Outcome:
     if waits:
         transaction.sensitive.setdefault(reason, []).append(what)
-    return Outcome(other_change=f"Done: {what}.")
+    return Outcome(other_change="Done.")
 
 
 @controlled("setting", dict)
 def change_setting(transaction: Transaction, name: str, value: str) -> Outcome:
     has_second, old = has_second_person(transaction), transaction.settings
     setting_changes.change_setting(transaction, name, value)
-    new = transaction.settings
-    loosens = new.largest_cents > old.largest_cents or new.largest_quantity > old.largest_quantity or not new.four_eyes
+    loosens = transaction.settings.is_looser_than(old)
     return _done(transaction, f"{name} from '{old.values[name]}' to '{value}'", LOOSENING, has_second and loosens)
 
 
@@ -64,6 +64,9 @@ def unfreeze(transaction: Transaction, client: str, since: date) -> Outcome:
 
 @controlled("erase", dict)
 def erase_client(transaction: Transaction, client: str) -> Outcome:
+    for one in held_back.waiting(transaction):
+        if (one.action, one.arguments.get("client")) == ("change-client", client):
+            raise refusal(f"A change of {client} waits, as number {one.id}.", "Reject it first.", "client")
     erasing.erase_client(transaction, client)
     return _done(transaction, f"erasing the details of {client}", IDENTITY, has_second_person(transaction))
 
@@ -86,8 +89,10 @@ def change_client_held(
         for name, (before, after) in differing.items()
     ]
     said += [f"IBAN from '{', '.join(accounts.get(client, []))}' to '{iban}'"] * (found is not None)
+    if not said:
+        raise refusal(f"That is what the book already has for {client}.", "Give what should change.", "iban")
     waits = (found is not None or differing.keys() & _WHO) and has_second_person(transaction)
-    outcome = _done(transaction, f"{client}: {', '.join(said)}", IDENTITY, waits)
+    outcome = _done(transaction, f"{client} from {since}: {', '.join(said)}", IDENTITY, waits)
     if "personal_code" in differing:
         outcome.remark = f"The personal code goes from '{old.personal_code}' to '{new.personal_code}'."
     outcome.warnings = warnings

@@ -9,7 +9,7 @@ from ledger.controls.held_back import APPROVE, REJECT, HeldBack
 from ledger.controls.reasons import FOR_SUPERVISORS, LOOSENING
 from ledger.controls.users import CLERK, SUPERVISOR, has_role, require
 from ledger.outcome import Outcome
-from ledger.problems import refusal
+from ledger.problems import listed, refusal
 from ledger.storage.postgres import may_write_controls
 from ledger.transaction import Transaction
 from ledger.values import check_reason
@@ -42,7 +42,10 @@ def approve(transaction: Transaction, number: int, bookings: Iterable[Controlled
         for reason in FOR_SUPERVISORS & transaction.sensitive.keys():
             require(transaction, SUPERVISOR, f"approving a clerk's {reason}")
     held_back.decide(transaction, number, APPROVE, steps=outcome.steps)
-    outcome.understood = held.summary
+    # As it is now, which need not be as it was when it was asked for.
+    outcome.understood = (
+        listed((one for some in transaction.sensitive.values() for one in some), most=100) or held.summary
+    )
     return outcome
 
 

@@ -7,7 +7,7 @@ from sqlalchemy import select, union
 
 from ledger.evidence import witness
 from ledger.problems import refusal
-from ledger.storage.tables import bank_statement, source, statement, step
+from ledger.storage.tables import bank_statement, match, source, statement, statement_line, step
 from ledger.transaction import Transaction
 
 
@@ -54,3 +54,13 @@ def original(transaction: Transaction, number: int) -> tuple[str, bytes]:
     if row is None or row.content is None:
         raise refusal(f"The book keeps no file number {number}.", "`tierbook statement list` shows those that it has.")
     return row.name, bytes(row.content)
+
+
+def behind_step(transaction: Transaction, number: int) -> tuple[int, int] | None:
+    """The kept file that ordered a step or later confirmed it, and the line in it."""
+    own = select(step.c.source_id, step.c.line).join(source).where(step.c.id == number, source.c.content.is_not(None))
+    stated = select(statement.c.source_id, statement_line.c.line).select_from(
+        match.join(statement_line).join(statement)
+    )
+    row = transaction.execute(own).first() or transaction.execute(stated.where(match.c.step_id == number)).first()
+    return (row[0], row[1]) if row else None

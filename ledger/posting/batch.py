@@ -112,7 +112,9 @@ class Batch:
         if progress.rules.partial_steps and progress.steps and not self._bundle:
             self.has_assigned, self.latest_day = True, max(day, self.latest_day)
         if reason := self._limits.reason_for(progress, step):
-            transaction.sensitive.setdefault(reason, []).append(described(terms, step))
+            transaction.sensitive.setdefault(reason, []).append(
+                described(terms._replace(**draft.corrected._asdict()) if draft.corrected else terms, step)
+            )
         if not progress.steps:
             self.directory.add(progress)
         self.writer.write(terms, step, source.sha256 if source else "", draft.entries, draft.cash, draft.corrected)

@@ -10,7 +10,7 @@ from charts.correspondence import MANUAL
 from ledger.controls.reasons import CORRECTION, LARGE, MANUAL_ENTRY, REVERSAL, SHORT_SALE
 from ledger.model.progress import Progress
 from ledger.model.records import CORRECT, StepRecord, Terms
-from ledger.storage.tables import operation, source, step
+from ledger.storage.tables import bank_statement, operation, statement, step
 from ledger.transaction import Transaction
 from ledger.values import money, value_in_cents
 
@@ -27,8 +27,14 @@ class Limits:
     def _booked_alone(self, day: date) -> Counter[tuple[str, str]]:
         undoing, other, found = step.alias(), step.alias(), Counter[tuple[str, str]]()
         is_first = ~exists().where(other.c.operation_id == step.c.operation_id, other.c.id < step.c.id)
-        is_stated = exists().where(source.c.id == step.c.source_id, source.c.content.is_not(None))
-        query = select(*step.c["client", "quantity"], *operation.c["cents", "currency"]).join(operation).where(
+        sums = operation.c.cents + operation.c.commission
+        is_stated = or_(
+            *(
+                exists().where(one.c.source_id == step.c.source_id, one.c.format != "table")
+                for one in (statement, bank_statement)
+            )
+        )
+        query = select(*step.c["client", "quantity"], sums, operation.c.currency).join(operation).where(
             step.c.day == day, step.c.id < self._first_step, step.c.approved_by == "", step.c.bundle.is_(None),
             or_(is_first, step.c.name == "assign"), ~is_stated, ~exists().where(undoing.c.reverses == step.c.id),
         )  # fmt: skip
@@ -43,7 +49,11 @@ class Limits:
         if taken.day not in self._totals:
             self._totals[taken.day] = self._booked_alone(taken.day)
         bought = value_in_cents(terms.cents, Decimal(terms.price) / 100) if terms.to_currency else 0
-        sizes = {_SECURITIES: taken.quantity, terms.currency: terms.cents, terms.to_currency or "-": bought}
+        sizes = {
+            _SECURITIES: taken.quantity,
+            terms.currency: terms.cents + terms.commission,
+            terms.to_currency or "-": bought,
+        }
         totals = self._totals[taken.day]
         totals.update({(taken.client, asset): size for asset, size in sizes.items()})
         return any(
@@ -75,6 +85,7 @@ def described(terms: Terms, taken: StepRecord) -> str:
     )
     parts = (
         f"{terms.name} {terms.reference} {taken.name}: {' at '.join(map(str, filter(None, sizes)))}",
+        f"with commission {money(terms.commission):,}" * bool(terms.commission),
         taken.client and f"for {taken.client}",
         terms.counterparty and f"to {terms.counterparty}",
         terms.pledgee and f"pledged to {terms.pledgee}",

@@ -13,6 +13,7 @@ from ledger.entitlements.deals import ENDINGS, open_over
 from ledger.master_data.securities import find_security
 from ledger.model.event import Event
 from ledger.model.progress import Progress
+from ledger.model.records import StepRecord
 from ledger.model.share import Share
 from ledger.posting.batch import Batch
 from ledger.sameness.events import BookedEvent
@@ -80,10 +81,19 @@ def _goes_on(batch: Batch, deal: Progress) -> bool:
 
 def _settled_late(batch: Batch, event: Event, deal: Progress) -> int:
     """After the record date, by the Depository's days."""
-    settling = {taken.id: taken for taken in deal.standing if taken.name in deal.rules.divisible_steps}
-    stated = select(match.c.step_id).join(statement_line).where(statement_line.c.day <= event.record_date)
-    in_time = set(batch.transaction.execute(stated.where(match.c.step_id.in_(settling))).scalars())
-    return sum(one.quantity for one in settling.values() if one.id not in in_time and one.day > event.record_date)
+    settling = [taken for taken in deal.standing if taken.name in deal.rules.divisible_steps]
+    stated = (
+        select(match.c.step_id)
+        .select_from(match.join(statement_line).join(step))
+        .where(statement_line.c.day <= event.record_date)
+    )
+
+    def is_late(taken: StepRecord) -> bool:
+        # A deal of a net position has no movement of its own.
+        own = (step.c.id == taken.id) | (step.c.bundle == (taken.bundle or 0))
+        return taken.day > event.record_date and not batch.transaction.scalar(stated.where(own).limit(1))
+
+    return sum(taken.quantity for taken in settling if is_late(taken))
 
 
 def _due(batch: Batch, booked: BookedEvent, deal: Progress, price: Fraction) -> tuple[int, Share]:

@@ -9,10 +9,10 @@ from sqlalchemy import FromClause, Table, and_, exists, func, or_, select, union
 
 from ledger.posting.directory import numbered_by
 from ledger.queries.conditions import accounts_in, check_selection, securities_accounts
-from ledger.queries.paging import Condition, Matches, Query, are_few, paged
+from ledger.queries.paging import Condition, Matches, Query, are_few, holding_words, paged
 from ledger.queries.report import Page, Report, Row, columns
 from ledger.queries.selection import Selection
-from ledger.storage.tables import account, entry, operation, source, step
+from ledger.storage.tables import account, client, entry, operation, security_term, source, step
 from ledger.transaction import Transaction
 from ledger.values import FIRST_DAY, LAST_DAY
 
@@ -96,7 +96,7 @@ def _nearby(transaction: Transaction, entries: Table, selection: Selection, page
 
 
 def entry_rows(
-    transaction: Transaction, entries: Table, selection: Selection, page: Page, asset: str, accounts: Filter | None
+    transaction: Transaction, entries: Table, selection: Selection, page: Page, asset: str, *accounts: Filter | None
 ) -> Iterator[Row]:
     """A filter with many matches soon fills a page on a walk, unless they all lie far away. Then they are fetched."""
     query = entries_query(entries).where(*[entries.c.asset == asset] * bool(asset))
@@ -107,7 +107,7 @@ def entry_rows(
     if selection.steps is not None:
         query = query.where(entries.c.step_id.between(selection.steps.start, selection.steps.stop - 1))
     filters, key = (
-        [*_by_step(entries, selection), *filter(None, [accounts])],
+        [*_by_step(entries, selection), *filter(None, accounts)],
         {"date": entries.c.day, "entry": entries.c.id},
     )
 
@@ -123,17 +123,33 @@ def entry_rows(
     return paged(transaction, query.where(*(one.fetch if one is leading else one.test for one in filters)), key, page)
 
 
-def securities_rows(transaction: Transaction, selection: Selection, page: Page) -> Iterator[Row]:
+def _named_like(search: str) -> Filter:
+    """The entries of the clients and the securities whose code or name holds these words."""
+    clients = select(client.c.client).where(holding_words(client.c.folded_name, search))
+    isins = select(security_term.c.isin).where(holding_words(security_term.c.folded_name, search))
+
+    def named(accounts: FromClause) -> Condition:
+        return accounts.c.client.in_(clients) | accounts.c.asset.in_(isins)
+
+    return on_accounts(entry, [named(account)], Selection(client="?"))._replace(test=or_(*map(named, _SIDES.values())))
+
+
+def securities_rows(
+    transaction: Transaction, selection: Selection, page: Page, like: Filter | None = None
+) -> Iterator[Row]:
     accounts = on_accounts(entry, securities_accounts(selection), selection) if selection.names_accounts else None
-    return entry_rows(transaction, entry, selection, page, selection.isin, accounts)
+    return entry_rows(transaction, entry, selection, page, selection.isin, accounts, like)
 
 
 def journal(transaction: Transaction, selection: Selection) -> Report:
     check_selection(transaction, selection)
 
     def rows(page: Page) -> Iterator[Row]:
-        searched = replace(selection, entry_code=page.search.strip()) if page.search.strip() else selection
-        return securities_rows(transaction, searched, page)
+        if (words := page.search.strip()) and transaction.scalar(
+            select(operation.c.id).where(named_by(words)).limit(1)
+        ):
+            return securities_rows(transaction, replace(selection, entry_code=words), page)
+        return securities_rows(transaction, selection, page, _named_like(words) if words else None)
 
     empty = "No entry matches." if str(selection) else "The book has no entries yet. Book or import an operation."
     return Report(f"Journal: {selection}" if str(selection) else "Journal", _COLUMNS, rows, empty)

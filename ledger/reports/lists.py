@@ -1,6 +1,6 @@
 """The lists that the book keeps beside its entries: clients, securities, accounts, statements and the trail."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -19,7 +19,7 @@ from ledger.master_data.tickers import all_tickers
 from ledger.model.layout import SEEN
 from ledger.model.records import PERSONAL_TOTAL
 from ledger.queries.conditions import as_of, balance_on
-from ledger.queries.paging import holding_words, paged
+from ledger.queries.paging import Condition, holding_words, paged
 from ledger.queries.report import Page, Report, Row, columns, listing
 from ledger.statements.archive import STANDING
 from ledger.storage import tables
@@ -87,7 +87,7 @@ def statements(transaction: Transaction, day: date | None = None) -> Report:
         "date@ format kind number activity nature lines# file% file_name status (first_day@) (sha256) "
         "(recorded_at) (recorded_by)"
     )
-    return Report("Statements", columns(names), rows, "No statement has been imported yet.")
+    return Report(as_of("Statements", day), columns(names), rows, "No statement has been imported yet.")
 
 
 def statement_lines(transaction: Transaction, number: int) -> Report:
@@ -116,13 +116,19 @@ def statement_lines(transaction: Transaction, number: int) -> Report:
 
 
 def audit_trail(
-    transaction: Transaction, subject: str = "", key: str = "", lines: range = range(2**31 - 1), masks: bool = False
+    transaction: Transaction,
+    subject: str = "",
+    key: str = "",
+    lines: range = range(2**31 - 1),
+    masks: bool = False,
+    conditions: Sequence[Condition] = (),
 ) -> Report:
     """`masks` hides the personal codes that the first format recorded. An erased client's details are never shown."""
     trail, gone = tables.trail, erased(transaction)
     hidden = {pair for code in gone for pair in (("client", code), ("client-iban", code), ("detail", f"client {code}"))}
     query = select(trail).where(
         trail.c.id.between(lines.start, lines.stop - 1),
+        *conditions,
         *(trail.c[name] == value for name, value in (("subject", subject), ("key", key)) if value),
     )
     text = func.lower(trail.c.subject + " " + trail.c.key + " " + trail.c.recorded_by + " " + trail.c.action)

@@ -1,10 +1,9 @@
-"""The state of the day: what needs a person, and how busy the days around it are."""
+"""The state of the day: what needs a person."""
 
 from collections import Counter
-from datetime import date, timedelta
-from typing import NamedTuple
+from datetime import date
 
-from sqlalchemy import BigInteger, cast, func, select
+from sqlalchemy import select
 
 from ledger.controls.held_back import waiting
 from ledger.queries.report import Report, listing
@@ -12,16 +11,8 @@ from ledger.queries.selection import Selection
 from ledger.reconciliation.breaks import open_breaks
 from ledger.reports.exceptions import exceptions
 from ledger.reports.operations import operations
-from ledger.storage.tables import entry, operation, personal_account, span, step, trail
+from ledger.storage.tables import personal_account, step, trail
 from ledger.transaction import Transaction
-
-_DAYS_BACK = 21
-
-
-class Volumes(NamedTuple):
-    # Securities traded on each recent day, and open deals by settlement day.
-    traded: dict[date, int]
-    due: dict[date, int]
 
 
 def version(transaction: Transaction) -> tuple[int, int]:
@@ -67,21 +58,3 @@ def agenda(transaction: Transaction, day: date | None, payments_due: int = 0) ->
         for name, what, count, hint in items
     ]
     return listing("Needs a person", "what count# to_do", rows)
-
-
-def volumes(transaction: Transaction, day: date) -> Volumes:
-    traded = (
-        select(entry.c.day, cast(func.sum(entry.c.quantity), BigInteger))
-        .outerjoin_from(entry, step, step.c.id == entry.c.step_id)
-        .where(entry.c.day.between(day - timedelta(_DAYS_BACK), day), step.c.name == "trade")
-        .group_by(entry.c.day)
-    )
-    unfinished = select(span.c.operation_id).where(span.c.closed > day, span.c.opened <= day)
-    due = select(operation.c.settlement_date, func.count()).where(
-        operation.c.id.in_(unfinished), operation.c.settlement_date >= day
-    )
-    by_day = [
-        dict(sorted((row[0], row[1]) for row in transaction.execute(query)))
-        for query in (traded, due.group_by(operation.c.settlement_date))
-    ]
-    return Volumes(*by_day)

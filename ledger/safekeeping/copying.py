@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from sqlalchemy import select
 
 from ledger.book import Book, database_at, new_database
-from ledger.controls.users import SUPERVISOR, has_role, require
+from ledger.controls.users import SUPERVISOR, has_role, has_second_person, require
 from ledger.evidence import trail
 from ledger.master_data.setting_changes import store_setting
 from ledger.posting.writer import head
@@ -18,9 +18,9 @@ from ledger.problems import Problem, Refusal, refusal
 from ledger.safekeeping.verification.verify import Verdict, verify
 from ledger.storage import schema, tables
 from ledger.storage.database import Database
-from ledger.storage.files import Rights, is_database, placed_when_complete
+from ledger.storage.files import Rights, placed_when_complete
 from ledger.storage.sqlite import SqliteFile
-from ledger.storage.watch import committing
+from ledger.storage.watch import committing, current
 from ledger.transaction import OnProgress, Transaction, quietly
 
 
@@ -68,8 +68,11 @@ def _would_lose(copy: Transaction, target: Path) -> bool:
     try:
         with Book(SqliteFile(target, read_only=True), copy.user).read() as there:
             has_more, is_later = has_work_beyond(there, copy), not has_work_beyond(copy, there)
-    except Refusal:
+            may_replace, moved_to = has_role(there, copy.user, SUPERVISOR), there.settings.values.get("moved-to")
+    except (Refusal, KeyError):
         return True
+    if (has_more and not may_replace) or (moved_to and not copy.settings.values.get("moved-to")):
+        raise refusal(f"{target} is a book that a backup may not replace.", "Choose another name.", "output")
     if has_more and is_later:
         remedy = "Are the two names swapped? To go back to an older state, use `tierbook restore`."
         raise refusal(f"{target} is a later state of this book, and was left alone.", remedy, "output")
@@ -86,9 +89,10 @@ def back_up(
         _copy_to_file(book, scratch)
         with Book(SqliteFile(scratch), book.user).read() as copy:
             verdict, kept = _sound(copy, "The copy", on_progress), None
-            if target.exists() and is_database(target) and _would_lose(copy, target):
+            if target.exists() and target.stat().st_size and _would_lose(copy, target):
                 with placed_when_complete(kept := _beside(target, "backup"), rights=Rights.of(target)) as aside:
                     shutil.copyfile(target, aside)
+    current().commits += 1
     return verdict, kept
 
 
@@ -96,17 +100,19 @@ class OtherFirm(Refusal):
     """The backup is not of the firm whose book it would replace."""
 
 
-def _check_displaced(database: SqliteFile, backup: Transaction, other_firm: bool) -> None:
+def _check_displaced(database: SqliteFile, backup: Transaction, other_firm: bool) -> str:
+    """Returns where it had moved to, if it had."""
     try:
         # A writer's turn waits for other writers, and undoes a booking that was interrupted.
         with database.transaction(write=True, keep=False):
             book = Book.open(database.path, read_only=True)
         with book.read() as transaction:
             ours, is_allowed = transaction.settings, has_role(transaction, transaction.user, SUPERVISOR)
+            has_second = has_second_person(transaction)
     except (Refusal, KeyError, ValueError) as error:
         if isinstance(error, Refusal) and error.problems == database.busy().problems:
             raise
-        return  # Nothing can be asked of a file that is not a whole book.
+        return ""  # Nothing can be asked of a file that is not a whole book.
     if not is_allowed:
         with book.read() as transaction:
             require(transaction, SUPERVISOR, "restoring over the book")
@@ -116,12 +122,18 @@ def _check_displaced(database: SqliteFile, backup: Transaction, other_firm: bool
             f"The backup is of {theirs.name} ({theirs.participant}), and {book} is of {ours.name} ({ours.participant})."
         )
         raise OtherFirm([Problem(cause, "If that is what you mean, give --other-firm.")])
+    if has_second and theirs.is_looser_than(ours):
+        remedy = "Have a second person approve those settings first, or restore it under another name with --book."
+        raise refusal("The backup has looser settings for four eyes than the book.", remedy)
+    return ours.values.get("moved-to", "")
 
 
 def restore(
     backup: Path, location: str, overwrite: bool = False, on_progress: OnProgress = quietly, other_firm: bool = False
 ) -> tuple[Verdict, Path | None, str]:
     """Returns the backup's verdict, where the displaced book is kept, and where the backup's book had moved to."""
+    if backup.is_dir():
+        raise refusal(f"'{backup}' is a folder.", "Name the backup's file.")
     source, database, kept = Book.open(backup, read_only=True), database_at(location), None
     taken = database if isinstance(database, SqliteFile) and database.path.exists() else None
     if taken and taken.path.samefile(backup):
@@ -130,16 +142,17 @@ def restore(
         remedy = "Name another with --book, or give --overwrite; the old one is kept beside it."
         raise refusal(f"{database} already exists.", remedy)
     with source.read() as transaction:
-        verdict = _sound(transaction, "The backup", on_progress)
+        verdict, moved_to = _sound(transaction, "The backup", on_progress), ""
         if taken:
-            _check_displaced(taken, transaction, other_firm)
+            moved_to = _check_displaced(taken, transaction, other_firm)
             with TemporaryDirectory(dir=taken.path.parent, prefix=".restoring-") as folder:
                 copy_into(transaction, fresh := SqliteFile(Path(folder, "book.db")), "restore", str(backup), Rights())
                 with committing():
                     taken.take_over(fresh.path, kept := _beside(taken.path, "restore"))
         else:
             copy_into(transaction, database, "restore", str(backup), Rights.of(backup))
-        return verdict, kept, transaction.settings.values.get("moved-to", "")
+            current().commits += 1
+        return verdict, kept, moved_to or transaction.settings.values.get("moved-to", "")
 
 
 def copy_into(source: Transaction, database: Database, action: str, origin: str, rights: Rights) -> Verdict:

@@ -9,7 +9,7 @@ from sqlalchemy.exc import DBAPIError
 
 from ledger.problems import Refusal, refusal
 from ledger.storage.direct import closing_cursors
-from ledger.storage.watch import committing
+from ledger.storage.watch import committing, current
 
 WAIT_SECONDS = 60.0
 
@@ -42,6 +42,8 @@ class Database(ABC):
                 self.begin(connection, write)
                 yield connection
                 if write and keep:
+                    if is_work:
+                        current().go_on()
                     with committing() if is_work else nullcontext():
                         connection.commit()
         except (DBAPIError, self.errors) as error:

@@ -1,6 +1,7 @@
 """Putting a file in place only when it is complete, and never over another unasked."""
 
 import os
+import re
 import secrets
 import sys
 from collections.abc import Iterator
@@ -64,6 +65,8 @@ def placed_when_complete(
     try:
         if target.is_dir():
             raise refusal(f"{target} is a folder.", "Give a file name.", "output")
+        if (base := re.sub("-(journal|wal|shm)$", "", target.name)) != target.name and (target.parent / base).is_file():
+            raise refusal(f"{target} is a name that SQLite keeps for itself.", "Choose another name.", "output")
         if target.exists() and not overwrite:
             raise _taken(target)
         if target.exists() and not target.is_file():

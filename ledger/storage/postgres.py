@@ -139,7 +139,10 @@ def grant(connection: Connection, roles: Mapping[str, str], removed: Iterable[st
     if not may_grant:
         raise refusal(f"Only {owner}, who owns the book's tables, can grant rights on them.", "Run it as that login.")
     if missing := sorted(roles.keys() - logins):
-        raise refusal(f"PostgreSQL has no role {listed(missing, 'or')}.", "Create each with CREATE ROLE … LOGIN first.")
+        raise refusal(
+            f"PostgreSQL has no role {listed(missing, 'or')}.",
+            "Create each with CREATE ROLE … LOGIN, or remove that user.",
+        )
     names = [table.name for table in tables.metadata.sorted_tables]
     records = [table.name for table in tables.RECORDS]
     everything, schema = (

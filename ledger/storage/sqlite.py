@@ -8,13 +8,16 @@ from contextlib import closing
 from datetime import date
 from functools import cache
 from pathlib import Path, PurePath
+from time import monotonic
 from urllib.parse import quote
 
 from sqlalchemy import Connection, NullPool, create_engine
+from sqlalchemy.exc import OperationalError
 
 from ledger.problems import Refusal, refusal
 from ledger.storage.database import WAIT_SECONDS, Database
 from ledger.storage.files import Rights, placed_when_complete
+from ledger.storage.watch import current
 
 sqlite3.register_adapter(date, cache(date.isoformat))
 # Without an adapter, the driver searches for one at every NULL.
@@ -104,7 +107,24 @@ class SqliteFile(Database):
     def begin(self, connection: Connection, write: bool) -> None:
         # In kilobytes. A writer keeps its changed pages in the cache for as long as they fit.
         connection.exec_driver_sql(f"PRAGMA cache_size=-{200_000 if write else 24_000}")
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+        if write:
+            self._take_turn(connection)
+        else:
+            connection.exec_driver_sql("BEGIN")
+
+    def _take_turn(self, connection: Connection) -> None:
+        """In short waits, so that a person can stop between them."""
+        run, deadline = connection.exec_driver_sql, monotonic() + self.wait_seconds
+        run(f"PRAGMA busy_timeout={min(int(self.wait_seconds * 1000), 250)}")
+        while True:
+            try:
+                run("BEGIN IMMEDIATE")
+                break
+            except OperationalError as error:
+                if not getattr(error.orig, "sqlite_errorname", "").startswith("SQLITE_BUSY") or monotonic() > deadline:
+                    raise
+                current().go_on()
+        run(f"PRAGMA busy_timeout={int(self.wait_seconds * 1000)}")
 
     def explained(self, error: BaseException) -> Refusal:
         name = getattr(error, "sqlite_errorname", "")

@@ -8,11 +8,21 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ledger.problems import refusal
+
 
 @dataclass
 class Watch:
     commits: int = 0
     inputs: list[Path] = field(default_factory=list)
+    # Of the contents of those that were read whole.
+    digests: list[str] = field(default_factory=list)
+    # Set by a person who no longer wants the work.
+    is_stopped: bool = False
+
+    def go_on(self) -> None:
+        if self.is_stopped:
+            raise refusal("Stopped.")
 
 
 _CURRENT: ContextVar[Watch | None] = ContextVar("watch", default=None)
@@ -23,8 +33,8 @@ def current() -> Watch:
 
 
 @contextmanager
-def watching() -> Iterator[Watch]:
-    token = _CURRENT.set(watch := Watch())
+def watching(watch: Watch | None = None) -> Iterator[Watch]:
+    token = _CURRENT.set(watch := watch or Watch())
     try:
         yield watch
     finally:

@@ -109,7 +109,7 @@ def test_the_demos_auction_is_run_in_the_desk_and_settles_two_days_later(tmp_pat
     demo.path = build_demo(demo.folder).book
 
     async def task(clerk):
-        await clerk.press("0", "p")
+        await clerk.press("0", "P")
         await clerk.fill("bill", "2025-01-08", "2026-01-03", "", "25")
         assert "price 80.000000" in clerk.text
         await clerk.press("escape", "enter", "a")

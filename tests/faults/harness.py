@@ -170,7 +170,7 @@ class Trial:
         """Read without the program: the entries but for the deposit, the clients, the closed day and the format."""
         return [
             self._ask(
-                "SELECT day, quantity, number, client FROM entry JOIN account ON account.id = debit_id ORDER BY entry.id"
+                "SELECT day, quantity, number, client FROM entry e JOIN account a ON a.id = debit_id ORDER BY e.id"
             ),
             self._ask("SELECT quantity FROM cash_entry WHERE quantity <> 101 ORDER BY id"),
             self._ask("SELECT name FROM client ORDER BY client"),

@@ -2,6 +2,9 @@
 
 import asyncio
 
+from textual.events import Key
+from textual.keys import _character_to_key
+
 from tui.app import Desk
 
 
@@ -9,12 +12,24 @@ class Clerk:
     def __init__(self, desk, pilot):
         self.desk, self.pilot, self.keys = desk, pilot, 0
 
+    def _is_idle(self):
+        return not self.desk.has_keys_waiting and all(worker.is_finished for worker in self.desk.workers)
+
+    async def burst(self, *parts):
+        """Keys in one write, as over a slow link. A part in brackets is a key's name, and any other is text."""
+        for part in parts:
+            for key in [part[1:-1]] if part.startswith("<") and len(part) > 2 else part:
+                self.desk.post_message(
+                    Key(key if len(key) > 1 else _character_to_key(key), key if len(key) == 1 else None)
+                )
+        await self.settle()
+
     async def settle(self):
-        for _ in range(500):
+        for _ in range(3000):
             await self.pilot.pause()
-            if all(worker.is_finished for worker in self.desk.workers):
+            if self._is_idle():
                 await self.pilot.pause()
-                if all(worker.is_finished for worker in self.desk.workers):
+                if self._is_idle():
                     return
             await asyncio.sleep(0.01)
         raise AssertionError("the desk never came to rest")

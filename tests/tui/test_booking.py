@@ -118,7 +118,7 @@ def test_a_stock_event_is_previewed_and_booked(firm):
     firm.hold("ONA", 101)
 
     async def task(clerk):
-        await clerk.press("4", "s")
+        await clerk.press("4", "S")
         await clerk.fill("bonus", OPENING, "1:2", "Notice 5")
         assert "101      50" in clerk.text
         await clerk.press("enter")
@@ -165,9 +165,9 @@ def test_an_events_differences_and_a_claim_are_booked_from_the_desk(firm):
     firm.post("transfer", date=T, client="ONA", counterparty="BEN", isin=SHARE, quantity=40)
 
     async def task(clerk):
-        await clerk.press("7", "a")
+        await clerk.press("7", "n")
         assert "-80.00" in clerk.text
-        await clerk.press("enter", "4", "v", "tab", "enter")
+        await clerk.press("enter", "4", "E", "tab", "enter")
         await clerk.fill("2025-03-14", "Advice 3")
         await clerk.press("enter")
 

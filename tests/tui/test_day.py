@@ -3,8 +3,9 @@
 import pytest
 from dbfread import DBF
 
+from ledger.problems import UNEXPECTED
 from sample_data.demo import build_demo
-from tests.firm import Firm, tierbook
+from tests.firm import SHARE, Firm, tierbook
 from tests.tui.clerk import at_the_desk
 from tui.screens.export import TASKS
 
@@ -30,22 +31,22 @@ def test_a_clerks_day(demo):
         await clerk.press("enter", "i")
         await clerk.fill("bank", "bank")
         assert "2 entries matched with the book, 2 entries booked, 1 entry kept" in clerk.text
-        await clerk.press("enter", "c")
+        await clerk.press("enter", "Z")
         assert "Break" in clerk.text
         await clerk.press("escape", "7")
         await clerk.go_to(kind="in 243")
-        await clerk.press("a")
+        await clerk.press("n")
         await clerk.fill("petrauskas")
         await clerk.press("enter", "enter")
         await clerk.go_to(kind="bank")
-        await clerk.press("a")
+        await clerk.press("n")
         await clerk.fill("butkus")
         await clerk.press("enter")
         await clerk.go_to(kind="holding")
         await clerk.press("enter", "x")
         await clerk.fill("The Depository never received it")
         await clerk.press("enter")
-        await clerk.press("1", "c", "enter")
+        await clerk.press("1", "Z", "enter")
         assert "2026-11-27 is closed" in clerk.text
         await clerk.press("enter", "8", "enter", "enter", "enter")
         await clerk.fill("today.dbf")
@@ -63,7 +64,7 @@ def test_every_screen_opens_its_first_row(demo, size):
         for key in "123456790":
             await clerk.press(key, "enter")
             assert len(clerk.desk.screen_stack) == 2, key
-            assert "That failed" not in clerk.text
+            assert UNEXPECTED not in clerk.text
             await clerk.press("escape")
 
     at_the_desk(demo.path, task, size)
@@ -89,7 +90,17 @@ def test_without_a_book_the_desk_offers_to_create_one(tmp_path):
         await clerk.press("enter")
         await clerk.fill("UAB Nauja", "4321")
         await clerk.press("enter")
-        assert "import securities and clients" in clerk.text
+        assert "Enter, then a adds one" in clerk.text
+        await clerk.burst("<enter>", "aC1", "<enter>", "Ona", "<enter>", "11", *["<enter>"] * 3)
+        await clerk.burst("4a", SHARE, "<enter>", "Apranga", *["<enter>"] * 4)
+        await clerk.burst("bopening", "<enter>")
+        for name, value in {"client": "C1", "isin": SHARE, "quantity": "1,450", "document": "ST-1"}.items():
+            await clerk.set(name, value)
+        while hasattr(clerk.desk.screen, "rows"):
+            await clerk.press("enter")
+            assert "✗" not in clerk.text
+        await clerk.burst("7aa", "apr", "<enter>", "1450", *["<enter>"] * 4, "n", "<enter>", "1Z", "<enter>")
+        assert "is closed" in clerk.text
 
     at_the_desk(tmp_path / "new.db", task)
-    assert "4321" in tierbook("--book", tmp_path / "new.db", "settings").out
+    assert "1,450" in tierbook("--book", tmp_path / "new.db", "reconcile").out

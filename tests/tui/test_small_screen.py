@@ -15,14 +15,14 @@ def test_a_full_footer_drops_common_keys_and_keeps_the_list_of_keys(firm):
     async def task(clerk):
         for key in "1234567890":
             await clerk.press(key)
-            assert footer(clerk).endswith("? Keys")
+            assert footer(clerk).endswith("? Help")
         await clerk.press("7")
-        assert "a Assign" in footer(clerk)
-        await clerk.press("1", "enter")
-        assert footer(clerk).endswith("? Keys") and "x Reverse" in footer(clerk) and "d As of" not in footer(clerk)
+        assert "n Next step" in footer(clerk)
+        await clerk.press("2", "enter")
+        assert footer(clerk).endswith("? Help") and "x Take back" in footer(clerk)
         await clerk.pilot.resize_terminal(120, 24)
         await clerk.settle()
-        assert footer(clerk).endswith("b Book d As of ? Keys")
+        assert footer(clerk).endswith("b Book d As of ? Help")
 
     at_the_desk(firm.path, task)
 

@@ -29,7 +29,9 @@ def _branches(rows: Sequence[Row], parent: str, indent: str, folded: frozenset[s
         is_last, number = row is children[-1], row["account"]
         branch = "" if not parent else "└ " if is_last else "├ "
         is_folded = number in folded and any(other["parent"] == number for other in rows)
-        sizes = {side: row[side] or None for side in ("debit", "credit")}
+        # 11 takes entries of its own, and so does not add up those below it as a heading does.
+        hidden = [one for one in rows if one["parent"] == number] * (is_folded and ACCOUNTS[number].side != "heading")
+        sizes = {side: sum(one[side] for one in (row, *hidden)) or None for side in ("debit", "credit")}
         yield row | sizes | {"chart": f"{indent}{branch}{number}{' +' * is_folded}"}
         if not is_folded:
             yield from _branches(rows, number, indent + ("" if not parent else "  " if is_last else "│ "), folded)
@@ -38,9 +40,9 @@ def _branches(rows: Sequence[Row], parent: str, indent: str, folded: frozenset[s
 class AccountsScreen(FilteredScreen):
     FILTERS = ("isin", "client", "activity", "nature")
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("space", "fold", "Fold"),
-        Binding("a", "balances", "Balances"),
-        Binding("t", "trial_balance", "Trial balance", show=False),
+        Binding("left,right", "fold", "Fold", key_display="←", priority=True),
+        Binding("B", "balances", "Balances"),
+        Binding("T", "trial_balance", "Trial balance", show=False),
     ]
 
     def __init__(self) -> None:

@@ -18,7 +18,10 @@ from tui.tasks.asking import ask_to_book, field
 
 
 class ApprovalsScreen(DrillDownScreen):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("a", "approve", "Approve"), Binding("x", "reject", "Reject")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("y", "approve", "Agree", tooltip="Approve it"),
+        Binding("x", "reject", "Take back", tooltip="Reject it"),
+    ]
 
     def body(self) -> Iterable[Widget]:
         yield PagedTable(lists.approvals)
@@ -26,9 +29,9 @@ class ApprovalsScreen(DrillDownScreen):
     def open(self, row: Row) -> None:
         def book(transaction: Transaction, run: Run) -> Done:
             outcome = approvals.approve(transaction, row["id"], APPROVABLE)
-            return Done(outcome.summary("step", run.dry_run), outcome)
+            return Done(outcome.summary("step", run.dry_run) or "It can be approved.", outcome)
 
-        ask_to_book(self.desk, Form(f"Approve {row['maker']}'s {row['why']}: {row['what']}", [], book))
+        ask_to_book(self.desk, Form(f"Approve {row['maker']}'s {row['why']}", [], book))
 
     def action_approve(self) -> None:
         if self.row:
@@ -42,4 +45,9 @@ class ApprovalsScreen(DrillDownScreen):
             approvals.reject(transaction, row["id"], run.values["reason"])
             return Done(f"Rejected number {row['id']}.")
 
-        ask_to_book(self.desk, Form(f"Reject number {row['id']}", [field(self.desk, "reason")], book, preview=False))
+        ask_to_book(
+            self.desk,
+            Form(
+                f"Reject number {row['id']}: {row['what'][:200]}", [field(self.desk, "reason")], book, is_receipt=True
+            ),
+        )

@@ -29,7 +29,7 @@ class PaymentsScreen(DrillDownScreen):
 
 
 class AuctionsScreen(PaymentsScreen):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("a", "add", "Add"), Binding("p", "calculator", "Price calculator")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("a", "add", "Add"), Binding("P", "calculator", "Price calculator")]
 
     def body(self) -> Iterable[Widget]:
         yield PagedTable(bids.auctions_report, backwards=True, keep=("auction", "date", "status"))
@@ -50,16 +50,16 @@ class AuctionsScreen(PaymentsScreen):
 
 class AuctionScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("a", "bid", "Bid"),
-        Binding("e", "bid(True)", "Change the bid", show=False),
-        Binding("x", "cancel", "Cancel the bid", show=False),
-        Binding("f", "order_file", "Orders", tooltip="Write the order file"),
-        Binding("i", "results", "Results", tooltip="Import the real results"),
+        Binding("a", "bid", "Add", tooltip="Take a bid"),
+        Binding("e", "bid(True)", "Edit", tooltip="Change the bid", show=False),
+        Binding("x", "cancel", "Take back", tooltip="Cancel the bid", show=False),
+        Binding("p", "order_file", "Print", tooltip="Write the order file"),
+        Binding("i", "results", "Import", tooltip="Import the real results"),
         Binding("u", "run", "Run the auction locally", show=False),
-        Binding("t", "announcement", "The announcement", show=False),
-        Binding("l", "deadlines", "The deadlines", show=False),
+        Binding("A", "announcement", "The announcement", show=False),
+        Binding("D", "deadlines", "The deadlines", show=False),
         Binding("g", "forward", "Deliver to other intermediaries", show=False),
-        Binding("p", "calculator", "Price calculator", show=False),
+        Binding("P", "calculator", "Price calculator", show=False),
     ]
 
     def __init__(self, code: str) -> None:

@@ -39,8 +39,8 @@ class ClientsScreen(DrillDownScreen):
 
 class ClientScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("p", "statement", "Statement", tooltip="Save the client's statement as a page to print"),
-        Binding("l", "accounts", "List the personal accounts", show=False),
+        Binding("p", "statement", "Print", tooltip="Save the client's statement as a page to print"),
+        Binding("L", "accounts", "List the personal accounts", show=False),
         Binding("plus", "open_account", "Open another personal account", show=False),
         Binding("minus", "close_account", "Close a personal account", show=False),
     ]

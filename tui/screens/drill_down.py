@@ -7,15 +7,18 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
 from charts.accounts import ISSUER
+from imports.source_lines import source_lines
 from ledger.queries.report import Column, Report, Row, listing
 from ledger.queries.selection import Selection
-from ledger.reports import accounts, cash, journal, lists, operations
+from ledger.reports import accounts, lists, operations
 from ledger.transaction import Transaction
 from ledger.values import money
 from tui.base import DeskBase, reading
+from tui.help import account_name
 from tui.screens.frame import DeskScreen
 from tui.table import PagedTable, Source
 from tui.tasks import by_hand
+from tui.timeline import timeline
 
 _ENTRY_FIELDS = (
     "date isin quantity currency amount debit debit_client debit_pledgee debit_activity debit_nature "
@@ -27,7 +30,7 @@ _ENTRY_FIELDS = (
 OPERATION_KEYS: list[BindingType] = [
     Binding("n", "next_step", "Next step"),
     Binding("s", "next_step(True)", "Other step", show=False),
-    Binding("x", "reverse", "Reverse", tooltip="Reverse the latest step"),
+    Binding("x", "reverse", "Take back", tooltip="Reverse the latest step"),
     Binding("c", "correct", "Correct", tooltip="Correct the price or the commission"),
     Binding("exclamation_mark", "allow_short", "Allow as a short sale", show=False),
 ]
@@ -56,11 +59,15 @@ class ReportScreen(DrillDownScreen):
 
 
 class EntryScreen(ReportScreen):
+    HAS_DETAIL = False
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("l", "source", "Source line", tooltip="Its line in the statement")]
+
     def __init__(self, entry: Row) -> None:
         # In a register's row, `debit` and `credit` are figures.
         fields = entry | {side: entry[f"{side}_account"] for side in ("debit", "credit")}
         if len(entry["isin"]) == 3:
             fields |= {"isin": None, "quantity": None, "currency": entry["isin"], "amount": money(entry["quantity"])}
+        fields |= {side: account_name(fields[side]) for side in ("debit", "credit")}
         rows = [
             {
                 "field": Column(name).title,
@@ -71,7 +78,14 @@ class EntryScreen(ReportScreen):
         ]
         report = listing(f"Entry {entry['entry']}: Enter opens its operation", "field value", rows)
         super().__init__(lambda _: report)
-        self._operation = entry["operation_id"]
+        self._operation, self._step = entry["operation_id"], entry["step_id"]
+
+    def action_source(self) -> None:
+        def show(report: Report) -> None:
+            self.app.push_screen(screen := ReportScreen(lambda _: report, keep=("line", "text")))
+            screen.HAS_DETAIL = False
+
+        reading(self, lambda transaction: source_lines(transaction, self._step), show)
 
     def open(self, row: Row) -> None:
         self.app.push_screen(OperationScreen(self._operation))
@@ -80,45 +94,32 @@ class EntryScreen(ReportScreen):
 class OperationScreen(DrillDownScreen):
     """One operation with all its steps and entries. Its history is whole, whatever the as-of date."""
 
+    HAS_DETAIL = False
     BINDINGS: ClassVar[list[BindingType]] = [*OPERATION_KEYS]
 
     def __init__(self, number: int) -> None:
         super().__init__()
         self._number, self._own = number, Selection(operation_id=number)
-        self._summary = PagedTable(self._operation, classes="short")
+        self._summary = PagedTable(self._operation, keep=("operation", "state"), classes="one-row")
 
     def _operation(self, transaction: Transaction) -> Report:
         report = operations.operations(transaction, self._own, "all")
         return Report("Operation", report.columns, report.rows)
 
-    def _entries(self, transaction: Transaction) -> Report:
-        rows = [row | {"size": row["quantity"]} for row in journal.journal(transaction, self._own)]
-        rows += [row | {"size": row["amount"]} for row in cash.cash_journal(transaction, self._own)]
-        rows = [row | {"asset": row["isin"]} for row in sorted(rows, key=lambda row: row["step_id"])]
-        return listing(
-            "Entries",
-            "date@ step debit debit_client credit credit_client size$ asset paragraph",
-            rows,
-            "It has posted no entries.",
-        )
-
     def body(self) -> Iterable[Widget]:
         yield self._summary
         yield PagedTable(
-            lambda transaction: operations.steps(transaction, self._number),
-            keep=("step", "date", "recorded_by", "recorded_at"),
+            lambda transaction: timeline(transaction, self._number), keep=("date", "happened", "size", "unit")
         )
-        yield PagedTable(self._entries, keep=("step",))
 
     def open(self, row: Row) -> None:
-        super().open(row) if "entry" in row else self.action_view_row()
+        super().open(row["behind"]) if "behind" in row else self.action_view_row()
 
     def action_next_step(self, choose: bool = False) -> None:
         by_hand.next_step(self.desk, self._summary.rows, choose)
 
     def action_reverse(self) -> None:
-        for row in self._summary.rows:
-            by_hand.reverse(self.desk, row)
+        by_hand.reverse(self.desk, self._summary.rows)
 
     def action_correct(self) -> None:
         for row in self._summary.rows:

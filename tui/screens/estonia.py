@@ -18,11 +18,11 @@ from tui.tasks.asking import choices
 
 class EstoniaScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("n", "order", "Order", tooltip="Submit any order"),
-        Binding("y", "order('accept')", "Accept the order", show=False),
-        Binding("x", "order('withdraw')", "Withdraw the order", show=False),
-        Binding("a", "advance", "Advance", tooltip="Advance a day"),
-        Binding("m", "reports", "The register's reports", show=False),
+        Binding("a", "order", "Add", tooltip="Submit any order"),
+        Binding("y", "order('accept')", "Agree", tooltip="Accept the order", show=False),
+        Binding("x", "order('withdraw')", "Take back", tooltip="Withdraw the order", show=False),
+        Binding("n", "advance", "Next step", tooltip="Advance a day"),
+        Binding("M", "reports", "Messages", tooltip="The register's reports", show=False),
     ]
 
     def body(self) -> Iterable[Widget]:

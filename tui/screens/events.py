@@ -16,8 +16,8 @@ from tui.tasks import events
 
 class EventsScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("a", "adjust", "Adjust", tooltip="Book the differences in the event"),
-        Binding("f", "fractions", "Fractions", tooltip="Pay holders for their fractions"),
+        Binding("n", "adjust", "Next step", tooltip="Book the event's differences, or the claim"),
+        Binding("h", "fractions", "Fractions", tooltip="Pay holders for their fractions"),
     ]
 
     def __init__(self) -> None:
@@ -38,9 +38,9 @@ class EventsScreen(DrillDownScreen):
             self.desk.push_screen(ReportScreen(lambda transaction: reports.shares(transaction, row["id"])))
 
     def action_adjust(self) -> None:
-        if row := self._events.current:
-            events.adjust(self.desk, row["id"])
+        if row := self.row:
+            events.claim(self.desk, row) if "event" in row else events.adjust(self.desk, row["id"])
 
     def action_fractions(self) -> None:
-        if row := self._events.current:
+        if (row := self.row) and "event" not in row:
             events.fractions(self.desk, row)

@@ -21,6 +21,7 @@ from tui.base import DeskBase
 from tui.fields import Field
 from tui.form import Done, Form, Run
 from tui.screens.drill_down import DrillDownScreen, ReportScreen
+from tui.screens.trail import TrailScreen
 from tui.table import PagedTable
 from tui.tasks import controls, exporting, reconciling
 from tui.tasks.asking import field
@@ -104,7 +105,7 @@ TASKS: dict[str, tuple[str, Callable[[DeskBase], Any]]] = {
     "Exceptions": ("Short sales, shortfalls, reversals, manual entries", _report(exceptions)),
     "Savings notes distributed": ("The notice of §63.2", _report(_notice("distribution"), "first last")),
     "Savings notes to redeem": ("The notice of §65.2", _report(_notice("redemption"), "first last")),
-    "Audit trail": ("Changes outside the entries", _report(lambda transaction, _: lists.audit_trail(transaction))),
+    "Audit trail": ("Changes outside the entries", lambda desk: desk.push_screen(TrailScreen())),
     "Rules": (
         "Each step's debit and credit",
         _report(lambda transaction, _: rule_tables.rules(role=transaction.settings.role)),
@@ -117,6 +118,8 @@ TASKS: dict[str, tuple[str, Callable[[DeskBase], Any]]] = {
 
 
 class ExportScreen(DrillDownScreen):
+    HAS_DETAIL = False
+
     def body(self) -> Iterable[Widget]:
         rows = [{"list": name, "what": name, "about": about} for name, (about, _) in TASKS.items()]
         yield PagedTable(lambda _: listing("Files and reports. w saves any table.", "what about", rows))

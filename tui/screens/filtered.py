@@ -18,7 +18,7 @@ class FilteredScreen(DrillDownScreen):
     FILTERS: ClassVar[tuple[str, ...]] = ()
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("f", "filter", "Filter"),
-        Binding("c", "clear", "Clear the filter", show=False),
+        Binding("backspace", "clear", "Clear the filter", show=False),
     ]
 
     def __init__(self) -> None:

@@ -6,27 +6,31 @@ from typing import ClassVar
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
 from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Static
 
 from ledger.queries.report import Row
 from tui.base import DeskBase, desk_of
+from tui.detail import WIDE, Detail, pairs_of
 from tui.dialogs import Notice, pairs_table
 from tui.footer import FittingFooter
 from tui.table import PagedTable
 from tui.tasks import exporting
 
-# Each screen's name and its short form, in the order of the number keys.
-SCREENS = {
-    "today": "Today", "operations": "Ops", "clients": "Clnts", "securities": "Secs",
-    "accounts": "Accts", "journal": "Jrnl", "statements": "Stmts", "export": "Exp",
-    "settlement": "Settl", "auctions": "Auct",
-}  # fmt: skip
+# In the order of the number keys.
+SCREENS = (
+    "today", "operations", "clients", "securities", "accounts", "journal", "statements", "export", "settlement",
+    "auctions",
+)  # fmt: skip
+# The keys that change the book.
+_BOOKING_KEYS = frozenset({*"aceghijmnstuxyGHOSXZ", "exclamation_mark", "plus", "minus"})
 
 
 class DeskScreen(Screen[None]):
     AUTO_FOCUS = "DataTable"
+    HAS_DETAIL = True
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "back", "Back"),
         Binding("v", "view_row", "View the whole row", show=False),
@@ -37,7 +41,7 @@ class DeskScreen(Screen[None]):
     def __init__(self) -> None:
         super().__init__()
         self._header, self._tabs = Static(classes="header"), Static(classes="tabs")
-        self._is_stale = True
+        self._is_stale, self._detail = True, Detail()
 
     @property
     def desk(self) -> DeskBase:
@@ -61,7 +65,12 @@ class DeskScreen(Screen[None]):
         return ()
 
     def compose(self) -> ComposeResult:
-        yield from (self._header, self._tabs, *self.body(), FittingFooter())
+        yield from (
+            self._header,
+            self._tabs,
+            Horizontal(Vertical(*self.body(), classes="body"), self._detail),
+            FittingFooter(),
+        )
 
     def on_mount(self) -> None:
         self.desk.changed.subscribe(self, self._changed, immediate=True)
@@ -86,7 +95,6 @@ class DeskScreen(Screen[None]):
 
     def action_reload(self) -> None:
         for table in self.query(PagedTable):
-            table.marked = {}
             table.turn("stay")
 
     def _draw_header(self) -> None:
@@ -97,28 +105,39 @@ class DeskScreen(Screen[None]):
             state = Text(f" As of {desk.as_of} ", "bold reverse")
         if desk.book.database.read_only:
             state = Text.assemble(("read-only", "bold"), " · ", state)
-        name = Text.assemble(("Tierbook", "bold"), f" · {settings.name} · {settings.participant} · {desk.book.user}")
+        name = Text.assemble(
+            ("Tierbook", f"bold {self.app.current_theme.accent}"),
+            f" · {settings.name} · {settings.participant} · {desk.book.user}",
+        )
         name.truncate(max(width - len(state) - 1, 1), overflow="ellipsis", pad=True)
         self._header.update(Text.assemble(name, " ", state))
-        roomy, tabs = sum(len(name) + 3 for name in SCREENS) <= width, Text()
-        gap = " " * (sum(len(name) + 4 for name in SCREENS) <= width)
-        for number, (mode, short) in enumerate(SCREENS.items(), 1):
-            if mode == desk.current_mode:
-                tabs.append(f" {number % 10} {mode.capitalize()} ", "bold reverse")
-            else:
-                tabs.append(f" {number % 10}", "bold").append(f" {mode.capitalize() if roomy else short}{gap}")
+        tabs, is_roomy = Text(), sum(len(name) + 4 for name in SCREENS) <= width
+        for number, mode in enumerate(SCREENS, 1):
+            label, is_here = mode.capitalize(), mode == desk.current_mode
+            tabs.append("\n" * (number == 6 and not is_roomy))
+            tabs.append(f" {number % 10}", "bold reverse" if is_here else f"bold {self.app.current_theme.accent}")
+            tabs.append(f" {label} ", "bold reverse" * is_here).append("" if is_roomy else " " * (11 - len(label)))
         self._tabs.update(tabs)
+        self.set_class(width + 2 >= WIDE, "wide")
+        self._detail.display = self.HAS_DETAIL and width + 2 >= WIDE
+
+    def on_paged_table_moved(self) -> None:
+        self._detail.follow(self.table)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        return len(self.app.screen_stack) > 1 if action == "back" else True
+        if action == "back":
+            return len(self.app.screen_stack) > 1
+        own = (one for kind in type(self).__mro__ for one in vars(kind).get("BINDINGS", ()) if isinstance(one, Binding))
+        return self.desk.may_book or not any(
+            one.key in _BOOKING_KEYS and one.action.partition("(")[0] == action for one in own
+        )
 
     def action_back(self) -> None:
         self.app.pop_screen()
 
     def action_view_row(self) -> None:
         if self.table.report and (row := self.row):
-            pairs = [(column.title, column.text(row[column.name])) for column in self.table.report.columns]
-            self.app.push_screen(Notice(self.table.report.title, pairs_table([pair for pair in pairs if pair[1]])))
+            self.app.push_screen(Notice(self.table.report.title, pairs_table(pairs_of(self.table, row))))
 
     def action_save(self) -> None:
         if self.table.report:

@@ -21,8 +21,8 @@ class SecuritiesScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("a", "add", "Add"),
         Binding("e", "edit", "Edit"),
-        Binding("s", "event", "Event", tooltip="Book a stock event"),
-        Binding("v", "events", "Events", tooltip="The stock events that are booked, and their claims"),
+        Binding("S", "event", "Event", tooltip="Book a stock event"),
+        Binding("E", "events", "Events", tooltip="The stock events that are booked, and their claims"),
     ]
 
     def body(self) -> Iterable[Widget]:

@@ -32,16 +32,16 @@ def _forecast(transaction: Transaction) -> Report:
 
 class SettlementScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("a", "advance", "Advance", tooltip="Advance a day"),
-        Binding("c", "confirm", "Confirm"),
-        Binding("h", "withhold", "Withhold the confirmation", show=False),
-        Binding("e", "change", "Change the settlement conditions", show=False),
-        Binding("p", "postpone", "Postpone a manual trade", show=False),
-        Binding("x", "fail", "Make the counterparty fail", show=False),
-        Binding("plus", "receive", "Have securities sent to us", show=False),
-        Binding("t", "estonia", "Tallinn", tooltip="The Estonian register"),
-        Binding("f", "forecast", "Forecast", show=False),
-        Binding("m", "messages", "The Depository's messages, penalties and history", show=False),
+        Binding("n", "advance", "Next step", tooltip="Advance a day"),
+        Binding("y", "confirm", "Agree", tooltip="Confirm the trade"),
+        Binding("H", "withhold", "Withhold the confirmation", show=False),
+        Binding("e", "change", "Edit", tooltip="Change the settlement conditions", show=False),
+        Binding("O", "postpone", "Postpone a manual trade", show=False),
+        Binding("X", "fail", "Make the counterparty fail", show=False),
+        Binding("G", "receive", "Have securities sent to us", show=False),
+        Binding("N", "estonia", "Tallinn", tooltip="The Estonian register"),
+        Binding("F", "forecast", "Forecast", show=False),
+        Binding("M", "messages", "Messages", tooltip="The Depository's messages, penalties and history", show=False),
     ]
 
     @property
@@ -76,7 +76,7 @@ class SettlementScreen(DrillDownScreen):
             act(transaction, row["trade"], **values)
             return Done(f"{title}: {row['trade']}.")
 
-        ask_to_book(self.desk, Form(f"{title}: {row['trade']}", fields, book, preview=not fields))
+        ask_to_book(self.desk, Form(f"{title}: {row['trade']}", fields, book, is_receipt=bool(fields)))
 
     def action_advance(self) -> None:
         settling.advance(self.desk)
@@ -109,7 +109,7 @@ class SettlementScreen(DrillDownScreen):
             return Done(f"{interventions.announce_receipt(transaction, **given.values)} will arrive with the next day.")
 
         fields = [field(self.desk, "isin"), field(self.desk, "quantity"), field(self.desk, "reference", False)]
-        ask_to_book(self.desk, Form("Have securities sent to us", fields, book, preview=False))
+        ask_to_book(self.desk, Form("Have securities sent to us", fields, book, is_receipt=True))
 
     def action_forecast(self) -> None:
         self.app.push_screen(ReportScreen(_forecast, keep=_FORECAST_KEEPS))

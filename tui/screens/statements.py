@@ -12,6 +12,7 @@ from ledger.reconciliation.model import BANK_ENTRY, CASH, EVENT, IN_ADJUSTMENT, 
 from ledger.reports import lists
 from ledger.reports.reconciliation import breaks_report, cash_reconciliation, reconciliation
 from tui.screens.drill_down import DrillDownScreen, ReportScreen, with_operation
+from tui.screens.paper import PaperScreen
 from tui.table import PagedTable
 from tui.tasks import by_hand, events, importing, money, reconciling
 
@@ -19,11 +20,11 @@ from tui.tasks import by_hand, events, importing, money, reconciling
 class BreaksScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("m", "match", "Match"),
-        Binding("a", "assign", "Assign", tooltip="Say whose securities or money it is"),
-        Binding("e", "remark(True)", "Explain"),
-        Binding("n", "remark(False)", "Note or owner", show=False),
-        Binding("c", "reconcile", "Reconcile", show=False),
-        Binding("k", "reconcile_cash", "Reconcile the money with the bank", show=False),
+        Binding("n", "assign", "Next step", tooltip="Say whose it is, or book an event's differences"),
+        Binding("j", "remark(True)", "Explain"),
+        Binding("t", "remark(False)", "Note or owner", show=False),
+        Binding("R", "reconcile", "Reconcile", show=False),
+        Binding("K", "reconcile_cash", "Reconcile the money with the bank", show=False),
     ]
 
     def __init__(self) -> None:
@@ -41,9 +42,10 @@ class BreaksScreen(DrillDownScreen):
         yield self._breaks
 
     def _chosen(self) -> Row | None:
-        if self._breaks.current is None:
-            self.desk.tell("There is no break to work on.")
-        return self._breaks.current
+        row = self.row if self.table is self._breaks else None
+        if row is None:
+            self.desk.tell("The cursor is on no break.")
+        return row
 
     def action_match(self) -> None:
         if (row := self._chosen()) and row["kind"] in (CASH, SETTLED_AMOUNT):
@@ -77,7 +79,10 @@ class BreaksScreen(DrillDownScreen):
 
 
 class StatementsScreen(BreaksScreen):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("i", "import_statement", "Import")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("i", "import_statement", "Import"),
+        Binding("a", "type_in", "Add", tooltip="Type in a statement that came on paper"),
+    ]
 
     def body(self) -> Iterable[Widget]:
         yield self._breaks
@@ -85,3 +90,6 @@ class StatementsScreen(BreaksScreen):
 
     def action_import_statement(self) -> None:
         importing.import_file(self.desk, "statement")
+
+    def action_type_in(self) -> None:
+        self.app.push_screen(PaperScreen())

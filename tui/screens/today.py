@@ -1,76 +1,78 @@
-"""Today: what needs a person, and how busy the days are."""
+"""Today: the day's work in order, the money that is about to settle, and the deals that are failing."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal
+from textual.containers import Container
 from textual.widget import Widget
-from textual.widgets import Static
 
 from auctions.book.payments import due_count
 from ledger.queries.report import Report, Row
 from ledger.queries.selection import Selection
-from ledger.reports import today
+from ledger.reports import checklist
 from ledger.reports.exceptions import exceptions
+from ledger.reports.operations import operations
 from ledger.transaction import Transaction
-from tui.base import reading
-from tui.plots import Bars
 from tui.screens.approvals import ApprovalsScreen
 from tui.screens.auctions import PaymentsScreen
 from tui.screens.drill_down import DrillDownScreen, ReportScreen
-from tui.screens.operations import OperationsScreen
+from tui.screens.operations import OPERATION_COLUMNS, OperationsScreen
 from tui.screens.statements import BreaksScreen
 from tui.table import PagedTable
-from tui.tasks import reconciling
+from tui.tasks import exporting, importing, money, reconciling
 
 
 class TodayScreen(DrillDownScreen):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("c", "close_day", "Close day")]
+    HAS_DETAIL = False
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("Z", "close_day", "Close the day")]
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._day = Static(classes="lead", markup=False)
-        self._traded = Bars("Securities traded", "No trades in the last three weeks.")
-        self._due = Bars("Deals to settle", "None is waiting.", from_start=True)
-
-    def _agenda(self, transaction: Transaction) -> Report:
-        return today.agenda(
-            transaction, self.desk.as_of, due_count(transaction, self.desk.as_of or transaction.settings.today)
-        )
+    def _checklist(self, transaction: Transaction) -> Report:
+        day = self.desk.as_of
+        return checklist.checklist(transaction, day, due_count(transaction, day or transaction.settings.today))
 
     def body(self) -> Iterable[Widget]:
-        yield self._day
-        yield PagedTable(self._agenda, classes="agenda")
-        yield Horizontal(self._traded, self._due, classes="plots")
-
-    def action_reload(self) -> None:
-        super().action_reload()
-        firm, settings = self.desk.firm, self.desk.firm.settings
-        day = self.desk.as_of or settings.today
-        state = f"Closed through {settings.closed_through}." if settings.closed_through else "No day has been closed."
-        if not (firm.clients and firm.securities):
-            state = "Begin with i, and import securities and clients."
-        self._day.update(f"{day:%A} {day.day} {day:%B %Y}. {state}")
-        reading(self, lambda transaction: today.volumes(transaction, day), self._plot, lambda _: None, group="plots")
-
-    def _plot(self, volumes: today.Volumes) -> None:
-        for plot, sizes in ((self._traded, volumes.traded), (self._due, volumes.due)):
-            plot.show([(f"{day:%a %m-%d}", size) for day, size in sizes.items()])
+        desk, work = self.desk, PagedTable(self._checklist, keep=("progress",), classes="checklist")
+        work.grid.show_header = False
+        yield Container(
+            work,
+            PagedTable(
+                lambda transaction: checklist.coming_settlements(transaction, desk.as_of),
+                keep=("day", "net", "currency"),
+            ),
+            PagedTable(
+                lambda transaction: checklist.failing_deals(transaction, desk.as_of), keep=("reference", "days")
+            ),
+            PagedTable(
+                lambda transaction: operations(transaction, Selection(last=desk.as_of)),
+                keep=OPERATION_COLUMNS,
+                classes="when-wide",
+            ),
+            classes="today",
+        )
 
     def open(self, row: Row) -> None:
-        desk = self.desk
-        if row["list"] == "breaks":
-            desk.push_screen(BreaksScreen())
-        elif row["list"] in ("approvals", "payments"):
-            desk.push_screen(ApprovalsScreen() if row["list"] == "approvals" else PaymentsScreen())
-        elif row["list"] == "exceptions":
-            first = desk.as_of or desk.firm.settings.today
-            desk.push_screen(
-                ReportScreen(lambda transaction: exceptions(transaction, Selection(first, desk.as_of)), keep=("kind",))
-            )
+        desk, day = self.desk, self.desk.as_of or self.desk.firm.settings.today
+        screens: dict[str, Callable[[], DrillDownScreen]] = {
+            "breaks": BreaksScreen,
+            "approvals": ApprovalsScreen,
+            "payments": PaymentsScreen,
+            "open": OperationsScreen,
+            "exceptions": lambda: ReportScreen(
+                lambda transaction: exceptions(transaction, Selection(day, desk.as_of)), keep=("kind",)
+            ),
+        }
+        tasks = {"link": money.link_bank_account, "close": reconciling.close_day, "export": exporting.export}
+        if (name := row.get("list", "")) in screens:
+            desk.push_screen(screens[name]())
+        elif name in tasks:
+            tasks[name](desk)
+        elif name in ("clients", "securities"):
+            desk.switch_mode(name)
+        elif name:
+            importing.import_file(desk, name)
         else:
-            desk.push_screen(OperationsScreen(row["list"]))
+            super().open(row)
 
     def action_close_day(self) -> None:
         reconciling.close_day(self.desk)

@@ -88,7 +88,7 @@ def add_auction(desk: DeskBase) -> None:
         Field("announced_yield", routine=False), yes_or_no("redemption"),
         Field("settlement", "date", False, hint="Empty takes T+2, or T+5 for Eurobonds"), *_DETAILS,
     ]  # fmt: skip
-    ask_to_book(desk, Form("Add an announced auction", fields, book, preview=False))
+    ask_to_book(desk, Form("Add an announced auction", fields, book, is_receipt=True))
 
 
 def take_bid(desk: DeskBase, code: str, row: Row | None = None) -> None:
@@ -115,7 +115,7 @@ def take_bid(desk: DeskBase, code: str, row: Row | None = None) -> None:
             choices=choices(("no", "yes")),
         ),
     ]
-    ask_to_book(desk, Form(f"A bid in {code}", fields, book, preview=False))
+    ask_to_book(desk, Form(f"A bid in {code}", fields, book, is_receipt=True))
 
 
 def cancel_bid(desk: DeskBase, code: str, row: Row) -> None:

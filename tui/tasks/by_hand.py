@@ -1,6 +1,6 @@
 """Booking: a new operation, the next step, a reversal, a correction, a manual correspondence, a short sale."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from ledger.actions.operations import book_requests
 from ledger.model.request import Request
 from ledger.posting.correcting import Figures
 from ledger.posting.questions import asked
-from ledger.problems import counted
+from ledger.problems import listed
 from ledger.queries.report import Row
 from ledger.reports.effects import effects
 from ledger.sameness import ANOTHER
@@ -21,8 +21,11 @@ from tui.dialogs import Picker
 from tui.fields import Field, yes_or_no
 from tui.form import Done, Form, Run
 from tui.tasks.asking import another_field, ask_to_book, field
+from tui.words import operation_name
 
+_ITS_OWN = ("reference", "short_reason", "note", "date", "settlement_date")
 _CARRIED_OVER = ("client", "counterparty", "pledgee", "isin", "quantity", "price", "price_percent", "amount")
+Then = Callable[[], object] | None
 
 
 def _fields(desk: DeskBase, rules: Operation, step: Step, known: Mapping[str, Any]) -> list[Field]:
@@ -54,19 +57,20 @@ def start_operation(desk: DeskBase, name: str, known: Mapping[str, Any]) -> None
         def remember() -> None:
             # A deal's sums belong to its own quantity and day.
             sums = {} if rules.is_cash_only else dict.fromkeys(("amount", "accrued", "commission"))
-            desk.last_booking = name, values | dict.fromkeys(("reference", "short_reason", "note"), "") | sums
+            desk.last_booking = name, values | dict.fromkeys(_ITS_OWN) | sums
 
         return Done(
-            f"Booked {name} {effects(transaction, outcome).reference}. r books another like it.", outcome, then=remember
+            f"Booked {effects(transaction, outcome).reference}: {operation_name(name)}. r books another like it.",
+            outcome,
+            then=remember,
         )
 
     ask_to_book(
         desk,
         Form(
-            f"{rules.title} ({name})",
+            rules.title,
             [*_fields(desk, rules, rules.first, known), another_field()],
             book,
-            at_once="reference" in known and bool(rules.market),
         ),
     )
 
@@ -88,7 +92,15 @@ def _shared_steps(rows: Sequence[Row]) -> list[str]:
     return [name for name in offered[0] if name and all(name in names for names in offered)] if offered else []
 
 
-def next_step(desk: DeskBase, rows: Sequence[Row], choose: bool = False) -> None:
+def _named(rows: Sequence[Row]) -> str:
+    return (
+        f"{operation_name(rows[0]['operation'])} {rows[0]['name']}"
+        if len(rows) == 1
+        else listed(row["name"] for row in rows)
+    )
+
+
+def next_step(desk: DeskBase, rows: Sequence[Row], choose: bool = False, then: Then = None) -> None:
     """The usual next step of all the rows, or with `choose` any that they may all take."""
     names = _shared_steps(rows)
     usual = {row["next"].partition(", ")[0] for row in rows}
@@ -104,36 +116,42 @@ def next_step(desk: DeskBase, rows: Sequence[Row], choose: bool = False) -> None
         picker = Picker(
             "Which step?", [Choice.of(name, DECISIONS.get(name) or f"§{following[name].paragraph}") for name in names]
         )
-        desk.push_screen(picker, lambda name: _take(desk, rows, name) if name else None)
+        desk.push_screen(picker, lambda name: _take(desk, rows, name, then) if name else None)
     else:
-        _take(desk, rows, names[0])
+        _take(desk, rows, names[0], then)
 
 
-def _take(desk: DeskBase, rows: Sequence[Row], name: str) -> None:
+def _take(desk: DeskBase, rows: Sequence[Row], name: str, then: Then) -> None:
     rules = OPERATIONS[rows[0]["operation"]]
     known = {"quantity": rows[0]["remaining"] if len(rows) == 1 else None}
 
     def book(transaction: Transaction, run: Run) -> Done:
         numbers = [row["operation_id"] for row in rows]
         outcome = actions.take_steps(transaction, numbers, Request(operation="", step=name, **run.values))
-        return Done(outcome.summary(f"{name} step", run.dry_run), outcome)
+        return Done(outcome.summary(f"{name} step", run.dry_run), outcome, then=then)
 
-    whose = f"{rules.name} {rows[0]['reference']}" if len(rows) == 1 else counted(len(rows), "operation")
     fields = _fields(desk, rules, rules.after(rows[0]["state"])[name], known)
-    ask_to_book(desk, Form(f"{name.capitalize()}: {whose}", fields, book, at_once=not rules.partial_steps))
+    ask_to_book(desk, Form(f"{name.capitalize()}: {_named(rows)}", fields, book, at_once=not rules.partial_steps))
 
 
-def reverse(desk: DeskBase, row: Row) -> None:
+def reverse(desk: DeskBase, rows: Sequence[Row], then: Then = None) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
         values = run.values
-        outcome = actions.reverse(
-            transaction, row["operation_id"], values["reason"], values["date"], values["whole"] == "yes"
-        )
-        return Done(outcome.summary("reversal", run.dry_run), outcome)
+        outcomes = [
+            actions.reverse(
+                transaction, row["operation_id"], values["reason"], values["date"], values["whole"] == "yes"
+            )
+            for row in rows
+        ]
+        whole = replace(outcomes[-1], warnings=[warning for one in outcomes for warning in one.warnings])
+        whole.added, whole.entries = sum(one.added for one in outcomes), sum(one.entries for one in outcomes)
+        whole.steps = range(outcomes[0].steps.start, whole.steps.stop)
+        return Done(whole.summary("reversal", run.dry_run), whole, then=then)
 
     day = Field("date", "date", routine=False, hint="Empty takes the step's own day, if it is open")
     fields = [field(desk, "reason"), day, yes_or_no("whole", "Every step")]
-    ask_to_book(desk, Form(f"Reverse the latest step of {row['operation']} {row['reference']}", fields, book))
+    if rows:
+        ask_to_book(desk, Form(f"Reverse the latest step of {_named(rows)}", fields, book))
 
 
 def correct(desk: DeskBase, row: Row) -> None:
@@ -151,7 +169,7 @@ def correct(desk: DeskBase, row: Row) -> None:
     day = Field("date", "date", routine=False, hint="Empty takes its latest step's day, if that is open")
     ask_to_book(
         desk,
-        Form(f"Correct the money of {row['operation']} {row['name']}", [*fields, field(desk, "reason"), day], book),
+        Form(f"Correct the money of {_named([row])}", [*fields, field(desk, "reason"), day], book),
     )
 
 

@@ -24,7 +24,7 @@ def change_user(desk: DeskBase) -> None:
         Field("name", required=True, label="Login"),
         Field("role", required=True, choices=choices((*ROLES, "none"))),
     ]
-    ask_to_book(desk, Form("Add, change or remove a user", fields, book, preview=False))
+    ask_to_book(desk, Form("Add, change or remove a user", fields, book, is_receipt=True))
 
 
 def backup(desk: DeskBase) -> None:

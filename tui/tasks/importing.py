@@ -172,7 +172,7 @@ def import_file(desk: DeskBase, kind: str) -> None:
     second = {REPLACE: "It corrects an earlier statement", SUPPLEMENT: "It adds to an earlier statement"}
     fields = [
         _file_field(desk, "A file, or several such as *.fin"),
-        yes_or_no("keep_breaks"),
+        yes_or_no("keep_breaks", "Book the rest", "Yes keeps the lines that fit nothing as breaks"),
         Field("second", routine=False, label="If a second one", hint="replace or supplement", choices=choices(second)),
     ]
     import_form(desk, "Import statements", kind, fields, _read_statements, _book_statements)

@@ -51,7 +51,7 @@ def edit_client(desk: DeskBase, row: Row | None = None) -> None:
         fields = [*_filled(details, row), replace(field(desk, "date", False), label="From")]
     else:
         fields = [Field("client", required=True, label="Code"), *details]
-    ask_to_book(desk, Form(f"Change client {row['client']}" if row else "Add a client", fields, book, preview=False))
+    ask_to_book(desk, Form(f"Change client {row['client']}" if row else "Add a client", fields, book, is_receipt=True))
 
 
 def edit_security(desk: DeskBase, row: Row | None = None) -> None:
@@ -60,7 +60,9 @@ def edit_security(desk: DeskBase, row: Row | None = None) -> None:
         ticker = values.pop("ticker")
         if row:
             since, document = values.pop("date"), values.pop("document")
-            new, has_ticker = securities.Security(row["isin"], **values), ticker not in ("", row.get("ticker"))
+            changes = {name: value for name, value in values.items() if value != row[name]}
+            new = replace(securities.find_security(transaction, row["isin"], since), **changes)
+            has_ticker = ticker not in ("", row.get("ticker"))
             if has_ticker:
                 set_ticker(transaction, ticker, new.isin)
             if not has_ticker or new != securities.find_security(transaction, new.isin, since):
@@ -84,7 +86,7 @@ def edit_security(desk: DeskBase, row: Row | None = None) -> None:
         fields = [*_filled(details, row), replace(field(desk, "date"), label="From"), field(desk, "document", False)]
     else:
         fields = [Field("isin", required=True, label="ISIN"), *details]
-    ask_to_book(desk, Form(f"Change {row['isin']} (§84)" if row else "Add a security", fields, book, preview=False))
+    ask_to_book(desk, Form(f"Change {row['isin']} (§84)" if row else "Add a security", fields, book, is_receipt=True))
 
 
 def open_account(desk: DeskBase, client: str = "") -> None:
@@ -95,7 +97,7 @@ def open_account(desk: DeskBase, client: str = "") -> None:
         return Done(f"Opened personal account no. {number} of {run.values['client']}.")
 
     fields = [field(desk, "client", default=client), Field("purpose"), field(desk, "date", False)]
-    ask_to_book(desk, Form("Open another personal account (§10)", fields, book, preview=False))
+    ask_to_book(desk, Form("Open another personal account (§10)", fields, book, is_receipt=True))
 
 
 def close_account(desk: DeskBase, client: str = "") -> None:

@@ -70,7 +70,7 @@ def remark(desk: DeskBase, row: Row, explains: bool) -> None:
         Field("note", label="Explanation" if explains else ""),
         Field("owner", routine=not explains, default=row["owner"]),
     ]
-    ask_to_book(desk, Form(f"{'Explain' if explains else 'Note on'} break {row['id']}", fields, book, preview=False))
+    ask_to_book(desk, Form(f"{'Explain' if explains else 'Note on'} break {row['id']}", fields, book, is_receipt=True))
 
 
 def offset_deals(desk: DeskBase) -> None:
@@ -137,7 +137,7 @@ def link_account(desk: DeskBase) -> None:
         field(desk, "nature"),
         Field("isins", routine=False, label="ISINs", hint="If it is a second depository's, such as EE"),
     ]
-    ask_to_book(desk, Form("Link a Depository ID to a general account", fields, book, preview=False))
+    ask_to_book(desk, Form("Link a Depository ID to a general account", fields, book, is_receipt=True))
 
 
 def change_setting(desk: DeskBase) -> None:
@@ -147,7 +147,7 @@ def change_setting(desk: DeskBase) -> None:
             return Done(outcome.saying(f"{name} is now '{run.values['value']}'."), outcome)
 
         fields = [Field("value", default=desk.firm.settings.values[name])]
-        ask_to_book(desk, Form(f"{name}: {OPTIONS[name].meaning}", fields, book, preview=False))
+        ask_to_book(desk, Form(f"{name}: {OPTIONS[name].meaning}", fields, book, is_receipt=True))
 
     picker = Picker("Change a setting", choices({name: option.meaning for name, option in OPTIONS.items()}))
     desk.push_screen(picker, lambda name: ask(name) if name else None)

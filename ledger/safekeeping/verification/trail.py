@@ -177,7 +177,9 @@ def seal_problems(transaction: Transaction, seals: Sequence[str]) -> Iterator[Pr
     ).all()
     known = {row.hash: place for place, row in enumerate(rows)}
     for seal in seals:
-        if (place := known.get(seal.strip().lower())) is not None:
+        if not seal.strip():
+            yield Problem("The seal that was given is empty.", "Give the hash that `tierbook day close` printed.")
+        elif (place := known.get(seal.strip().lower())) is not None:
             yield from _changed_since(transaction, rows[place], rows[place + 1 :])
         else:
             cause = (

@@ -183,9 +183,9 @@ def test_the_desk_imports_and_assigns(bank):
     async def task(clerk):
         await clerk.press("i")
         await clerk.fill("bank", str(file))
-        await clerk.press("enter", "7", "a")
+        await clerk.press("enter", "7", "n")
         await clerk.fill("BEN")
-        await clerk.press("enter", "k")
+        await clerk.press("enter", "K")
         assert "agrees" in clerk.text
 
     at_the_desk(bank.path, task)

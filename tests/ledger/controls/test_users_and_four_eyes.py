@@ -139,7 +139,7 @@ def test_a_stock_event_waits_and_is_approved_in_the_desk(four_eyes):
 
     async def task(clerk):
         await clerk.go_to(list="approvals")
-        await clerk.press("enter", "a")
+        await clerk.press("enter", "y")
         assert "11 ONA" in clerk.text
         await clerk.press("enter")
 

@@ -153,3 +153,29 @@ def test_a_pack_holds_its_own_period_and_codes_only_if_asked(firm):
         firm.ok("day", "close", "--date", day)
     assert [word in pack() for word in ("Before", "Within", "After", CODE)] == [False, True, False, False]
     assert CODE in pack("--personal-codes")
+
+
+def test_typed_tables_and_commission_count_towards_the_day(who):
+    (firm := who("vera")).ok("cash", "link", IBAN)
+    for amount in (9000, 9001):
+        firm.ok(*bank_files(firm, f"date,amount,details\n{T},{amount},ONA\n"))
+    firm.post("central-buy", date=T, client="BEN", isin=SHARE, quantity=1, price=1, commission=30000)
+    assert (money(firm), len(waiting(firm))) == ({"ONA": "9000.00"}, 2)
+
+
+def test_the_approver_sees_a_corrections_new_sum(who):
+    (firm := who("klara")).post("central-buy", date=T, reference="T1", client="BEN", isin=SHARE, quantity=100, price=1)
+    firm.ok("correct", "T1", "--price", "400", "--reason", "A slip")
+    assert "40,000.00 EUR" in waiting(firm)[0]
+
+
+def test_a_restore_does_not_turn_four_eyes_off(acting):  # noqa: F811
+    (firm := acting("vera")).ok("backup", "before.db")
+    firm.ok("settings", "four-eyes", "on")
+    assert "looser" in firm.refused("restore", "before.db", "--overwrite")
+
+
+def test_a_client_is_not_erased_while_their_new_code_waits(who):
+    (firm := who("vera")).ok("accounts", "close", "BEN")
+    firm.ok("clients", "change", "BEN", "--personal-code", CODE)
+    assert "Reject it first" in firm.refused("clients", "erase", "BEN")

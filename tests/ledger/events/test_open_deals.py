@@ -132,3 +132,14 @@ def test_a_late_settlement_in_old_securities_never_goes_to_the_replaced_deal(fir
     event(firm, "split", "--ratio", "2:1")
     take(firm, mt536(Move(-100, "SALE")), options=["--keep-breaks"])
     assert "Reverse CA, match this" in firm.refused("breaks", "match", "M1", "SALE#2")
+
+
+def test_a_net_that_settled_in_time_and_was_booked_late_has_no_claim(firm):
+    firm.hold("ONA", 1000)
+    trade(firm, "sell", "ONA", "SALE")
+    trade(firm, "buy", "BEN", "BUY", 140)
+    firm.ok("day", "close", "--date", RECORD)
+    take(firm, mt536(Move(40, netted=True)), options=["--keep-breaks"])
+    firm.ok("breaks", "match", "M1", "SALE", "BUY")
+    event(firm, "dividend", "--price", "1")
+    assert ([row["cash"] for row in firm.table("events", "shares", "CA")], claims(firm)) == (["140.00", "900.00"], [])

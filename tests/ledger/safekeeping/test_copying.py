@@ -104,7 +104,9 @@ def test_a_move_is_taken_back_only_while_nothing_would_be_lost(firm):
     tierbook("--book", "second.db", "settings", "name", "X")
     assert "Work has been done" in firm.refused("move", "--undo")
     Path("second.db").unlink()
-    assert "could not be looked at" in firm.ok("move", "--undo").err
+    assert "--lost" in firm.refused("move", "--undo")
+    assert "is not where" in firm.refused("move", "--undo", "first.db")
+    firm.ok("move", "--undo", "--lost")
     deposit(firm, 1)
 
 
@@ -121,3 +123,22 @@ def test_a_report_never_replaces_its_input(firm):
     assert "what this command reads" in firm.refused(
         "vpjud", "compare", "old.dbf", "--output", "old.dbf", "--overwrite"
     )
+
+
+def test_a_move_that_is_stopped_leaves_one_book(firm, monkeypatch):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("ledger.safekeeping.moving.store_setting", stop)
+    assert (firm.run("move", "new.db").code, Path("new.db").exists()) == (130, False)
+
+
+def test_a_backup_keeps_a_damaged_book_and_leaves_a_moved_one_and_a_journal_alone(firm):
+    firm.ok("backup", "copy.db")
+    assert "SQLite keeps" in firm.refused("backup", "book.db-journal")
+    Path("damaged.db").write_bytes(damaged := bytes(16) + firm.path.read_bytes()[16:])
+    firm.ok("backup", "damaged.db", "--overwrite")
+    assert [path.read_bytes() for path in firm.folder.glob("damaged.db.*")] == [damaged]
+    firm.ok("move", "new.db")
+    assert "may not replace" in tierbook("--book", "copy.db", "backup", firm.path, "--overwrite").err
+    assert "had moved to" in firm.ok("restore", "copy.db", "--overwrite").err

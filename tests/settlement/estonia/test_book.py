@@ -204,10 +204,10 @@ def test_the_demo_has_a_tallinn_share_a_pledge_and_a_fund_and_the_desk_takes_an_
     demo.path = build_demo(demo.folder).book
 
     async def task(clerk):
-        await clerk.press("9", "t")
+        await clerk.press("9", "N")
         assert "EE-PLEDGE" in clerk.text
         await clerk.go_to(reference="EE-PLEDGE")
-        await clerk.press("n")
+        await clerk.press("a")
         await clerk.fill("Delete a pledge")
         await clerk.press("enter", "enter")
 
