@@ -5,7 +5,7 @@ from datetime import date
 
 from dbfread import DBF
 
-from tests.year.facts import DIFFERENCES, FEES, PERSONAL, Account, Movement, Offset, at_bank, opposite, total
+from tests.year.facts import DIFFERENCES, FEES, PERSONAL, TAX, Account, Movement, Offset, at_bank, opposite, total
 from tests.year.oracle import GENERAL, cents, described, read_book, subsets
 from tests.year.terminal import Failure
 from tests.year.world import GROUPS
@@ -19,11 +19,12 @@ def audit(world, clerk, uncertain_until):
         raise Failure("a refusal with no way out", ", ".join(paper.name for paper in clerk.tray))
     if clerk.breaks:
         raise Failure("a break with no way out", "; ".join(f"{row['id']} {row['cause']}" for row in clerk.breaks))
-    clients = {account: size for account, size in truth.items() if account.number not in (FEES, DIFFERENCES)}
+    clients = {account: size for account, size in truth.items() if account.number not in (FEES, DIFFERENCES, TAX)}
     _same("the last balances are wrong", read_book(terminal), clients)
     if still_open := terminal.report("operations"):
         raise Failure("an operation never ends", str(still_open))
     _check_bank(terminal, truth)
+    _check_clients(world, clerk, truth)
     terminal.must("reconcile", "--as-of", clerk.today)
     if world.banked:
         terminal.must("cash", "reconcile", "--as-of", clerk.today)
@@ -32,7 +33,7 @@ def audit(world, clerk, uncertain_until):
     terminal.must("check", "vpjud", "VPJUD.DBF")
     records = list(DBF("VPJUD.DBF", encoding="ascii"))
     _check_suspensions(world, records)
-    _check_days(world, records, _timeline(world, clerk, uncertain_until))
+    _check_days(world, records, _timeline(world, clerk, uncertain_until), _unadjusted(world, clerk))
     securities = {account: size for account, size in truth.items() if account.asset != "EUR"}
     _same(
         "VPJUD.DBF does not add up to the truth",
@@ -53,9 +54,44 @@ def _check_bank(terminal, truth):
     _same("the bank's money is wrong", book, at_bank(truth.items()))
     _same(
         "the firm's earnings are wrong",
-        total((row["account"], size) for row, size in rows if row["account"] in (FEES, DIFFERENCES, "disputed")),
-        total((one.number, size) for one, size in truth.items() if one.number in (FEES, DIFFERENCES)),
+        total(
+            (row["account"], size)
+            for row, size in rows
+            if row["account"] in (FEES, DIFFERENCES, TAX, "disputed", "unowned")
+        ),
+        total((one.number, size) for one, size in truth.items() if one.number in (FEES, DIFFERENCES, TAX)),
     )
+
+
+def _check_clients(world, clerk, truth):
+    """Each client's tax and name, and that no claim is left."""
+    report = clerk.terminal.report
+    rows = report("cash", "tax", "--from", world.opening, "--to", clerk.today)
+    _same(
+        "the tax withheld is wrong",
+        total((row["client"], cents(row["tax"])) for row in rows),
+        total((one.client, size) for one, size in truth.items() if one.number == TAX),
+    )
+    if wrong := [row for row in report("clients", "list") if row["name"] != world.names[row["client"]]]:
+        raise Failure("a client's name is wrong", str(wrong))
+    if unpaid := [row for row in report("events", "claims") if row["status"] != "paid"]:
+        raise Failure("a claim that nobody owes", str(unpaid))
+
+
+def _unadjusted(world, clerk):
+    """The days on which an event stood in its security without differences that were booked later."""
+    spans = []
+    for event in (event for event in world.events if event.ratio):
+        owners = [
+            day for fact, day in clerk.dated.items() if fact.day <= event.owned_on and _names_an_owner(fact, event)
+        ]
+        spans.append((event.isin, event.paid, max([event.paid, *owners, *clerk.adjusted[event.isin]])))
+    return spans
+
+
+def _names_an_owner(fact, event):
+    is_from_243 = any((account.number, account.asset) == ("243", event.isin) for account, _ in fact.effects)
+    return is_from_243 and (fact.counts_from or fact.day) <= event.record
 
 
 def _effects(record):
@@ -96,7 +132,7 @@ def _timeline(world, clerk, uncertain_until):
     return sure, maybe
 
 
-def _check_days(world, records, timeline):
+def _check_days(world, records, timeline, unadjusted):
     """Each day's holdings, and Annex 1's two totals on each record."""
     (sure, maybe), by_day = timeline, defaultdict(list)
     for record in records:
@@ -107,7 +143,8 @@ def _check_days(world, records, timeline):
         truth.update(total(sure[day]))
         for account in {*book, *truth}:
             over = book[account] - truth[account]
-            if over and account.number in (*PERSONAL, *GENERAL):
+            is_unadjusted = any(isin == account.asset and first <= day < until for isin, first, until in unadjusted)
+            if over and account.number in (*PERSONAL, *GENERAL) and not is_unadjusted:
                 open_ = [total(effects).get(account, 0) for first, until, effects in maybe if first <= day < until]
                 if not any(sum(some) == over for some in subsets([size for size in open_ if size])):
                     raise Failure("a past day of VPJUD.DBF is wrong", f"on {day}{described({account: over})}")

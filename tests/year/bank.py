@@ -28,12 +28,10 @@ def _deals(fact):
     return fact.deals if isinstance(fact, Movement | Offset) else []
 
 
-def _are_two_sides(one, other):
-    """What one client pays another for a block never leaves their bank account."""
-    if not all(isinstance(side, Movement) and not side.reverses and not side.deals for side in (one, other)):
-        return False
-    is_same = all(getattr(one, name) == getattr(other, name) for name in ("reference", "isin", "activity", "cents"))
-    return is_same and one.quantity == -other.quantity
+def _is_marked(world, fact):
+    """The book does not match an unmarked return on the day of the payment itself."""
+    taken_back = getattr(fact, "reverses", None)
+    return bool(taken_back) and (taken_back.day == fact.day or world.dice.of(f"mark of {fact.text}").random() < 0.5)
 
 
 def _entries(world, facts, activity):
@@ -43,9 +41,9 @@ def _entries(world, facts, activity):
         cents = at_bank(fact.effects).get(activity, 0)
         if _deals(fact):
             net += cents
-        elif cents and not any(_are_two_sides(fact, other) for other in facts):
+        elif cents:
             other = FIRMS_IBAN if activity == world.usual else world.ibans[world.usual]
             payer = other if fact.narrative == "Sweep" else world.from_bank.get(fact, "")
-            yield camt.Entry(cents, fact.narrative or "Depository", payer, bool(getattr(fact, "reverses", None)))
+            yield camt.Entry(cents, fact.narrative or "Depository", payer, _is_marked(world, fact))
     if net:
         yield camt.Entry(net, "Net settlement")

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections import defaultdict
 from datetime import date
 from itertools import groupby
 
@@ -11,11 +12,16 @@ from tests.year.papers import BankFile, Claim, Correction, Ending, Form, Message
 from tests.year.terminal import CLERK, SUPERVISOR, Failure
 
 _MOST_ATTEMPTS = 40
+_CLAIM = re.compile(r"\((\S+/T-\d+)S?\)")
+
+
+def _gives_fractions(paper):
+    return paper.awaits and paper.words_are("post")
 
 
 class Clerk:
-    def __init__(self, terminal, dice, days_after):
-        """Of the world, the clerk is given only the calendar."""
+    def __init__(self, terminal, dice, days_after, shifts):
+        """Of the world, the clerk is given only the calendar and the dates of the announced events."""
         self.terminal, self.dice, self.days_after, self.closing = terminal, dice, days_after, Closing(terminal)
         self.today, self.tray, self.breaks = None, [], []
         # The papers that the book has taken, by key, and those that wait for approval, by number.
@@ -24,7 +30,9 @@ class Clerk:
         self.dated, self.reversed_on = {}, {}
         # The latest day on which something was booked that belongs to an earlier one.
         self.displaced_to = date.min
-        self.has_described_layout = False
+        self.has_described_layout, self.shifts = False, shifts
+        # For each security, the days on which differences in its events were booked.
+        self.adjusted = defaultdict(list)
         self._typed, self._tried, self._bookings, self._listed = set(), {}, 0, None
 
     def work(self, today, papers, user=CLERK, hurried=False):
@@ -45,7 +53,7 @@ class Clerk:
         return self._bookings, self.closing.closed_through
 
     def close(self, day):
-        if not (self.tray or self.approvals):
+        if not (self.tray or self.approvals or any(row["kind"] == "event" for row in self.breaks)):
             self.closing.close(day, explaining=self.dice.of(f"explaining {day}").random() < 0.6)
 
     def _work_through_tray(self):
@@ -56,6 +64,8 @@ class Clerk:
                 papers = [paper for paper in papers if paper not in new]
             for paper in papers:
                 is_ready = all(other.key in self.taken for other in paper.after)
+                if is_ready and paper.awaits:
+                    self._clear_breaks()
                 if is_ready and self._tried.get(paper) != self._progress:
                     self._hand_in(paper)
 
@@ -93,7 +103,13 @@ class Clerk:
             return None
         if isinstance(paper, Claim) and not self._find_entry(paper):
             return None
-        if isinstance(paper, OffsetNotice) and any(row["kind"] == "movement" for row in self.breaks):
+        if paper.awaits and any(row["kind"] == "event" and row["isin"] in paper.awaits for row in self.breaks):
+            return None
+        if isinstance(paper, OffsetNotice) and any(
+            row["kind"] == "movement" and not _CLAIM.search(row["cause"]) for row in self.breaks
+        ):
+            return None
+        if _gives_fractions(paper) and not self._find_fractions(paper):
             return None
         return keying.command(paper)
 
@@ -110,6 +126,9 @@ class Clerk:
     def _accepted(self, paper, said):
         if isinstance(paper, OffsetNotice) and re.search(rf"{paper.isin} \({paper.activity}.* left open", said):
             self._tried[paper] = self._progress
+            return
+        if _gives_fractions(paper) and "waits, as number" not in said and self._find_fractions(paper):
+            self._bookings += 1
             return
         self.tray.remove(paper)
         if waits := re.search(r"waits, as number (\d+)", said):
@@ -194,14 +213,62 @@ class Clerk:
         claim.words = ["cash", "assign", rows[0]["id"]] if rows else []
         return bool(rows)
 
+    def _find_fractions(self, paper):
+        """After differences, what an event has left in 242 may lie in several operations."""
+        rows = [
+            row for row in self.terminal.report("operations") if paper.name.upper() == f"{row['reference']}-FRACTIONS"
+        ]
+        for row in rows[:1]:
+            paper.words[1] = row["operation"]
+            paper.cells |= {"reference": row["name"], "quantity": row["remaining"]}
+        return bool(rows)
+
+    def _match_income(self, row):
+        """The bank's sum for an event finds no match if differences were booked on a later day."""
+        events = (one for one in self.taken.values() if one.words_are("event") and str(one.day) == row["since"])
+        names = (one.cells["reference"] for one in events if one.words[2] in self.adjusted)
+        return any(not self.terminal.run("breaks", "match", row["id"], name).refused for name in names)
+
+    def _adjust(self, row):
+        """The day cannot close over it, so a supervisor approves at once. If it is refused, a paper is missing."""
+        result = self.terminal.run("events", "adjust", row["id"])
+        if waits := re.search(r"waits, as number (\d+)", result.said):
+            result = self.terminal.run("approvals", "approve", waits[1], user=SUPERVISOR)
+            if result.refused:
+                self.terminal.must("approvals", "reject", waits[1], "--reason", "It was refused", user=SUPERVISOR)
+        if dated := re.search(r"It is dated (\S{10})", result.said):
+            self.adjusted[row["isin"]].append(day := date.fromisoformat(dated[1]))
+            self.displaced_to = max(self.displaced_to, day)
+        return not result.refused
+
     def _clear_breaks(self):
         while self._listed != self._progress:
             self._listed, self.breaks = self._progress, self.terminal.report("breaks", "list")
-            waiting = (
-                row for row in self.breaks if row["kind"] == "movement" or (row["kind"] == "in 243" and row["match"])
-            )
+            waiting = (row for row in self.breaks if self._is_worth_matching(row))
             nets = (row for row in self.breaks if row["kind"] == "bank" and "(Net settlement)" in row["cause"])
-            self._bookings += any(map(self._match, waiting)) or any(map(self._match_net, nets))
+            income = (row for row in self.breaks if row["kind"] == "bank" and "(Income)" in row["cause"])
+            events = (row for row in self.breaks if row["kind"] == "event")
+            self._bookings += (
+                any(map(self._match, waiting))
+                or any(map(self._adjust, events))
+                or any(map(self._match_net, nets))
+                or any(map(self._match_income, income))
+            )
+
+    def _is_worth_matching(self, row):
+        """An event's movement that did not tie stays in 243 after the event is adjusted, and no match is proposed."""
+        is_an_events = "(CA-" in row["cause"] and row["isin"] in self.adjusted
+        return row["kind"] == "movement" or (
+            row["kind"] == "in 243" and (row["match"] or is_an_events or self._claim(row))
+        )
+
+    def _claim(self, row):
+        """The book leaves the movements of like claims unmatched. Gives the name of one that this may be."""
+        if row["match"] or not (quoted := _CLAIM.search(row["cause"])):
+            return []
+        like = (one for one in self.breaks if abs(int(one["difference"] or 0)) == abs(int(row["difference"])))
+        pattern = rf"^fop-\w+ ({quoted[1]}#\d+) was booked from paper"
+        return [name for one in like for name in re.findall(pattern, one["cause"])][:1]
 
     def _match_net(self, row):
         """A day's net sum finds no match if some of its deals were booked on another day. The clerk names them all."""
@@ -219,7 +286,7 @@ class Clerk:
         """Match what the list proposes. Have the book try again where it proposes nothing."""
         # Of several deals that a reversal may mean, the Depository takes back only a recent one.
         latest = re.findall(r"^reverses deal .* or (\S+)$", row["cause"])
-        result = self.terminal.run("breaks", "match", row["id"], *shlex.split(row["match"]), *latest)
+        result = self.terminal.run("breaks", "match", row["id"], *shlex.split(row["match"]), *latest, *self._claim(row))
         since = date.fromisoformat(row["since"])
         if not result.refused:
             self.displaced_to = self.today if since <= self.closing.closed_through else self.displaced_to

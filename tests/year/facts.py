@@ -9,6 +9,8 @@ PERSONAL = ("11", "111", "115", "116", "121", "122")
 FREE, COMMITTED, EXPECTED, BLOCKED = "free", "committed", "expected", "blocked"
 # The firm's: what it has earned, and what it has gained on settled amounts. Each lies in its activity's bank account.
 FEES, DIFFERENCES = "fees", "differences"
+# What has been withheld from a client's income. It lies there too.
+TAX = "tax"
 
 
 class Account(NamedTuple):
@@ -36,6 +38,8 @@ class Fact:
     meanwhile: list = field(default_factory=list)
     # What the bank's statement says of its money.
     narrative: str = ""
+    # It names the owner of what came in on that earlier day, and a stock event counts it from then.
+    counts_from: date | None = None
 
 
 @dataclass(eq=False, kw_only=True)
@@ -101,7 +105,7 @@ def total(effects):
 
 def at_bank(effects):
     """By type of activity, what they do to its bank account."""
-    held = (FREE, COMMITTED, BLOCKED, FEES, DIFFERENCES)
+    held = (FREE, COMMITTED, BLOCKED, FEES, DIFFERENCES, TAX)
     return total((account.activity, cents) for account, cents in effects if account.number in held)
 
 

@@ -24,12 +24,14 @@ def arrivals(world):
         notice.after = [
             one for one in papers if isinstance(one, Table | Message) and one.facts and one.day <= notice.day
         ]
+    for paper in (paper for paper in papers if paper.awaits):
+        paper.after = [*paper.after, *(one for one in papers if _is_awaited(one, paper))]
     for paper in papers:
         chance, day = dice.of(f"mail of {paper.name}"), paper.day
-        origin = paper.withdraws.day if paper.withdraws else day
-        if not paper.punctual and dice.fires(f"late:{paper.name}", 0.06 * disorder * (4 if paper.withdraws else 1)):
+        lateness = 0.4 if _decides_an_event(world, paper) else 0.06 * disorder * (4 if paper.withdraws else 1)
+        if not paper.punctual and dice.fires(f"late:{paper.name}", lateness):
             day = world.after(day, chance.randint(1, _LATEST))
-        post[min(day, world.limits.deadline(origin))].append(paper)
+        post[day].append(paper)
         if _can_repeat(paper) and dice.fires(f"twice:{paper.name}", 0.04 * disorder):
             again = min(world.after(paper.day, chance.randint(0, _LATEST + 2)), days[-1])
             marked = isinstance(paper, Message) and paper.duplicate and chance.random() < 0.7
@@ -41,6 +43,24 @@ def arrivals(world):
         if dice.fires(f"shuffled-{number}", 0.2 * disorder):
             post[day].sort(key=lambda paper: 0 if paper.punctual else dice.of(f"place of {paper.name}").random())
     return {day: post[day] for day in (world.opening, *days)}
+
+
+def _decides_an_event(world, paper):
+    """It moves a security on its record date, or on the eve of that."""
+    isins = {account.asset for fact in paper.facts for account, _ in fact.effects}
+    return any(event.isin in isins and paper.day <= event.record <= world.after(paper.day, 1) for event in world.events)
+
+
+def _is_awaited(other, paper):
+    """A slip's correction counts from the slip's day, and a cancellation as what it cancels."""
+    facts = [*other.facts, *(other.withdraws.facts if other.withdraws else ())]
+    day = getattr(other, "cells", {}).get("date", other.day)
+    is_about = any(account.asset in paper.awaits for fact in facts for account, _ in fact.effects)
+    if other.words_are("event"):
+        is_about = other.words[2] in paper.awaits
+    if other.awaits:
+        return is_about and (day, other.words_are("clients")) < (paper.day, paper.words_are("clients"))
+    return is_about and day <= paper.day
 
 
 def _can_repeat(paper):
@@ -70,12 +90,16 @@ def _own_papers(world, number, day):
             yield _table(world, f"recent-{number}", day, "trades", recent)
     orders = [row for row in world.orders if row.cells["date"] == day]
     # One happening's rows go the same way. What follows a receipt is always keyed, once the receipt is seen.
-    keyed = [row for row in orders if row.name.startswith("receipt") or dice.of(f"keyed {row.name}").random() < 0.35]
+    keyed = [row for row in orders if _is_of_a_receipt(row) or dice.of(f"keyed {row.name}").random() < 0.35]
     for index, row in enumerate(keyed):
         alone = sum(other.name == row.name for other in keyed) == 1
         yield from _keyed(world, f"{row.name}.{index}", row, alone)
     if filed := [row for row in orders if row not in keyed]:
         yield _table(world, f"operations-{number}", day, "operations", filed)
+
+
+def _is_of_a_receipt(row):
+    return row.cells["operation"] in ("fop-in", "unidentified-receipt")
 
 
 def _form(name, row):
@@ -89,7 +113,7 @@ def _keyed(world, name, row, alone):
     if row.slip and alone and world.dice.fires(f"slip:{row.name}", 0.4):
         slip = _form(f"{name}-slip", row.slip)
         slip.punctual, row.facts[0].replaces = True, slip.facts[0]
-        right.day = min(world.after(slip.day, world.dice.of(name).randint(0, _LATEST)), world.limits.deadline(slip.day))
+        right.day = world.after(slip.day, world.dice.of(name).randint(0, _LATEST))
         reversal = Reversal(name=f"{name}-reversal", day=right.day, withdraws=slip, after=[slip], punctual=True)
         right.after, right.punctual = [reversal], True
         yield from (slip, reversal)

@@ -2,6 +2,7 @@
 
 from itertools import combinations, product
 
+from tests.year.entitlements import by_client, counted
 from tests.year.facts import (
     BLOCKED,
     COMMITTED,
@@ -69,25 +70,46 @@ class Oracle:
         papers = [paper for key, paper in self._clerk.taken.items() if key not in withdrawn]
         reported = dict.fromkeys(fact for paper in papers for fact in paper.facts)
         by_hand = {fact for paper in papers if not isinstance(paper, Message) for fact in paper.facts}
-        nearest = None
+        nearest, of_events = None, {fact for event in self._world.events for fact in event.facts}
+        # An event that cannot be adjusted yet stands as it was, which is for no one set of papers.
+        stale = {row["isin"] for row in self._clerk.breaks if row["kind"] == "event"}
         for named in self._readings_of_breaks(reported):
             booked = [
                 fact for fact in reported if not isinstance(fact, Default) and (fact not in named or fact in by_hand)
             ]
-            parked = [effect for fact, kind in named.items() if kind == "in 243" for effect in self._parked(fact)]
+            parked = [(fact.day, self._parked(fact)) for fact, kind in named.items() if kind == "in 243"]
             sure, possible = self._defaults(papers, set(booked))
             offsets = self._early_offsets(reported, day)
-            effects = [effect for fact in (*booked, *sure) for effect in fact.effects] + parked
+            plain = [fact for fact in booked if fact not in of_events]
+            effects = [effect for fact in (*plain, *sure) for effect in fact.effects]
+            effects += (effect for _, some in parked for effect in some)
+            tied = {fact for paper in papers if isinstance(paper, Message) for fact in paper.facts if fact not in named}
+            effects += self._events(plain, parked, by_hand, tied)
             effects += (effect for fact in booked if fact.correction not in reported for effect in fact.meanwhile)
             over = total([*book.items(), *(one for one in opposite(effects) if one[0].number in _COMPARED)])
             for some in subsets(possible + offsets):
                 more = (effect for fact in some for effect in fact.effects if effect[0].number in _COMPARED)
                 left = total([*over.items(), *opposite(more)])
+                left = {one: size for one, size in left.items() if not (stale and one.asset in (*stale, "EUR"))}
                 if not left:
                     self._remember(day, {*booked, *some})
                     return self._check_breaks(day, book)
                 nearest = left if nearest is None or len(left) < len(nearest) else nearest
         raise Failure("a difference that nothing names", f"at the end of {day}{described(nearest or {})}")
+
+    def _events(self, booked, parked, by_hand, tied):
+        """What the booked events give to those who hold by the booked papers. A `tied` movement sets the total."""
+        world, dated, effects = self._world, [*counted(booked), *parked], []
+        for event in (event for event in world.events if event.money[0] in by_hand):
+            held = event.holdings(dated)
+            own = event.income(world, by_client(held))
+            for activity, movement in event.movements.items():
+                whole = -total(movement.effects)[world.general(activity, event.isin)] if movement in tied else None
+                own += event.securities(world, held, activity, whole)
+            own += (effect for deal, new in event.replaced if deal in booked for effect in new.effects)
+            dated.append((event.paid, own))
+            effects += own
+        return effects
 
     def _parked(self, movement):
         """§28.3: a receipt that has not found its operation is in the general account, and has no owner."""

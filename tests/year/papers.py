@@ -24,6 +24,8 @@ class Paper:
     facts: list = field(default_factory=list)
     # Papers without which the clerk would not touch this one.
     after: list = field(default_factory=list)
+    # Securities in which the clerk first wants every paper up to its day.
+    awaits: list = field(default_factory=list)
     # The paper that this one takes back.
     withdraws: "Paper | None" = None
     # It is never late and never comes twice.
@@ -35,6 +37,11 @@ class Paper:
     def key(self):
         """The same for a duplicate."""
         return self.name.removesuffix("-again")
+
+    @property
+    def keeps_its_day(self):
+        """An event is booked on the day of its movement, even if that day has to be reopened."""
+        return self.words_are("event") or self.words_are("auction", "pay")
 
     def words_are(self, *words):
         return tuple(getattr(self, "words", ())[: len(words)]) == words

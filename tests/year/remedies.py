@@ -7,7 +7,6 @@ import re
 from datetime import date
 
 from tests.year.formats.tables import HEADINGS, SIDES
-from tests.year.limits import Limits
 from tests.year.papers import Form, Message, Table
 from tests.year.terminal import Failure
 
@@ -67,9 +66,7 @@ def _rows(paper, problem):
     if isinstance(paper, Table):
         line = re.search(r", line (\d+)", problem)
         return [paper.rows[int(line[1]) - 2].cells] if line else []
-    return (
-        [paper.cells] if isinstance(paper, Form) and "date" in paper.cells and not Limits.keeps_its_day(paper) else []
-    )
+    return [paper.cells] if isinstance(paper, Form) and "date" in paper.cells and not paper.keeps_its_day else []
 
 
 def _redate(clerk, paper, problem, day):
@@ -91,13 +88,20 @@ def _named_day(clerk, paper, said):
     return changed
 
 
+def _shifts_an_event(clerk, paper, day):
+    """The book cannot know a typed step's true day, so the clerk reopens days sooner than move one over an event."""
+    facts = (fact for fact in paper.facts if not fact.counts_from and clerk.reversed_on.get(fact.replaces) != day)
+    return any(clerk.shifts(account.asset, fact.day, day) for fact in facts for account, _ in fact.effects)
+
+
 def _closed_day(clerk, paper, said):
     problems = [problem for problem in said.splitlines() if " is closed" in problem]
     if not problems:
         return False
     if paper.day < clerk.displaced_to or clerk.dice.of(f"redating {paper.key}").random() < 0.5:
         first_open = clerk.days_after(clerk.closing.closed_through, 1)
-        if sum(_redate(clerk, paper, problem, first_open) for problem in problems):
+        may_move = not _shifts_an_event(clerk, paper, first_open)
+        if may_move and sum(_redate(clerk, paper, problem, first_open) for problem in problems):
             return True
     return "reopen" in said and clerk.closing.reopen()
 

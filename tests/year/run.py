@@ -51,7 +51,7 @@ def play(story, folder=None):
     """`folder` keeps the book and its files."""
     dice, terminal = Dice(story.seed, story.only), Terminal()
     world, failure = lived(dice, story.days), None
-    clerk = Clerk(terminal, dice, world.after)
+    clerk = Clerk(terminal, dice, world.after, world.limits.shifts)
     with contextlib.ExitStack() as stack:
         scratch = tempfile.TemporaryDirectory(prefix="year-", dir=_MEMORY if _MEMORY.is_dir() else None)
         stack.enter_context(contextlib.chdir(folder or stack.enter_context(scratch)))
@@ -73,7 +73,7 @@ def _live(world, clerk, clock):
         if day == world.opening:
             clerk.work(day, papers, SUPERVISOR, hurried=True)
         else:
-            clerk.work(day, papers, hurried=day in (world.limits.deadline(day), max(post)))
+            clerk.work(day, papers, hurried=day == max(post))
         oracle.check(day)
         if day != max(post) and world.dice.fires(f"close-{number}", habit):
             clerk.close(day)

@@ -14,9 +14,10 @@ from tests.year.prices import Bond, Tariff
 
 PARTICIPANT = "1234"
 SECOND_ID = "LT-OMNIBUS-2"
-OWN, PLEDGEE = "OWN", "BANK"
+# The testator only holds, and has no dealings.
+OWN, PLEDGEE, TESTATOR = "OWN", "BANK", "TOMAS"
 # Each has an investor group of their own, so VPJUD.DBF tells them apart.
-GROUPS = {"ONA": 11, "BEN": 12, "RASA": 13, "IEVA": 14, "JONAS": 15, "LUKAS": 16, PLEDGEE: 2, OWN: 3}
+GROUPS = {"ONA": 11, "BEN": 12, "RASA": 13, "IEVA": 14, "JONAS": 15, "LUKAS": 16, TESTATOR: 17, PLEDGEE: 2, OWN: 3}
 OWNERSHIP = {"RASA": "joint-mandate", "IEVA": "joint"}
 _CLOSED = holidays.financial_holidays("ECB")
 
@@ -43,12 +44,23 @@ class World:
         self.usual = "03" if self.issuer else "02"
         self.opening = self.after(date(2025, 1, 1) + timedelta(chance.randrange(365)), 1)
         self.days = [self.after(self.opening, number + 1) for number in range(length)]
-        self.people = [client for client in GROUPS if client not in (OWN, PLEDGEE)]
+        self.people = [client for client in GROUPS if client not in (OWN, PLEDGEE, TESTATOR)]
         self.clients = self.people + [OWN] * (not self.issuer)
         self.shares = [invented_isin(number) for number in (1, 2, 3)]
         self.bonds = [invented_isin(number) for number in range(11, 12 + length // 40)]
         self._choose_money(dice.of("firm's money"))
-        self.limits = Limits()
+        self.limits, self.names, self.is_bereaved = Limits(), {client: client.title() for client in GROUPS}, False
+        # The stock events that have been paid, and each deal or part of one with the day on which it settled for good.
+        self.events, self.settled = [], []
+        # Invented: how the ISIN begins, the first day, the class and the percent.
+        self.tax_rates = [
+            ("", self.opening, "resident", "15"),
+            ("", self.after(self.opening, 14), "resident", "17.5"),
+            ("", self.opening, "exempt", "0"),
+            ("", self.opening, "abroad", "25"),
+            ("LT", self.opening, "abroad", "10"),
+            (self.shares[0], self.opening, "abroad", "12.5"),
+        ]
         self.facts, self.movements, self.statuses, self.papers = [], [], [], []
         self.orders, self.trades, self.nets = [], [], defaultdict(list)
         # For each trade number, the security, first day and last day of every deal that had it.
@@ -77,6 +89,11 @@ class World:
         own = [one for one in self.tariffs if one.since <= day and one.client in (client, "") and client != OWN]
         return max(own, default=Tariff(client, day, "0", 0))
 
+    def tax_rate(self, tax_class, isin, day):
+        return max(one for one in self.tax_rates if isin.startswith(one[0]) and one[1] <= day and one[2] == tax_class)[
+            3
+        ]
+
     @staticmethod
     def after(day, count):
         """So many settlement days later."""
@@ -84,6 +101,14 @@ class World:
             day += timedelta(1)
             count -= day.weekday() < 5 and day not in _CLOSED
         return day
+
+    def busy_shares(self, day):
+        """Those in the days of a stock event, from the eve of its record date."""
+        return [isin for isin in self.shares if self.limits.events(isin, day, self.after(day, 1))]
+
+    def share(self, day, chance):
+        """People deal most in what is about to have an event."""
+        return chance.choice(self.shares + 4 * self.busy_shares(day))
 
     def activity(self, client):
         return "01" if client == OWN else self.usual
@@ -130,8 +155,9 @@ class World:
             self._spare[account] += amount
 
     def end(self, day):
-        for act in self._agenda.pop(day, ()):
-            act()
+        while acts := self._agenda.pop(day, ()):
+            for act in acts:
+                act()
 
     @property
     def is_at_rest(self):

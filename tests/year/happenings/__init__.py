@@ -1,6 +1,6 @@
 """Everything that can happen to the firm, and how often."""
 
-from tests.year.happenings import auctions, founding, money, stock_events, trades, transfers
+from tests.year.happenings import auctions, clients, founding, money, stock_events, trades, transfers
 from tests.year.world import World
 
 # A function of the world, the day, a name and its own dice; its chance on a day; whether it happens at an issuer too.
@@ -18,9 +18,9 @@ HAPPENINGS = (
     (transfers.restriction, 0.15, True),
     (transfers.receipt, 0.25, True),
     (transfers.delivery, 0.2, True),
-    (stock_events.split, 0.025, True),
-    (stock_events.bonus, 0.025, True),
-    (stock_events.dividend, 0.03, True),
+    (stock_events.split, 0.06, True),
+    (stock_events.bonus, 0.08, True),
+    (stock_events.dividend, 0.1, True),
     (stock_events.redemption, 0.02, True),
     (auctions.auction, 0.06, False),
     (trades.mispriced, 0.2, False),
@@ -29,6 +29,11 @@ HAPPENINGS = (
     (money.sweep, 0.15, False),
     (money.block, 0.08, True),
     (transfers.private_sale, 0.08, True),
+    (trades.overtaken, 0.9, False),
+    (transfers.seized_pledge, 0.07, True),
+    (transfers.rush, 0.45, True),
+    (clients.estate, 0.06, True),
+    (clients.renaming, 0.05, True),
 )
 
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import holidays
 
+from tests.year.entitlements import Event
 from tests.year.facts import COMMITTED, Fact, Movement, euros, opposite
 from tests.year.happenings.stock_events import distribute
 from tests.year.papers import Form
@@ -30,7 +31,6 @@ def auction(world, day, name, chance):
     last_days = [record + timedelta(days) for days in range((payment - record).days + 1)]
     if any(one in _LITHUANIAN for one in (day, settlement, *last_days)):
         return
-    world.limits.take_for_event(isin, record, payment)
     terms = {"maturity": payment} if kind == "bill" else {"maturity": payment.replace(year=payment.year + 1)}
     terms |= {"isin": isin, "kind": kind, "date": day, "settlement": settlement, "amount": 5_000_000}
     terms |= {"coupon": _COUPON} if kind == "bond" else {}
@@ -52,7 +52,7 @@ def auction(world, day, name, chance):
     if facts:
         notice = {"words": ["auction", "results", code], "attached": "\n".join(lines) + "\n", "repeatable": True}
         world.papers.append(Form(name=f"{name}-results", day=day, facts=facts, **notice))
-        world.later(record, lambda: _pay(world, name, isin, kind, record, payment))
+        world.later(record, lambda: _pay(world, day, name, isin, kind, record, payment))
 
 
 def _allot(world, day, settlement, number, account, size, cents):
@@ -67,8 +67,14 @@ def _allot(world, day, settlement, number, account, size, cents):
     return world.happen(Fact(day, f"allotment {number} of {isin}", [*claim, (world.money(client), -cents)]))
 
 
-def _pay(world, name, isin, kind, record, payment):
+def _pay(world, day, name, isin, kind, record, payment):
     ratio, cents = (-1, 10_000) if kind == "bill" else (0, _COUPON * 100)
-    facts = distribute(world, f"payment of {name}", isin, record, payment, ratio, cents)
+    event = Event(
+        name=f"payment of {name}", isin=isin, announced=day, record=record, paid=payment, ratio=ratio, cents=cents
+    )
+    distribute(world, event)
+    facts = event.facts
+    for account, change in event.money[0].effects:
+        world.release(account, change, payment)
     cells = {"date": payment, "document": "Notice"}
     world.papers.append(Form(name=f"{name}-pay", day=payment, words=["auction", "pay", isin], cells=cells, facts=facts))

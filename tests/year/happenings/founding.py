@@ -1,8 +1,9 @@
 """The firm's first day: its book, clients, securities, opening balances and money."""
 
+from tests.year.entitlements import tax_class
 from tests.year.facts import Account, Fact, euros
 from tests.year.papers import Form, Row, Table
-from tests.year.world import GROUPS, OWN, OWNERSHIP, PARTICIPANT, SECOND_ID, invented_iban
+from tests.year.world import GROUPS, OWN, OWNERSHIP, PARTICIPANT, SECOND_ID, TESTATOR, invented_iban
 
 
 def found(world):
@@ -21,6 +22,11 @@ def found(world):
     table("clients", "clients", [_client(world, client) for client in GROUPS if client != OWN or not world.issuer])
     table("balances", "balances", list(_holdings(world)))
     table("opening", "operations", [*_elsewhere(world), *_money(world)])
+    columns = ("country", "since", "tax_class", "percent")
+    rates = [dict(zip(columns, rate, strict=True), income="dividend") for rate in world.tax_rates]
+    table("tax-rates", "tax-rates", [Row("rate", cells, []) for cells in rates])
+    for client in (*world.clients, TESTATOR):
+        command("clients", "change", client, "--tax-class", tax_class(client), "--date", world.opening)
     if world.two_ids:
         command("accounts", "link", SECOND_ID, "--activity", world.usual, "--nature", "01")
     for client, since, percent, minimum in world.tariffs:
@@ -55,7 +61,7 @@ def _opening(world, effects, **cells):
 def _holdings(world):
     chance = world.dice.of("holdings")
     for isin in (*world.shares, *world.bonds, *world.traded_bonds):
-        for client in world.clients:
+        for client in (*world.clients, *[TESTATOR] * (isin in world.shares)):
             if chance.random() < 0.8 or client == world.people[0]:
                 size = chance.randrange(300, 3000)
                 effects = [(world.held(client, isin), size), (world.general(world.activity(client), isin), -size)]
@@ -71,7 +77,7 @@ def _elsewhere(world):
 
 
 def _money(world):
-    for client in world.clients:
+    for client in (*world.clients, TESTATOR):
         cents = world.dice.of(f"money of {client}").randrange(500_000, 5_000_000)
         effects = [(world.money(client), cents)]
         yield _opening(world, effects, operation="cash-deposit", client=client, amount=euros(cents))

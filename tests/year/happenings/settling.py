@@ -50,7 +50,7 @@ class Deal:
 
     @property
     def cents(self):
-        return abs(self.quantity) * self.price + self.accrued
+        return int(abs(self.quantity) * self.price) + self.accrued
 
     @property
     def proceeds(self):
@@ -111,6 +111,7 @@ class Deal:
         return [*self.filed.settling(world), *opposite(self.settling(world)), *withheld]
 
     def release(self, world, day):
+        world.settled.append((self, day))
         world.release(*self.got(world), day)
         world.release(*self.earned(world), day)
 
@@ -149,10 +150,15 @@ def is_netting_day(world, day):
 def settle(world, deals, name, chance, reversible=False):
     """The deals settle on their day: in its net position, or else as one movement."""
     first = deals[0]
+    may_net = world.limits.may_net(first.isin, first.due, world.after(first.due, 4))
+    if len(deals) > 1 and not may_net:
+        for deal in deals:
+            settle(world, [deal], name, chance)
+        return
     movement, last = _movement(world, deals, first.due), first.due
     if world.dice.fires(f"{name}:advised", 0.25):
         world.statuses.append(Status(first.due, chance.choice(("PEND", "PEND", "MACH", "OWN")), movement))
-    if first.market == "central" and is_netting_day(world, first.due):
+    if first.market == "central" and may_net and is_netting_day(world, first.due):
         if not (position := world.nets[first.due, movement.activity, first.isin]):
             world.later(first.due, lambda: _net(world, position))
         position += deals

@@ -1,5 +1,6 @@
 """Exchange trades, as they are concluded (§43)."""
 
+from fractions import Fraction
 from itertools import count
 
 from tests.year.facts import Fact, euros, opposite
@@ -58,12 +59,13 @@ def _conclude(world, day, name, deal, fills=()):
     return deal
 
 
-def _terms(world, day, chance, life=_LONGEST_LIFE):
-    """A deal of a free security under a free number."""
-    is_bond = chance.random() < 0.2
-    isin, last = chance.choice(list(world.traded_bonds) if is_bond else world.shares), world.after(day, life)
-    if not world.limits.take(isin, day, last):
-        return None
+def _terms(world, day, chance, life=_LONGEST_LIFE, isin=None):
+    """A deal under a free number, in that security or else in one that is free."""
+    is_bond, last = chance.random() < 0.2 and not isin, world.after(day, life)
+    if not isin:
+        isin = chance.choice(list(world.traded_bonds)) if is_bond else world.share(day, chance)
+        if not world.limits.allow(isin, day, last):
+            return None
     quantity = chance.choice((1, -1)) * (chance.randint(2, 7) if is_bond else chance.randrange(1, 41) * 10)
     market = "block" if chance.random() < 0.2 else "central"
     reference = _number(world, isin, day, last, chance)
@@ -118,6 +120,20 @@ def in_parts(world, day, name, chance):
         settle_in_parts(world, deal, name, chance)
 
 
+def overtaken(world, day, name, chance):
+    """A deal of a split's record date, which settles in the new securities for the same money."""
+    due = world.after(day, 2)
+    for event in (one for isin in world.shares for one in world.limits.events(isin, day, day)):
+        if event.replaces and event.record == day and event.paid < due:
+            terms = _terms(world, day, chance, isin=event.isin)
+            if old := _conclude(world, day, name, terms.but(market="block") if is_netting_day(world, due) else terms):
+                new = old.but(quantity=old.quantity * (1 + event.ratio), price=Fraction(old.price, 1 + event.ratio))
+                effects = [*opposite(old.reserving(world)), *new.reserving(world)]
+                event.replaced.append((old.fact, world.happen(Fact(event.paid, f"new {old.fact.text}", effects))))
+                world.promise(world.held(old.client, old.isin), max(old.quantity - new.quantity, 0))
+                settle(world, [new], name, chance)
+
+
 def _tick(world, deal):
     """A cent, or a hundredth of a percent."""
     return 10 if deal.isin in world.traded_bonds else 1
@@ -130,9 +146,6 @@ def fills(world, day, name, chance):
             (order.quantity * chance.choice((1, 1, 2)), order.price + chance.choice((0, 0, _tick(world, order))))
             for _ in range(chance.randint(2, 4))
         ]
-        if len(set(shapes)) < len(shapes) and world.tariffs:
-            # A tariff would give like fills unlike commissions, and no movement says which of them it settles.
-            order = order.but(stated=(*order.stated, "commission"))
         deals = []
         for quantity, price in shapes:
             fill = order.but(quantity=quantity, price=price)

@@ -2,13 +2,14 @@
 
 from tests.year.facts import Account, Movement, euros, opposite
 from tests.year.happenings.settling import reverse_and_repeat
+from tests.year.limits import INTERNAL, OPEN, UNOWNED
 from tests.year.world import PLEDGEE
 
 
-def _taken(world, client, day, last, chance, parts=1):
+def _taken(world, client, day, last, chance, parts=1, what=INTERNAL):
     """A security and a quantity that the client can part with, so many times over."""
-    isin, size = chance.choice(world.shares), chance.randrange(1, 41) * 10
-    if world.spare(world.held(client, isin)) < size * parts or not world.limits.take(isin, day, last):
+    isin, size = world.share(day, chance), chance.randrange(1, 41) * 10
+    if world.spare(world.held(client, isin)) < size * parts or not world.limits.allow(isin, day, last, what):
         return None, 0
     world.promise(world.held(client, isin), size * parts)
     return isin, size
@@ -58,27 +59,45 @@ def restriction(world, day, name, chance):
         return
     current, special = world.held(client, isin), world.held(client, isin, number)
     cells = {"client": client, "isin": isin, "quantity": size} | ({"pledgee": PLEDGEE} if operation == "pledge" else {})
-    effects, reference = [(current, -size), (special, size)], f"R{name.partition('-')[2]}"
+    effects, reference = [(current, -size), (special, size)], f"R{name.removeprefix('restriction-').upper()}"
     row = world.order(name, day, operation, effects, reference=reference, **cells)
     world.mistakable(row, [(current, -(size // 10)), (special, size // 10)], quantity=size // 10)
     end = world.after(day, chance.randint(1, 12))
 
     def release():
-        if end <= world.days[-1] and world.limits.take(isin, end, end):
+        if end <= world.days[-1] and world.limits.allow(isin, end, end, INTERNAL):
             world.order(f"{name}-end", end, f"{operation}-release", opposite(effects), reference=reference, **cells)
             world.release(current, size, end)
 
     world.later(end, release)
 
 
+def seized_pledge(world, day, name, chance):
+    """Part of a pledge is seized, and is pledged again on its release."""
+    client, seized = chance.choice(world.people), world.after(day, chance.randint(1, 2))
+    freed = world.after(seized, chance.randint(1, 4))
+    isin, size = _taken(world, client, day, day, chance)
+    if not isin:
+        return
+    current, pledged, arrested = (world.held(client, isin, number) for number in ("", "121", "122"))
+    cells = {"client": client, "isin": isin, "pledgee": PLEDGEE, "reference": f"P{name.partition('-')[2]}"}
+    world.order(name, day, "pledge", [(current, -size), (pledged, size)], quantity=size, **cells)
+    # The world has one account 122 for a client, so it could not round a pledgee's part of that by itself.
+    if not any(event.ratio for event in world.limits.events(isin, seized, freed)):
+        effects = [(pledged, -size // 2), (arrested, size // 2)]
+        cells |= {"quantity": size // 2, "reference": f"S{name.partition('-')[2]}"}
+        world.order(f"{name}-seized", seized, "seize", effects, creditor="Bailiff", **cells)
+        world.order(f"{name}-freed", freed, "seize-release", opposite(effects), **cells)
+
+
 def receipt(world, day, name, chance):
     """Securities come in. A client's letter names the owner that day, or the owners are found later."""
     isin, size, found = (
-        chance.choice(world.shares),
+        world.share(day, chance),
         chance.randrange(1, 41) * 10,
         world.after(day, chance.randint(0, 3)),
     )
-    if not world.limits.take(isin, day, found):
+    if not world.limits.allow(isin, day, found, UNOWNED):
         return
     waiting, reference = Account("243", world.usual, isin), name.upper()
     movement = world.move(Movement(
@@ -93,12 +112,19 @@ def receipt(world, day, name, chance):
         if found == day:
             world.order(name, day, "fop-in", effects, isin=isin, document="Advice", **cells).facts.append(movement)
         else:
-            world.order(f"{name}-owner", found, "unidentified-receipt", effects, step="assign", **cells)
+            row = world.order(f"{name}-owner", found, "unidentified-receipt", effects, step="assign", **cells)
+            row.facts[0].counts_from = day
+
+
+def rush(world, day, name, chance):
+    """More happens around a record date."""
+    if world.busy_shares(day):
+        chance.choice((transfer, transfer, restriction, receipt))(world, day, name, chance)
 
 
 def delivery(world, day, name, chance):
     client, due = chance.choice(world.clients), world.after(day, chance.randint(1, 2))
-    isin, size = _taken(world, client, day, world.after(due, 2), chance)
+    isin, size = _taken(world, client, day, world.after(due, 2), chance, what=OPEN)
     if not isin:
         return
     reserved, activity = [(world.held(client, isin, "233"), -size)], world.activity(client)
