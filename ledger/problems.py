@@ -98,6 +98,8 @@ def unexpected(error: BaseException) -> Refusal:
     """A failure that nothing foresaw, in plain words. Its details go to a log."""
     from platformdirs import user_log_path
 
+    if isinstance(error, OverflowError):
+        return refusal("A date or a number is beyond what a book can hold.", "Check those that you gave.")
     log = user_log_path("tierbook", appauthor=False) / "failures.log"
     remedy = "Check the dates and figures that you gave, and run `tierbook verify`."
     with suppress(OSError):

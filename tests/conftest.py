@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 from uuid import uuid4
 
 import psycopg
@@ -72,3 +73,9 @@ def postgres_firm(firm, empty_postgres):
 @pytest.fixture(params=["firm", "postgres_firm"], ids=["sqlite", "postgres"])
 def either_firm(request):
     return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _hears_ctrl_c():
+    """A shell starts a background job deaf to it."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)

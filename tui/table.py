@@ -150,7 +150,7 @@ class PagedTable(Vertical):
 
     @property
     def current(self) -> Row | None:
-        return self.rows[self.grid.cursor_row] if self.grid.cursor_row < len(self.rows) else None
+        return self.rows[self.grid.cursor_row] if 0 <= self.grid.cursor_row < len(self.rows) else None
 
     @property
     def chosen(self) -> list[Row]:

@@ -22,12 +22,9 @@ PROGRAM = f"{sys.executable} -c 'import sys, cli; sys.exit(cli.main())' --book b
 
 
 def test_ctrl_c_during_the_commit_says_that_it_is_kept(firm, monkeypatch):
-    commit, usual = Connection.commit, signal.signal(signal.SIGINT, signal.default_int_handler)
+    commit = Connection.commit
     monkeypatch.setattr(Connection, "commit", lambda self: (signal.raise_signal(signal.SIGINT), commit(self)))
-    try:
-        result = firm.run(*DEPOSIT)
-    finally:
-        signal.signal(signal.SIGINT, usual)
+    result = firm.run(*DEPOSIT)
     assert (result.code, "Do not repeat it" in result.err, money(firm)) == (0, True, {"ONA": "5.00"})
 
 

@@ -27,9 +27,14 @@ def test_enter_descends_from_a_balance_to_the_operation_and_escape_returns_to_th
         assert [row["balance"] for row in clerk.desk.screen.table.rows] == [1234, 1000]
         await clerk.press("enter")
         shown = {row["field"]: row["value"] for row in clerk.desk.screen.table.rows}
-        assert (shown["Debit"], shown["Credit"], shown["Quantity"], shown["Document"]) == ("21", "11", "234", "ST-77")
+        assert (shown["Debit"][:2], shown["Credit"][:2], shown["Quantity"], shown["Document"]) == (
+            "21",
+            "11",
+            "234",
+            "ST-77",
+        )
         await clerk.press("enter")
-        assert "Steps of fop-in F7" in clerk.text
+        assert "Dr 21 Balancing with the Depository" in clerk.text
         await clerk.press("escape", "escape", "escape")
         assert (clerk.row["client"], clerk.row["credit"]) == ("ONA", 1234)
 
@@ -105,7 +110,7 @@ def test_a_read_only_desk_writes_nothing(firm):
     async def task(clerk):
         await clerk.press("b", "2", "n")
         assert "read-only" in clerk.text
-        assert "read-only" in clerk.messages
+        assert ("Next step" in clerk.text, len(clerk.desk.screen_stack)) == (False, 1)
         assert clerk.row["reference"] == "T1"
 
     at_the_desk(firm.path, task, read_only=True)

@@ -76,7 +76,7 @@ class SettlementScreen(DrillDownScreen):
             act(transaction, row["trade"], **values)
             return Done(f"{title}: {row['trade']}.")
 
-        ask_to_book(self.desk, Form(f"{title}: {row['trade']}", fields, book, is_receipt=bool(fields)))
+        ask_to_book(self.desk, Form(f"{title}: {row['trade']}", fields, book, is_receipt=True))
 
     def action_advance(self) -> None:
         settling.advance(self.desk)

@@ -88,7 +88,7 @@ def assert_found(firm, database, change):
 
 def test_verify_notices_a_missing_trigger(firm, database):
     database.execute("DROP TRIGGER entry_never_goes")
-    assert "triggers" in firm.refused("verify")
+    assert "entry_never_goes is gone" in firm.refused("verify")
 
 
 def test_the_migrations_build_the_tables_that_the_code_describes(either_firm):
