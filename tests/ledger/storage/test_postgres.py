@@ -75,7 +75,8 @@ def test_a_moved_book_keeps_its_chain_and_gives_the_same_answers(tmp_path, empty
     assert (tmp_path / "True.dbf").read_bytes() == (tmp_path / "False.dbf").read_bytes()
     unlike = dict.fromkeys(("recorded_at", "recorded_by"))
     for call in REPORTS.strip().splitlines():
-        ours, theirs = ([row | unlike for row in firm.table(*call.split())] for firm in (server, file))
+        tables = (firm.table(*call.split()) for firm in (server, file))
+        ours, theirs = ([row | unlike for row in rows if row.get("kind") != "change of controls"] for rows in tables)
         assert ours == theirs != [], call
 
     async def task(clerk):

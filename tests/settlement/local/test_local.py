@@ -158,7 +158,7 @@ def test_the_desk_makes_a_counterparty_fail_and_advances_the_days(local):
     async def task(clerk):
         await clerk.press("9")
         assert clerk.row["stage"] == "to confirm"
-        await clerk.press("y", "enter", "enter", "X", "enter", "enter", "n", "enter", "n", "enter")
+        await clerk.press("y", "enter", "X", "enter", "enter", "n", "enter", "n", "enter")
         assert (clerk.row["stage"], clerk.row["deadline"]) == ("securities default", DAY[10])
 
     at_the_desk(local.path, task)
