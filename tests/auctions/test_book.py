@@ -114,6 +114,7 @@ def test_the_demos_auction_is_run_in_the_desk_and_settles_two_days_later(tmp_pat
         assert "price 80.000000" in clerk.text
         await clerk.press("escape", "enter", "a")
         await clerk.fill("C-1005", "1000", "1.5")
+        await clerk.press("enter")
         assert "1.500%" in clerk.text
         await clerk.press("u")
         await clerk.fill("auction-orders.csv")
