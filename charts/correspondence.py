@@ -275,6 +275,8 @@ _TABLE = (
     _single("sweep", "The firm's money leaves the clients' account", "", "", cash="due > bank, bank@own > due@own"),
     _single("top-up", "The firm's money goes into the clients' account", "", "",
             cash="bank > due, due@own > bank@own"),
+    _single("penalty", "A settlement penalty charged on to the client", "", "",
+            cash="free:client > due, due@own > other@own"),
     _single("firm-payment", "A payment that is the firm's own", "", "", cash="other@own > due@own, due > bank"),
     _single("firm-receipt", "A receipt that is the firm's own", "", "", cash="bank > due, due@own > other@own"),
     replace(_single("settlement-loss", "A settlement difference that the firm bears", "", "",

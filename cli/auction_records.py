@@ -14,7 +14,9 @@ from cli.options import (
     Day,
     Document,
     DryRun,
+    First,
     IsinArgument,
+    Last,
     Today,
     decimal_option,
     open_book,
@@ -212,3 +214,12 @@ def pay(
     Destination().show(shares)
     warn(outcome.warnings)
     say(outcome.summary("payment", dry_run))
+
+
+@commands.command()
+@reporting
+def schedule(transaction: "Transaction", first: First = None, last: Last = None) -> Report:
+    """The auctions of a period (§8, §9), and the nominal distributed to us less what was terminated (§38)."""
+    from auctions.book.schedule import schedule as report
+
+    return report(transaction, first, last)

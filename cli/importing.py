@@ -94,6 +94,7 @@ _booking_command(
 _booking_command("trades", "Book exchange trades. Columns: date, reference, side, isin, client, quantity, price.")
 _booking_command("balances", "Book opening balances. Columns: date, isin, client, quantity, document.")
 _table_command("tariffs", "Set commissions. Columns: since, percent; optional minimum, client.")
+_table_command("prices", "Set closing prices. Columns: date, isin, and price or price_percent.")
 _table_command("tax-rates", "Set rates of tax. Columns: since, income, tax_class, percent; optional country.")
 _table_command("codes", "Load the Depository's code lists over the placeholders. Columns: list, code, name, meaning.")
 

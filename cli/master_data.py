@@ -15,6 +15,7 @@ from cli.options import (
     Document,
     DryRun,
     First,
+    Isin,
     IsinArgument,
     Reason,
     Until,
@@ -178,6 +179,15 @@ def list_securities(transaction: "Transaction", as_of: AsOf = None) -> Report:
     from ledger.reports import lists
 
     return lists.securities(transaction, as_of)
+
+
+@securities.command()
+@reporting
+def prices(transaction: "Transaction", isin: Isin = "") -> Report:
+    """The closing prices."""
+    from ledger.reports import lists
+
+    return lists.prices(transaction, isin)
 
 
 @securities.command("add")

@@ -10,7 +10,7 @@ import typer
 
 from charts.calendars import Calendar
 from cli.by_hand import Quantity, Reference
-from cli.options import Isin, day_option, decimal_option, group, open_book, text_option, writing
+from cli.options import Day, DryRun, Isin, day_option, decimal_option, group, open_book, text_option, writing
 from cli.output import Destination, reporting, with_destination
 from cli.reading import Encoding, Hidden, Mark, Order
 from cli.terminal import progress, say, warn
@@ -72,10 +72,10 @@ def forecast(
     needs: Annotated[bool, typer.Option("--needs", help="Show the securities and cash needed by day instead.")] = False,
 ) -> Report:
     """In any book: what is due, what will fail, whose shortage causes it, the deadline and the likely penalty."""
-    from settlement import forecast as outlook
-    from settlement.local.interventions import known_failures
+    from settlement.forecast import forecast as outlook
+    from settlement.needs import needs as needed
 
-    return outlook.needs(transaction) if needs else outlook.forecast(transaction, known_failures(transaction))
+    return needed(transaction) if needs else outlook(transaction)
 
 
 @commands.command(epilog=_REPORTS)
@@ -208,3 +208,14 @@ def receive(context: typer.Context, isin: Isin, quantity: Quantity, reference: R
     with writing(context) as transaction:
         name = interventions.announce_receipt(transaction, isin, quantity, reference)
     say(f"{name} will arrive on the next day that is run.")
+
+
+@commands.command()
+def charge(context: typer.Context, trade: Trade, day: Day = None, dry_run: DryRun = False) -> None:
+    """Charge the firm's penalties on a deal on to its client."""
+    from settlement.local.penalties import charge_on
+
+    with writing(context, dry_run) as transaction:
+        outcome = charge_on(transaction, trade, day or transaction.settings.accounting_day)
+    warn(outcome.warnings)
+    say(outcome.summary("charge", dry_run))

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
+from hashlib import sha256
 from itertools import groupby
 
 from ledger.problems import refusal
@@ -12,6 +14,7 @@ from ledger.statements.model import Line, Message
 _TYPES = {model.HOLDINGS: "535", model.MOVEMENTS: "536", model.PENDING: "537"}
 # SWIFT's character set, without the slashes that it forbids at the edges and in pairs.
 _REFERENCE = re.compile(r"(?!/)(?!.*//)[A-Za-z0-9/\-?:().,'+ ]+(?<!/)")
+_LONGEST_TEXT, _HEAD = 10_000, 400
 _SENDER = "LOCLLT20XXXX"
 
 
@@ -41,6 +44,7 @@ def _posting(line: Line, qualifier: str, instrument: list[str]) -> list[str]:
         "TRANSDET",
         *instrument,
         f":36B::PSTA//UNIT/{line.quantity},",
+        *([] if line.amount is None else [f":19A::PSTA//{line.currency}{line.amount:.2f}".replace(".", ",")]),
         ":22F::TRAN//SETT",
         f":22F::SETR//{'NETT' if line.netted else 'PORT' if line.free_of_payment else 'TRAD'}",
         f":22H::REDE//{'RECE' if line.direction == model.RECEIVE else 'DELI'}",
@@ -68,11 +72,31 @@ def _body(message: Message) -> Iterator[str]:
 
 
 def write_mt(message: Message) -> str:
+    """In as many pages as SWIFT's limit on a message's text calls for."""
+    pages, size = [list[Line]()], 0
+    for line in (
+        sorted(message.lines, key=lambda line: line.isin or "") if message.kind != model.PENDING else message.lines
+    ):
+        length = len("\r\n".join(_body(replace(message, lines=[line])))) + 2
+        if size + length > _LONGEST_TEXT - _HEAD:
+            pages, size = [*pages, []], 0
+        pages[-1].append(line)
+        size += length
+    return "".join(_page(replace(message, lines=lines), at, len(pages)) for at, lines in enumerate(pages, 1))
+
+
+def _page(message: Message, page: int, pages: int) -> str:
+    # Each page has a reference of its own.
+    number = (
+        message.number
+        if page == 1
+        else message.number[:5] + sha256(f"{message.number} {page}".encode()).hexdigest()[:11].upper()
+    )
     kind = message.kind
     general = _block(
         "GENL",
-        ":28E:1/ONLY",
-        f":20C::SEME//{_field(message.number)}",
+        f":28E:{page}/{'ONLY' if pages == 1 else 'LAST' if page == pages else 'MORE'}",
+        f":20C::SEME//{_field(number)}",
         ":23G:NEWM",
         f":69A::STAT//{_day(message.first_day)}/{_day(message.day)}"
         if kind == model.MOVEMENTS

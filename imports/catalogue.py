@@ -19,6 +19,7 @@ IMPORTERS = {
         Importer(operations.BALANCES, operations.import_balances),
         Importer(master_data.TARIFFS, master_data.import_tariffs),
         Importer(master_data.TAX_RATES, master_data.import_tax_rates),
+        Importer(master_data.PRICES, master_data.import_prices),
         Importer(master_data.CODES, master_data.import_codes),
     )
 }

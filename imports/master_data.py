@@ -14,6 +14,7 @@ from ledger.master_data.bank_accounts import add_ibans
 from ledger.master_data.clients import Client, add_clients
 from ledger.master_data.clients import states as client_states
 from ledger.master_data.code_lists import load_codes
+from ledger.master_data.prices import Price, set_price
 from ledger.master_data.securities import Security, add_securities
 from ledger.master_data.tariffs import Tariff, set_tariff
 from ledger.master_data.tax_rates import INCOMES, TaxRate, set_tax_rate
@@ -22,7 +23,7 @@ from ledger.outcome import Outcome
 from ledger.problems import Problem, Refusal, counted, refusal
 from ledger.transaction import OnProgress, Transaction
 
-_Rate = TypeVar("_Rate", Tariff, TaxRate)
+_Rate = TypeVar("_Rate", Tariff, TaxRate, Price)
 _DEBT: dict[str, Kind] = {
     "coupon": "decimal", "frequency": "whole", "maturity": "date", "issue": "date", "first_coupon": "date",
     "last_coupon": "date", "day_count": "upper",
@@ -58,6 +59,9 @@ CLIENTS = Shape(
 )
 TARIFFS = Shape(
     {"client": "code", "since": "date", "percent": "decimal", "minimum": "decimal"}, ("since", "percent"), "tariffs"
+)
+PRICES = Shape(
+    {"date": "date", "isin": "upper", "price": "decimal", "price_percent": "decimal"}, ("date", "isin"), "prices"
 )
 TAX_RATES = Shape(
     {"since": "date", "income": "word", "tax_class": "word", "percent": "decimal", "country": "upper"},
@@ -117,7 +121,7 @@ def _set_each(
     for values, origin in table:
         try:
             if seen.setdefault((new := rate_of(values))[:keys], new) != new:
-                raise refusal("An earlier row gives another rate for the same case and day.", "Keep one.", "percent")
+                raise refusal("An earlier row gives another figure for the same case and day.", "Keep one.")
             is_new = store(new)
             outcome.added, outcome.already = outcome.added + is_new, outcome.already + (not is_new)
         except Refusal as refused:
@@ -134,6 +138,10 @@ def import_tariffs(transaction: Transaction, table: Table, on_progress: OnProgre
 
 def import_tax_rates(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:
     return _set_each(table, lambda values: TaxRate(**{"country": ""} | values), 4, partial(set_tax_rate, transaction))
+
+
+def import_prices(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:
+    return _set_each(table, lambda values: Price(**values), 2, partial(set_price, transaction))
 
 
 def import_clients(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:

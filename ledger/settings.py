@@ -109,7 +109,9 @@ class Settings:
             return self.calendar.add(self.closed_through, 1)
         return self.today
 
-    def settlement_day(self, trade_day: date) -> date:
+    def settlement_day(self, trade_day: date, isin: str = "") -> date:
+        if (own := self.calendar_of(isin)) is not self.calendar:
+            return own.add(trade_day, int(self.values["cycle"] or standard_cycle(trade_day)))
         if trade_day not in self._settlement_days:
             cycle = int(self.values["cycle"] or standard_cycle(trade_day))
             self._settlement_days[trade_day] = self.calendar.add(trade_day, cycle)

@@ -80,7 +80,7 @@ def _prepare(folder: Path) -> Path:
 
 def _history(transaction: Transaction, folder: Path, on_progress: OnProgress) -> None:
     """The local Depository settles the month, and its statements come in through the ordinary importer."""
-    for kind in ("securities", "clients", "tariffs", "tax-rates", "balances", "operations", "trades"):
+    for kind in ("securities", "clients", "tariffs", "tax-rates", "prices", "balances", "operations", "trades"):
         import_plainly(transaction, IMPORTERS[kind], folder / f"{kind}.csv")
     for reference, until in DEFAULTS.items():
         interventions.make_fail(transaction, reference, until)
@@ -150,7 +150,7 @@ def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
             f"  {row['count']:>3}  {row['what']}" for row in today.agenda(transaction, None) if row["count"]
         )
     summary = (
-        f"{NAME} is an invented brokerage, and so are its clients and its rates of tax.\n"
+        f"{NAME} is an invented brokerage, and so are its clients, its prices and its rates of tax.\n"
         f"Its book has {sizes[0]} clients, {sizes[1]} securities and {sizes[2]} statements, "
         f"and is closed through {CLOSED}.\n"
         f"A local Depository settled its month: one default was cured, one terminated, and two are open.\n"

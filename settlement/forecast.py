@@ -1,196 +1,160 @@
-"""What is due on each coming day, and what will fail. It reads any book and changes nothing."""
+"""The forecast: the local engine, run on a private copy of the book until every open deal has its outcome."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from decimal import Decimal
-from itertools import groupby
-from typing import NamedTuple
 
 from charts.rules import SUSPENDED
 from ledger.engine.view import Deal, available, open_deals
-from ledger.master_data.securities import all_securities
-from ledger.model.records import AccountKey
 from ledger.posting.batch import Batch
 from ledger.queries.report import Report, Row, listing
 from ledger.queries.selection import Selection
-from ledger.reconciliation.holdings import book_holdings
 from ledger.reports.cash import cash
+from ledger.safekeeping.practice import practice_copy
 from ledger.transaction import Transaction
 from ledger.values import money
-from settlement.least_impact.choice import select
-from settlement.market import CASH, SECURITIES
-from settlement.vilnius import penalties
+from settlement.local import intake, state
+from settlement.local.estonia.orders import as_it_opens
+from settlement.local.run import Ran, advance
+from settlement.local.state import Failure, State
+from settlement.market import CASH, SECURITIES, SETTLED, TERMINATED, Market, Movement
+from settlement.vilnius import kinds
 from settlement.vilnius.central import LAST_DAY
 
 COUNTERPARTY = "the counterparty"
+_COLUMNS = (
+    "date@ reference operation client isin quantity# amount$ outlook whose reason deadline@ penalty$ "
+    "(default) (currency)"
+)
 
 
-class Outlook(NamedTuple):
-    deal: Deal
-    day: date
-    default: str = ""
-    whose: str = ""
-    why: str = ""
+def _take_over(copy: Transaction, deals: list[Deal]) -> None:
+    """A real book's deals keep their own days. A purchase that is suspended is taken to go on failing."""
+    own, calendar = State(), copy.settings.calendar
+    own.market.day = calendar.add(min(deal.due for deal in deals), -1)
+    for name, deal in intake.take_in(copy, own, state.next_day(copy, own)).items():
+        if calendar.is_open(deal.due):
+            own.market.open[name].settlement_date = deal.due
+    names = {number: name for name, number in own.operations.items()}
+    for deal in (one for one in deals if one.progress.state == SUSPENDED and not one.sells):
+        own.failures[names.get(deal.terms.id, deal.terms.reference)] = Failure()
+    state.save(copy, own)
 
 
-def tariff_of(transaction: Transaction) -> penalties.Tariff:
-    values, classes = transaction.settings.values, {}
-    liquid, sovereign = (
-        values[name].replace(",", " ").upper().split() for name in ("liquid-shares", "sovereign-bonds")
-    )
-    for isin, security in all_securities(transaction).items():
-        if security.kind in ("bill", "savings-note") or isin in sovereign:
-            classes[isin] = penalties.SOVEREIGN_DEBT
-        elif security.kind == "bond" or isin in liquid:
-            classes[isin] = penalties.OTHER_DEBT if security.kind == "bond" else penalties.LIQUID_SHARES
-    rates = {name: Decimal(values[f"penalty-{name}"]) for name in penalties.EU_RATES}
-    return penalties.Tariff(rates, classes, Decimal(values["overnight-rate"]))
+def _run(copy: Transaction, deals: list[Deal]) -> tuple[State, dict[int, tuple[Market, Movement]]]:
+    """The state afterwards, and each operation's movement. Estonia sets no last day, so there is a horizon."""
+    own, calendar, in_estonia = state.load(copy), copy.settings.calendar, dict[int, str]()
+    known = [state.next_day(copy, own), *(max(deal.due, deal.progress.last_day) for deal in deals)]
+    known += (one.until for one in own.failures.values() if one.until and (one.until - known[0]).days < 92)
+    horizon, numbers = calendar.add(max(known), LAST_DAY[SECURITIES] + 1), {deal.terms.id for deal in deals}
+    while state.next_day(copy, own) <= horizon and any(one.terms.id in numbers for one in open_deals(Batch(copy))):
+        if own.estonia.isins(copy):
+            in_estonia |= {tie.operation: tie.movement for tie in as_it_opens(copy).estonia.open}
+        advance(copy, Ran())
+        own = state.load(copy)
+    north = own.estonia.register.market
+    found = {number: (north, north.movements[name]) for number, name in in_estonia.items() if name in north.movements}
+    return own, found | {number: (own.market, own.market.movements[name]) for name, number in own.operations.items()}
 
 
-def uncovered(due: Sequence[Deal], everything: Sequence[Deal], balances: Mapping[AccountKey, int]) -> list[Deal]:
-    """The due sales that their own clients cannot deliver, if the due purchases arrive.
-
-    The general account might cover them, but only with other clients' securities. A short sale comes last, and takes
-    nothing that the client's other sales need.
-    """
-    plain = [deal for deal in due if deal.holding and not (deal.sells and deal.progress.short)]
-    effects = [[(deal.holding, sum(deal.moves.values()))] for deal in plain]
-    chosen = select(
-        [deal.terms.cents for deal in plain], effects, dict[AccountKey | None, int](balances.items())
-    ).chosen
-    settling, left = {plain[place].progress for place in chosen}, Counter[AccountKey | None](dict(balances.items()))
-    for deal in everything:
-        if deal.progress in settling or (deal.sells and not deal.progress.short):
-            left[deal.holding] += sum(deal.moves.values())
-    for deal in due:
-        if deal.holding and deal.sells and deal.progress.short and left[deal.holding] >= deal.terms.quantity:
-            left[deal.holding] -= deal.terms.quantity
-            settling.add(deal.progress)
-    return [deal for deal in due if deal.holding and deal.progress not in settling]
-
-
-def _outlooks(transaction: Transaction, failing: Mapping[int, str]) -> Iterator[Outlook]:
-    batch = Batch(transaction)
-    deals = sorted(open_deals(batch), key=lambda deal: deal.due)
-    balances = available(batch, deals, date(2099, 12, 31))
-    money_left = {(row["client"], row["currency"]): int(row["total"] * 100) for row in cash(transaction, Selection())}
-    waiting, short = list(deals), dict[int, Outlook]()
-    for day, grouped in groupby(deals, lambda deal: deal.due):
-        stopped = {}
-        for deal in (due := list(grouped)):
-            number = deal.terms.id
-            if number in failing or (deal.progress.state == SUSPENDED and not deal.sells):
-                why = failing.get(number) or "it has been suspended"
-                stopped[number] = Outlook(deal, day, CASH if deal.sells else SECURITIES, COUNTERPARTY, why)
-        able = [deal for deal in due if deal.terms.id not in stopped] + [one.deal for one in short.values()]
-        lacking = {deal.terms.id for deal in uncovered(able, waiting, balances)}
-        for deal in sorted(able, key=lambda deal: not deal.sells):
-            terms = deal.terms
-            if terms.id in lacking and deal.holding:
-                awaited = [
-                    one.progress.terms.reference for one in waiting if one.holding == deal.holding and not one.sells
-                ]
-                why = (
-                    f"{terms.client} has {balances[deal.holding]:,} of {terms.quantity:,}"
-                    + f" and awaits {', '.join(awaited)}" * bool(awaited)
-                )
-                short.setdefault(terms.id, Outlook(deal, day, SECURITIES, terms.client, why))
-                continue
-            waiting.remove(deal)
-            if deal.holding:
-                balances[deal.holding] += sum(deal.moves.values())
-            purse = terms.client, terms.currency
-            money_left[purse] = money_left.get(purse, 0) + (terms.cents if deal.sells else -terms.cents)
-            if terms.id in short:
-                yield short.pop(terms.id)._replace(day=day)
-            elif terms.cents and not deal.sells and money_left[purse] < 0:
-                yield Outlook(
-                    deal,
-                    day,
-                    CASH,
-                    terms.client,
-                    f"{terms.client} lacks {money(-money_left[purse]):,} {terms.currency}",
-                )
-            else:
-                yield Outlook(deal, day, why="it has been suspended" * (deal.progress.state == SUSPENDED))
-        yield from stopped.values()
-    yield from short.values()
-
-
-def _row(transaction: Transaction, tariff: penalties.Tariff, outlook: Outlook) -> Row:
-    (progress, due, _, _), calendar = outlook.deal, transaction.settings.calendar
-    terms, default = progress.rest, outlook.default
-    row: Row = {"date": due, "reference": terms.reference, "operation": terms.name, "operation_id": terms.id}
-    row |= {"client": terms.client, "isin": terms.isin, "quantity": terms.quantity, "currency": terms.currency}
-    row |= {"amount": money(terms.cents), "outlook": "settles", "default": default, "whose": outlook.whose}
-    row |= {"reason": outlook.why, "deadline": None, "penalty": None}
-    if not default:
-        return row
-    if terms.isin.startswith("EE"):
-        # The Estonian rules give no last day (§3.1.4), and no penalty.
-        is_ours = default == CASH and outlook.whose != COUNTERPARTY
-        return row | {
-            "outlook": "fails unless funded"
-            if is_ours
-            else f"late, {outlook.day}"
-            if due < outlook.day
-            else "postponed"
-        }
-    days = LAST_DAY[default] if progress.rules.market == "central" else 2
-    deadline = calendar.add(due, days)
-    failing_days = sum(calendar.add(due, number) < outlook.day for number in range(days + 1)) or days + 1
-    verdict = f"late, {outlook.day}" if due < outlook.day <= deadline else "fails"
-    if default == CASH and outlook.whose != COUNTERPARTY:
-        verdict = "fails unless funded"
-    return row | {
-        "outlook": verdict,
-        "deadline": deadline,
-        "penalty": money(tariff.for_a_day(terms.isin, terms.cents, default) * failing_days),
-    }
-
-
-def forecast(transaction: Transaction, failing: Mapping[int, str]) -> Report:
-    """`failing` gives, by operation, the reason why its counterparty is known not to settle."""
-    tariff = tariff_of(transaction)
-    rows = sorted(
-        (_row(transaction, tariff, one) for one in _outlooks(transaction, failing)),
-        key=lambda row: (row["date"], row["operation_id"]),
-    )
-    names = (
-        "date@ reference operation client isin quantity# amount$ outlook whose reason deadline@ penalty$ "
-        "(default) (currency)"
-    )
-    return listing("Settlement forecast", names, rows, "Nothing is waiting to settle.")
-
-
-def needs(transaction: Transaction) -> Report:
-    """Securities and cash by day and general account, if every deal settles when it is due."""
-    sums: dict[tuple[date, str, str], Counter[str]] = {}
-    for progress, due, moves, _ in open_deals(Batch(transaction)):
-        terms = progress.rest
-        flows = [(terms.isin, "-".join(place), change) for place, change in moves.items()]
-        flows += [(terms.currency, "", terms.cents if sum(moves.values()) < 0 else -terms.cents)] * bool(terms.cents)
-        for asset, place, change in flows:
-            sums.setdefault((due, asset, place), Counter())["receive" if change > 0 else "deliver"] += abs(change)
-    balances = Counter(
-        {(isin, "-".join(place)): size for (isin, place), size in book_holdings(transaction, date.max).items()}
-    )
-    for row in cash(transaction, Selection()):
-        balances[row["currency"], ""] += int(row["total"] * 100)
-    rows: list[Row] = []
-    for (due, asset, place), flow in sorted(sums.items()):
-        balances[asset, place] += (change := flow["receive"] - flow["deliver"])
-        sizes = {
-            "deliver": flow["deliver"],
-            "receive": flow["receive"],
-            "net": change,
-            "balance": balances[asset, place],
-        }
-        sizes["needed"] = max(-sizes["balance"], 0)
-        rows.append(
-            {"date": due, "asset": asset, "general_account": place}
-            | {name: size if place else money(size) for name, size in sizes.items()}
+def _why(
+    transaction: Transaction, deal: Deal, deals: list[Deal], movement: Movement, failure: Failure | None
+) -> tuple[str, str]:
+    """Whose fault it is, and why."""
+    terms = deal.terms
+    if any(side.withheld for _, side in movement.sides):
+        return "the firm", "its confirmation is withheld"
+    if failure and transaction.settings.has_local_depository:
+        return COUNTERPARTY, "it has been made to fail" + f" until {failure.until}" * bool(failure.until)
+    if failure:
+        return COUNTERPARTY, "it has been suspended"
+    if (
+        deal.holding
+        and deal.sells
+        and (has := available(Batch(transaction), [deal], date(2099, 12, 31))[deal.holding]) < terms.quantity
+    ):
+        awaited = [one.terms.reference for one in deals if one.holding == deal.holding and not one.sells]
+        return (
+            terms.client,
+            f"{terms.client} has {has:,} of {terms.quantity:,}" + f" and awaits {', '.join(awaited)}" * bool(awaited),
         )
-    names = "date@ asset general_account deliver$ receive$ net$ balance$ needed$"
-    return listing("Securities and cash needed by day", names, rows, "Nothing is waiting to settle.")
+    return terms.client, movement.reason
+
+
+def _outlook(
+    transaction: Transaction, own: State, deal: Deal, deals: list[Deal], market: Market, movement: Movement
+) -> Row:
+    calendar, is_vilnius = transaction.settings.calendar, market is own.market
+    is_settled = movement.status == SETTLED and not movement.was_taken_from(transaction.settings.participant)
+    fines = [one for one in market.penalties if one.movement == movement.id]
+    due = movement.due if is_vilnius else movement.settlement_date
+    if is_settled and movement.finished == due:
+        return {"date": due, "reason": "it has been suspended" * (deal.progress.state == SUSPENDED)}
+    whose, why = _why(transaction, deal, deals, movement, own.failures.get(movement.id))
+    default = fines[-1].default if fines else CASH if deal.sells == (whose == COUNTERPARTY) else SECURITIES
+    verdict = (
+        f"late, {movement.finished}"
+        if is_settled
+        else "fails"
+        if is_vilnius or movement.status == TERMINATED
+        else "postponed"
+    )
+    row: Row = {"date": due, "outlook": verdict, "default": default, "whose": whose, "reason": why}
+    if is_vilnius:
+        days = LAST_DAY[default] if movement.kind == kinds.CENTRAL else 2
+        row |= {
+            "deadline": calendar.add(movement.settlement_date, days),
+            "penalty": money(sum(one.cents for one in fines)),
+        }
+    return row
+
+
+def _note_funding(transaction: Transaction, rows: list[tuple[Deal, Row]]) -> None:
+    """The engine has the firm pay for every purchase. In a real book that is for the firm to decide."""
+    left = Counter(
+        {(row["client"], row["currency"]): int(row["total"] * 100) for row in cash(transaction, Selection())}
+    )
+    for deal, row in sorted(rows, key=lambda pair: (pair[1]["date"], not pair[0].sells)):
+        if deal.terms.cents and row["outlook"] == "settles":
+            left[purse := (deal.terms.client, deal.terms.currency)] += deal.terms.cents * (1 if deal.sells else -1)
+            if not deal.sells and left[purse] < 0:
+                row |= {"whose": purse[0], "reason": f"{purse[0]} lacks {money(-left[purse]):,} {purse[1]}"}
+                if not transaction.settings.has_local_depository:
+                    days = LAST_DAY[CASH] if deal.progress.rules.market == "central" else 2
+                    row |= {"outlook": "fails unless funded", "default": CASH}
+                    row |= (
+                        {}
+                        if deal.terms.isin.startswith("EE")
+                        else {"deadline": transaction.settings.calendar.add(row["date"], days)}
+                    )
+
+
+def forecast(transaction: Transaction) -> Report:
+    deals, rows = list(open_deals(Batch(transaction))), list[tuple[Deal, Row]]()
+    if deals:
+        with practice_copy(transaction) as copy:
+            if not transaction.settings.has_local_depository:
+                _take_over(copy, deals)
+            own, movements = _run(copy, deals)
+    for deal in deals:
+        terms = deal.terms
+        row: Row = {"date": deal.due, "reference": terms.reference, "operation": terms.name, "operation_id": terms.id}
+        row |= {"client": terms.client, "isin": terms.isin, "quantity": terms.quantity, "currency": terms.currency}
+        row |= {
+            "amount": money(terms.cents),
+            "outlook": "settles",
+            "default": "",
+            "whose": "",
+            "deadline": None,
+            "penalty": None,
+        }
+        ended = {"outlook": "fails", "reason": "the Depository has ended it"}
+        rows.append(
+            (
+                deal,
+                row
+                | (_outlook(transaction, own, deal, deals, *movements[terms.id]) if terms.id in movements else ended),
+            )
+        )
+    _note_funding(transaction, rows)
+    ordered = sorted((row for _, row in rows), key=lambda row: (row["date"], row["operation_id"]))
+    return listing("Settlement forecast, if nothing new happens", _COLUMNS, ordered, "Nothing is waiting to settle.")

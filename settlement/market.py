@@ -86,6 +86,9 @@ class Movement:
     reason: str = ""
     # Every account that it changes, in a market where the two sides do not tell them.
     legs: list[tuple[Account, int]] = field(default_factory=list)
+    # Whether the Guarantee Fund may step in, and the side whose place it has taken.
+    is_guaranteed: bool = True
+    displaced: Side | None = None
 
     @property
     def due(self) -> date:
@@ -96,7 +99,12 @@ class Movement:
         return ("seller", self.seller), ("buyer", self.buyer)
 
     def involves(self, participant: str) -> bool:
-        return any(participant in (side.member, *side.custodians) for side in (self.seller, self.buyer))
+        return any(
+            participant in (side.member, *side.custodians) for side in (self.seller, self.buyer, self.displaced) if side
+        )
+
+    def was_taken_from(self, participant: str) -> bool:
+        return self.displaced is not None and self.displaced.member == participant
 
     @property
     def delivery(self) -> Effects:

@@ -61,6 +61,7 @@ _TASKS: dict[str, Callable[[DeskBase], object]] = {
     "Link a Depository account": reconciling.link_account,
     "Link a bank account": money.link_bank_account,
     "Unlink a bank account": money.unlink_bank_account,
+    "Charge a penalty on to the client": settling.charge_penalty,
     "Set a tariff": money.set_tariff,
     "Add, change or remove a user": controls.change_user,
     "Submit an order to the Estonian register": lambda desk: settling.choose_estonian_order(desk, {}),

@@ -73,6 +73,8 @@ class DeskBase(OrderedKeys):
         self.changed: Signal[None] = Signal(self, "changed")
         # The operation and the values of the latest booking, for booking another like it.
         self.last_booking: tuple[str, dict[str, Any]] | None = None
+        # The lines of a statement that is being typed in. They stay until they are booked or the desk ends.
+        self.paper_lines: list[dict[str, Any]] = []
         # Where file names start from.
         self.folder = Path.cwd()
         # The messages on screen, each with its severity and the time at which it goes.

@@ -8,6 +8,7 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from ledger.book import Book
+from ledger.controls.held_back import waiting
 from ledger.outcome import Outcome
 from ledger.problems import Problem, Refusal
 from ledger.queries.report import Report
@@ -40,15 +41,18 @@ def previewed(
 ) -> tuple[T, Preview]:
     """The work may give a table of its own. Otherwise its entries are shown, or if it has none what else it changes."""
 
+    told: list[RenderableType] = []
+
     def tried(transaction: Transaction) -> tuple[Outcome, tuple[Report | None, Report, str, T]]:
         start = Start.of(transaction)
         outcome, report, result = work(transaction)
+        told[:] = (Text(one.summary) for one in waiting(transaction) if one.id == outcome.waits_as)
         return outcome, (report, changes_since(transaction, start.line), imprint(transaction, start), result)
 
     (own, changes, digest, result), entries, free = rehearsal(book, tried)
     report = own or (entries if first_rows(entries) else changes)
     rows = first_rows(report, _MOST_ROWS + 1)
-    parts: list[RenderableType] = [small_table(report, rows[:_MOST_ROWS], room)] if rows else []
+    parts: list[RenderableType] = told or ([small_table(report, rows[:_MOST_ROWS], room)] if rows else [])
     parts += [Text("And more.", "dim")] * (len(rows) > _MOST_ROWS)
     return result, Preview([*parts, *map(Text, free * (own is None))], _with_files(digest))
 

@@ -23,6 +23,7 @@ from tui.base import Choice
 
 Kind = Literal["text", "date", "whole", "decimal", "path", "files"]
 _SUGGESTIONS = 5
+_NEVER_GUESSED = ("client", "counterparty", "pledgee", "buyer", "isin", "into")
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ class FieldRow(Vertical):
         self._meaning, self._list = Static(classes="meaning", markup=False), Static(classes="suggestions")
         self.error = Static(classes="refusal", markup=False)
         self._suggestions: list[Choice] = []
-        self._highlight = 0
+        self._highlight, self._is_chosen = 0, False
 
     def compose(self) -> ComposeResult:
         self.error.display = self._list.display = False
@@ -163,18 +164,38 @@ class FieldRow(Vertical):
         self._meaning.update(label)
         self._meaning.display = bool(label)
 
+    def asks_which(self) -> bool:
+        """Once, where words fit several clients or securities and none has been chosen."""
+        typed = folded(self.input.value).strip()
+        if (
+            self._is_chosen
+            or self.field.name not in _NEVER_GUESSED
+            or self._highlight < 0
+            or len(self._suggestions) < 2
+        ):
+            return False
+        exact = [one for one in self._suggestions if typed in (folded(one.value), folded(one.label))]
+        if len(exact) == 1:
+            self._highlight = self._suggestions.index(exact[0])
+            return False
+        self._is_chosen = True
+        self.refuse(f"{len(self._suggestions):,} fit. Choose with ↑↓, and press Enter.")
+        return True
+
     def accept(self) -> bool:
         """Take the highlighted suggestion. False if it is a folder, in which the choice goes on."""
         if self._suggestions and self._highlight >= 0:
             with self.input.prevent(Input.Changed):
                 self.input.value = self._suggestions[self._highlight].value
             self.input.cursor_position = len(self.input.value)
+        if self._is_chosen:
+            self.error.display = False
         in_folder = self.field.kind == "files" and self.input.value.endswith("/") and self._highlight >= 0
         self.suggest(offered=in_folder)
         return not in_folder
 
     def on_input_changed(self, event: Input.Changed) -> None:
-        self.error.display = False
+        self.error.display = self._is_chosen = False
         self.suggest(self.input.has_focus)
 
     def on_descendant_focus(self) -> None:
@@ -186,7 +207,7 @@ class FieldRow(Vertical):
 
     def action_move(self, by: int) -> None:
         if self._suggestions and 0 <= self._highlight + by < len(self._suggestions):
-            self._highlight += by
+            self._highlight, self._is_chosen = self._highlight + by, True
             self._draw()
         elif not self._suggestions or by < 0:
             self.screen.focus_next() if by > 0 else self.screen.focus_previous()

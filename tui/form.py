@@ -157,6 +157,9 @@ class Form(ModalScreen[None]):
     def on_input_submitted(self, event: Input.Submitted) -> None:
         rows = list(self.rows.values())
         place = rows.index(self.rows[str(event.input.id)])
+        if rows[place].asks_which():
+            self._drop_typed()
+            return
         if not rows[place].accept():
             return
         following = [row for row in rows[place + 1 :] if row.field.routine]
@@ -164,6 +167,10 @@ class Form(ModalScreen[None]):
             self.set_focus(following[0].input)
         else:
             self._submit()
+
+    def _drop_typed(self) -> None:
+        if desk_of(self).drop_typed():
+            desk_of(self).tell("What you typed after this was dropped.", warning=True)
 
     def _values(self) -> Values | None:
         values, problems = {}, []
@@ -221,6 +228,7 @@ class Form(ModalScreen[None]):
 
     def _failed(self, values: Values, refused: Refusal) -> None:
         if isinstance(refused, Moved) and not self._watch.is_stopped:
+            self._drop_typed()
             self._start(values, True, f"{refused} This is what it would now do:")
         elif instead := self._diverts and self._diverts(refused, values):
             self._busy = False
@@ -254,6 +262,8 @@ class Form(ModalScreen[None]):
                 row.display = bool(row.input.value)
                 row.disabled = not run.dry_run
         if run.dry_run:
+            if self._notice:
+                self._drop_typed()
             self._previewed, self._sample.display = run.values, False
             self._preview, is_receipt = preview, self._is_receipt and not done.outcome.waits_as
             said = (
@@ -284,6 +294,7 @@ class Form(ModalScreen[None]):
         """Each problem goes beside its field where it has one, and what was typed stays."""
         self._busy = self._bar.display = False
         self._editing()
+        self._drop_typed()
         placed: dict[str, Problem] = {}
         for problem in refused.problems:
             if problem.field in self.rows and not problem.origin:

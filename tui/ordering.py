@@ -72,12 +72,22 @@ class OrderedKeys(App[None]):
             elif monotonic() - started > 5 and is_calm:
                 return
 
+    def drop_typed(self) -> bool:
+        """What was typed ahead counted on another answer. Returns whether there was any."""
+        had_some, self._typed = (
+            bool(self._typed),
+            deque(one for one in self._typed if getattr(one, "key", "") == "ctrl+q"),
+        )
+        return had_some
+
     def can_stop(self, key: str) -> bool:
         return key == "ctrl+q"
 
     async def _type(self) -> None:
         while self._typed and self.is_running:
             await self._come_to_rest()
+            if not self._typed:
+                return
             self._released = self._typed.popleft()
             self.post_message(self._released)
             await _drained(self)

@@ -133,7 +133,7 @@ def bids_report(transaction: Transaction, code: str) -> Report:
             row |= (
                 {"status": states.get(booked.state, "allotted"), "operation_id": booked.terms.id}
                 if booked
-                else {"status": "not executed"}
+                else {"status": "not booked" if bid.executed else "not executed"}
             )
         rows.append(row)
     figures = (

@@ -17,6 +17,7 @@ from ledger.controls.four_eyes import controlled
 from ledger.model.request import Request
 from ledger.outcome import Outcome
 from ledger.problems import Origin, Problem, Refusal, listed, refusal, refuse_any
+from ledger.reports.effects import free_balance
 from ledger.transaction import Transaction
 from ledger.values import money, value_in_cents
 
@@ -149,7 +150,18 @@ def book_results(
         raise refusal(f"{code} already has other results.", "Reverse its operations first.")
     for bid in done.values():
         keep(transaction, f"{code}/{bid.order}", bid)
-    outcome = book_requests(transaction, [_request(auction, code, bid) for bid in done.values() if bid.executed])
+    requests, left = list[Request](), dict[str, Decimal | int]()
+    for bid in (bid for bid in done.values() if bid.executed):
+        request, booked = _request(auction, code, bid), numbered_in(transaction, notice_of(code), bid.transaction)
+        if auction.redemption and (booked is None or booked.void):
+            spare = left.get(bid.client, free_balance(transaction, bid.client, auction.isin))
+            if spare < (request.quantity or 0):
+                cause = f"{bid.client} has only {spare:,} of {request.quantity:,} free, so {bid.order} was not booked."
+                warnings.append(Problem(cause, "Import the notice again once they have them."))
+                continue
+            left[bid.client] = spare - (request.quantity or 0)
+        requests.append(request)
+    outcome = book_requests(transaction, requests)
     outcome.warnings[:0] = warnings
     return outcome
 

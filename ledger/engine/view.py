@@ -51,7 +51,7 @@ def open_deals(batch: Batch) -> Iterator[Deal]:
         places = dict.fromkeys(key[2:4] for one in entries for key in one[:2])
         if moves := {place: change for place in places if (change := effect(entries, place))}:
             leg = rules.market and (rules.reserves or rules.buys_into)
-            due = terms.settlement_date or batch.settings.calendar.add(terms.day, 1)
+            due = terms.settlement_date or batch.settings.calendar_of(terms.isin).add(terms.day, 1)
             yield Deal(progress, due, moves, batch.legs.account(leg, terms) if leg else None)
 
 

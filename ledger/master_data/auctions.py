@@ -1,6 +1,7 @@
 """Storing auctions, clients' bids and what debt securities pay. What they mean is for the `auctions` package."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter
@@ -82,3 +83,18 @@ def store(transaction: Transaction, subject: str, key: str, after: dict[str, Any
 def debt_terms_of(transaction: Transaction, isin: str) -> DebtTerms | None:
     state = states(transaction, DEBT_TERMS, (isin,)).get(isin)
     return TypeAdapter(DebtTerms).validate_python(state) if state else None
+
+
+def offered_for_redemption(transaction: Transaction) -> dict[tuple[str, str], tuple[int, str]]:
+    """By client and ISIN, the securities in bids that have no result yet, and the auction."""
+    found: dict[tuple[str, str], tuple[int, str]] = {}
+    bids, auctions = tables.bid, tables.auction
+    query = select(*bids.c["client", "nominal", "auction"], auctions.c.isin, auctions.c.nominal.label("each")).join(
+        auctions
+    )
+    for row in transaction.execute(
+        query.where(auctions.c.redemption == 1, bids.c.cancelled == 0, bids.c.executed.is_(None))
+    ):
+        size = found.get((row.client, row.isin), (0, ""))[0] + int(Decimal(row.nominal) / Decimal(row.each))
+        found[row.client, row.isin] = size, row.auction
+    return found

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
-from charts.accounts import PERSONAL
+from charts.accounts import CURRENT, PERSONAL
 from ledger.entitlements.standing import disturbed_since, stale_among
 from ledger.evidence.sources import Source
+from ledger.master_data.auctions import offered_for_redemption
 from ledger.model.progress import Progress, Span
 from ledger.model.records import Correspondence, Money, StepRecord
 from ledger.outcome import Outcome
@@ -18,7 +20,7 @@ from ledger.posting.positions import Position, Positions
 from ledger.posting.reservations import Reservations
 from ledger.posting.sensitive import Limits, described
 from ledger.posting.writer import Writer
-from ledger.problems import Origin, Problem, refuse_any
+from ledger.problems import Origin, Problem, refusal, refuse_any
 from ledger.transaction import Transaction
 
 
@@ -76,11 +78,23 @@ class Batch:
         finally:
             self._bundle = outer
 
+    @cached_property
+    def _offered(self) -> dict[tuple[str, str], tuple[int, str]]:
+        return offered_for_redemption(self.transaction)
+
     def warn(self, cause: str, remedy: str = "", origin: Origin | None = None) -> None:
         self.outcome.warnings.append(Problem(cause, remedy, origin=origin))
 
     def draw(self, holding: Position, day: date, quantity: int, verb: str, due: date | None = None) -> None:
         """Refuse unless the personal account can spare the quantity. `due` marks an exchange sale."""
+        offered, code = (0, "") if self._bundle else self._offered.get((holding.key.client, holding.key.asset), (0, ""))
+        if (
+            offered
+            and holding.key.number in CURRENT
+            and any(0 <= one.spare - quantity < offered for one in self.reservations.standings(holding, day))
+        ):
+            cause = f"{holding.key.client} has offered {offered:,} {holding.key.asset} in the early redemption {code}."
+            raise refusal(cause, "Take fewer, or first change or cancel that bid.", "quantity")
         if self.reservations.surely_free(holding, day, quantity):
             return
         worst = None

@@ -125,7 +125,7 @@ def take_from_paper(batch: Batch, progress: Progress, request: Request) -> None:
 def start(batch: Batch, rules: Operation, request: Request, has_happened: bool = False) -> Progress:
     """With `has_happened`, a bank's statement says so, and money that is lacking does not stop it."""
     terms = new_terms(batch, rules, request)
-    if rules.is_cash_only and not (has_happened or rules.arises):
+    if rules.is_cash_only and not (has_happened or rules.arises or rules.name == "penalty"):
         _check_money_is_there(batch, batch.legs.cash(rules.first, terms), request)
     return open_with(batch, terms, request)
 

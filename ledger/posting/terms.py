@@ -72,7 +72,7 @@ def new_terms(batch: Batch, rules: Operation, request: Request) -> Terms:
         if due < request.date:
             raise refusal(f"Settlement on {due} is before {request.date}.", "Check both dates.", "settlement_date")
     elif rules.market:
-        due = settings.settlement_day(request.date)
+        due = settings.settlement_day(request.date, request.isin)
     terms = Terms._make((
         *_named(batch, rules, request), request.date, isin, quantity, client, running_number, "", request.counterparty,
         0, "", activity, nature, "", 0, currency, due, "", 0, 0, "", "",

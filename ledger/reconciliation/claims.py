@@ -65,7 +65,11 @@ def _was_with_it(batch: Batch, event: Event, deal: Progress) -> bool:
         return False
     if batch.directory.security(terms.isin).kind in DEBT_KINDS:
         return (terms.settlement_date or terms.day) <= event.record_date
-    return terms.day < event.ex_date if event.ex_date else batch.settings.settlement_day(terms.day) <= event.record_date
+    return (
+        terms.day < event.ex_date
+        if event.ex_date
+        else batch.settings.settlement_day(terms.day, terms.isin) <= event.record_date
+    )
 
 
 def _goes_on(batch: Batch, deal: Progress) -> bool:

@@ -12,7 +12,7 @@ from ledger.transaction import Transaction
 
 # What only a program reads.
 _INNER = frozenset({"arguments", "checkpoint", "digest", "hash", "step", "witness"})
-_HISTORIES = {"terms": "name and nominal", "groups": "investor group"}
+_HISTORIES = {"groups": "investor group"}
 
 
 class TrailFilter(NamedTuple):
@@ -37,6 +37,12 @@ def differences(before: str, after: str) -> Iterator[tuple[str, str, str]]:
     old, new = (json.loads(text) if text.startswith("{") else {"details": text} for text in (before, after))
     for name in (name for name in old | new if name not in _INNER):
         was, now = old.get(name), new.get(name)
+        if name == "terms" and isinstance(now, list):
+            for field, one, other in zip(
+                ("from", "name", "nominal", "document"), was[-1] if was else [None] * 4, now[-1], strict=True
+            ):
+                yield from [(field, _text(one) * (field != "from"), _text(other))] * (_text(one) != _text(other))
+            continue
         if isinstance(was, list) and isinstance(now, list) and was != now:
             lost, now = [one for one in was if one not in now], [one for one in now if one not in was]
             was = lost or was[-1:] * (name in _HISTORIES)

@@ -14,6 +14,7 @@ from ledger.master_data.clients import clients_on, find_client
 from ledger.master_data.erasing import ERASED, erased
 from ledger.master_data.layouts import all_layouts
 from ledger.master_data.personal_codes import masked
+from ledger.master_data.prices import all_prices
 from ledger.master_data.securities import securities_on
 from ledger.master_data.tickers import all_tickers
 from ledger.model.layout import SEEN
@@ -167,4 +168,11 @@ def layouts(transaction: Transaction) -> Report:
     ]
     return listing(
         "Remembered layouts", "layout kind rules (headings)", rows, "None yet. Import a file with --remember NAME."
+    )
+
+
+def prices(transaction: Transaction, isin: str = "") -> Report:
+    rows = [one._asdict() for one in all_prices(transaction, isin=isin)]
+    return listing(
+        "Closing prices", "date@ isin price$ price_percent$", rows, "There are none. Use `tierbook import prices`."
     )

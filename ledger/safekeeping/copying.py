@@ -31,7 +31,7 @@ def _sound(transaction: Transaction, what: str, on_progress: OnProgress) -> Verd
     return verdict
 
 
-def _fill(source: Transaction, target: Transaction) -> None:
+def fill(source: Transaction, target: Transaction) -> None:
     for table in tables.metadata.sorted_tables:
         rows = source.execute(select(table).order_by(*table.primary_key).execution_options(yield_per=10_000))
         while chunk := list(map(tuple, islice(rows, 10_000))):
@@ -47,7 +47,7 @@ def _copy_to_file(book: Book, path: Path) -> None:
         return
     with book.read() as transaction, SqliteFile(path).transaction(write=True) as connection:
         schema.migrate(connection)
-        _fill(transaction, Transaction(connection, book.user))
+        fill(transaction, Transaction(connection, book.user))
 
 
 def has_work_beyond(one: Transaction, other: Transaction) -> bool:
@@ -157,7 +157,7 @@ def restore(
 
 def copy_into(source: Transaction, database: Database, action: str, origin: str, rights: Rights) -> Verdict:
     with new_database(database, rights) as target:
-        _fill(source, target)
+        fill(source, target)
         verdict = _sound(target, "The copy", quietly)
         trail.record(target, "book", "", action, None, {"from": origin, "hash": verdict.head})
         if target.settings.values.get("moved-to"):

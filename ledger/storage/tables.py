@@ -166,6 +166,15 @@ class TaxRate(SQLModel, table=True):
     percent: str
 
 
+class Price(SQLModel, table=True):
+    """A closing price: money for one security, or if `is_percent` a percentage of its nominal value."""
+
+    isin: str = Field(primary_key=True, foreign_key="security.isin")
+    day: date = Field(primary_key=True, index=True)
+    price: str
+    is_percent: int
+
+
 class Tariff(SQLModel, table=True):
     """The commission from a day on, for one client or, with none, for all others."""
 
@@ -673,7 +682,7 @@ correction, tariff, client_iban = _table(Correction), _table(Tariff), _table(Cli
 bank_account, bank_statement = _table(BankAccount), _table(BankStatement)
 bank_entry, bank_match = _table(BankEntry), _table(BankMatch)
 detail, tax_rate, stock_event, entitlement = _table(Detail), _table(TaxRate), _table(StockEvent), _table(Entitlement)
-witness, held_code = _table(Witness), _table(HeldCode)
+witness, held_code, price = _table(Witness), _table(HeldCode), _table(Price)
 account, day_balance, span = _table(Account), _table(DayBalance), _table(Span)
 
 # Most steps have neither, so the migration makes these two hold only those that do.

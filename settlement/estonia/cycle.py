@@ -46,7 +46,7 @@ _HANDLERS: dict[str, Callable[[Register, Order], None]] = {
     "cancel": answers.cancel, "block": freezes.block, "pledge": freezes.pledge, "consent": freezes.consent,
     "voting-freeze": freezes.voting_freeze, "free": freezes.free, "list-security": funds.list_security,
     "fund-price": funds.fund_price, "contribute": funds.contribute, "redeem": funds.redeem,
-    "circular": subscriptions.circular, "subscribe": subscriptions.subscribe,
+    "circular": subscriptions.circular, "subscribe": subscriptions.subscribe, "allot": subscriptions.allot,
 }  # fmt: skip
 
 

@@ -160,4 +160,5 @@ FORMS = {
     "circular": _form("Announce a subscription", "6.1", "isin first_day last_day reference", "price minimum maximum",
                       REGISTRAR),
     "subscribe": _form("Subscribe for securities", "6.2", "order_reference folio quantity reference"),
+    "allot": _form("Allot a subscription", "6.5", "order_reference", "quantity", REGISTRAR),
 }  # fmt: skip

@@ -1,9 +1,12 @@
-"""Collecting subscription orders into a list (part 6)."""
+"""Collecting subscription orders into a list (part 6), and allotting them."""
+
+from collections.abc import Iterator
 
 from ledger.values import value_in_cents
 from settlement.estonia import cover, schedule
 from settlement.estonia.orders import DONE, Order, against
-from settlement.estonia.register import Register
+from settlement.estonia.register import ISSUE, Allocation, Register
+from settlement.estonia.transfers import free_movement
 
 
 def circular(register: Register, order: Order) -> None:
@@ -40,3 +43,37 @@ def subscribe(register: Register, order: Order) -> None:
         raise against("6.3", cause, "Give fewer.", "quantity")
     value_in_cents(order.whole(), offer.decimal("price"))
     order.concerns, order.reason = (offer.key, folio.number), f"§6.5: on the list of {offer.reference}"
+
+
+def _is_allotted(register: Register, wish: Order) -> bool:
+    return any(
+        one.kind == "allot" and one.status == DONE and one.concerns[0] == wish.key for one in register.orders.values()
+    )
+
+
+def unallotted(register: Register) -> Iterator[tuple[Order, int]]:
+    """The subscriptions that still wait, each with its cost in cents."""
+    for wish in register.orders.values():
+        if wish.kind == "subscribe" and wish.status == DONE and not _is_allotted(register, wish):
+            yield wish, value_in_cents(wish.whole(), register.orders[wish.concerns[0]].decimal("price"))
+
+
+def allot(register: Register, order: Order) -> None:
+    """The issuer's decision on one subscription: all of it, a part, or with no quantity nothing."""
+    wish = register.earlier(order, ("subscribe",))
+    offer, size = register.orders[wish.concerns[0]], order.whole() if order["quantity"] else 0
+    if register.today <= offer.day("last_day"):
+        raise against("6.5", f"{offer.reference} runs until {offer['last_day']}", "Allot it after that.", "date")
+    if wish.status != DONE or _is_allotted(register, wish) or size > wish.whole():
+        cause = f"{wish.reference} does not wait on the list for {size:,}"
+        raise against("6.5", cause, "Allot each subscription once, and no more than it asks.", "quantity")
+    cover.check_can_receive(register.folios[wish.concerns[1]], "order_reference")
+    if size:
+        movement = free_movement(
+            register, order, ISSUE, "6.5", offer["isin"], Allocation(order.key, wish.concerns[1], size)
+        )
+        register.transfers[movement.id].price = offer.decimal("price")
+        movement.quantity, movement.cents = size, value_in_cents(size, offer.decimal("price"))
+        cover.effect(register, movement, "6.5", f"{size:,} of {wish.whole():,} are allotted")
+    order.concerns, order.status = (wish.key, wish.concerns[1]), DONE
+    wish.reason = f"§6.5: {size:,} were allotted"

@@ -29,6 +29,9 @@ class Ties:
     seen: dict[str, int] = field(default_factory=dict)
     # How much of each pledge and each court's freeze is booked.
     frozen: dict[str, int] = field(default_factory=dict)
+    # The cents that are blocked in the book, by account and order; and the stock events that the register has followed.
+    blocked: dict[str, int] = field(default_factory=dict)
+    events: list[int] = field(default_factory=list)
     # How many of the register's events the book has heard of, and in how many statements.
     heard: int = 0
     statements: int = 0

@@ -8,7 +8,7 @@ from ledger.posting.batch import Batch
 from ledger.posting.directory import assigned_code
 from ledger.settings import Settings
 from ledger.transaction import Transaction
-from settlement.forecast import uncovered
+from settlement.local.cover import uncovered
 from settlement.local.state import State
 from settlement.market import FUND, TERMINATED, Account, Market, Movement, Side
 from settlement.vilnius import kinds
@@ -47,7 +47,12 @@ def take_in(transaction: Transaction, state: State, day: date) -> dict[str, Deal
             # A part may have been settled outside, or its price corrected.
             movement.quantity, movement.cents = deal.terms.quantity, deal.terms.cents
     # What the Depository has terminated is not tried again, even if the book has no step to end it with.
-    ended = {number for name, number in state.operations.items() if market.movements[name].status == TERMINATED}
+    ended = {
+        number
+        for name, number in state.operations.items()
+        if market.movements[name].status == TERMINATED
+        or market.movements[name].was_taken_from(transaction.settings.participant)
+    }
     names = {number: name for name, number in state.operations.items() if name in market.open}
     for number, deal in deals.items():
         if number not in names and number not in ended:
@@ -83,6 +88,7 @@ def provide(transaction: Transaction, state: State, deals: Mapping[str, Deal], d
     due, able, owed = [one for one in market.open.values() if one.due <= day], list[Deal](), dict[Account, int]()
     for movement in due:
         failure = state.failures.get(movement.id)
+        movement.is_guaranteed = bool(failure and failure.fund)
         fails = failure is not None and (failure.until is None or day < failure.until)
         for account, change in movement.effects:
             if change < 0 and (account.is_cash if account.participant == us else not fails):

@@ -124,29 +124,15 @@ def announce_receipt(transaction: Transaction, isin: str, quantity: int | None, 
     return name
 
 
-def known_failures(transaction: Transaction) -> dict[int, str]:
-    """The operations whose counterparty has been made to fail. In a real book nobody knows."""
-    if not transaction.settings.has_local_depository:
-        return {}
-    own = state.load(transaction)
-    day = state.next_day(transaction, own)
-    markets = [(own.market, own.operations)]
-    if estonian_day.is_in_use(transaction, own):
-        ties = as_it_opens(transaction).estonia
-        markets.append((ties.register.market, {tie.movement: tie.operation for tie in ties.open}))
-    return {
-        operations[name]: "it has been made to fail" + f" until {failure.until}" * bool(failure.until)
-        for name, failure in own.failures.items()
-        for market, operations in markets
-        if name in market.open and name in operations
-        if failure.until is None or failure.until > max(day, market.open[name].due)
-    }
-
-
 def message(transaction: Transaction, name: str) -> Report:
     own, _ = _this_morning(transaction)
     settings = transaction.settings
-    return messages.report(name, View(own.market, settings.calendar, settings.participant))
+    report = messages.report(name, View(own.market, settings.calendar, settings.participant))
+    if name not in ("outcomes", "history"):
+        return report
+    _, names, rows = messages.REPORTS[name]
+    north = rows(View(_estonian(transaction), settings.calendar, settings.participant))
+    return listing(report.title, names, [*report, *north])
 
 
 def movements(transaction: Transaction) -> Report:

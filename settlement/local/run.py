@@ -14,10 +14,10 @@ from ledger.statements.model import StatementFile
 from ledger.storage.files import placed_when_complete
 from ledger.transaction import OnProgress, Transaction, quietly
 from ledger.values import check_day
-from settlement.forecast import tariff_of
 from settlement.local import intake, state
 from settlement.local.delivery import Delivery, allow_uncovered_sales
 from settlement.local.estonia import day as estonia
+from settlement.local.penalties import tariff_of
 from settlement.local.statements import statements_of
 from settlement.market import SETTLED, TERMINATED
 from settlement.vilnius.cycle import run_day
@@ -58,8 +58,14 @@ def advance(transaction: Transaction, ran: Ran, file_format: str = "mt") -> None
     intake.take_over_cited(transaction, own, day)
     intake.provide(transaction, own, deals, day)
     references = {name: deals[name].progress.terms.reference if name in deals else name for name in market.open}
-    run_day(market, settings.calendar, day, tariff_of(transaction))
-    statuses = {name: market.movements[name].status for name in references}
+    run_day(market, settings.calendar, day, tariff_of(transaction, day))
+    # Once the Guarantee Fund has settled in the firm's place, the firm's own deal is at an end (§92).
+    statuses = {
+        name: TERMINATED
+        if market.movements[name].was_taken_from(settings.participant)
+        else market.movements[name].status
+        for name in references
+    }
     ended = [deal for name, deal in deals.items() if statuses[name] == TERMINATED]
     allow_uncovered_sales(transaction, ended, [deal for name, deal in deals.items() if statuses[name] != SETTLED], day)
     delivery, heard = Delivery(transaction, file_format), len(own.estonia.register.market.events)

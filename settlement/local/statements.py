@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -11,8 +12,9 @@ from ledger.problems import Origin
 from ledger.settings import Settings
 from ledger.statements import model
 from ledger.statements.model import SIMULATED, Line, Message
+from ledger.values import money
 from settlement.local.state import State
-from settlement.market import CASH, SETTLED, TERMINATED, Movement, net
+from settlement.market import CASH, FUND, SETTLED, TERMINATED, Movement, net
 
 _LETTERS = {model.MOVEMENTS: "T", model.PENDING: "P", model.HOLDINGS: "H"}
 
@@ -23,6 +25,7 @@ def line_of(movement: Movement, change: int, reference: str, day: date, status: 
         0, movement.isin, Decimal(abs(change)), min(movement.due, day) if status else day,
         direction=model.RECEIVE if change > 0 else model.DELIVER, references=(reference,), status=status,
         reason=reason * (status == "failing"), free_of_payment=not movement.cents,
+        amount=money(movement.cents) if movement.cents else None, currency=movement.currency * bool(movement.cents),
     )  # fmt: skip
 
 
@@ -31,6 +34,9 @@ def _lines(state: State, movement: Movement, us: str, is_shared: bool, day: date
     number = state.operations.get(movement.id)
     reference = assigned_code(number) if number and (is_shared or not can_carry(movement.id)) else movement.id
     status = {SETTLED: "", TERMINATED: "cancelled"}.get(movement.status, "failing")
+    if movement.was_taken_from(us):
+        side = "seller" if movement.seller.member == FUND else "buyer"
+        movement, status = replace(movement, **{side: movement.displaced}), "cancelled"  # type: ignore[arg-type]
     for account, change in movement.delivery:
         if account.participant == us:
             yield account.name, line_of(movement, change, reference, day, status, movement.defaulter == us)

@@ -29,7 +29,9 @@ def _call_the_fund(
 
     Where they wait for each other, it starts with those who would be short even if everything else settled.
     """
-    called = [one for one in failed if day == calendar.add(one.settlement_date, FUND_DAY[one.default])]
+    called = [
+        one for one in failed if one.is_guaranteed and day == calendar.add(one.settlement_date, FUND_DAY[one.default])
+    ]
     hoped_for = {account for one in failed for account, change in one.effects if change > 0}
     short_anyway = market.short(effect for one in failed for effect in one.effects)
 
@@ -52,6 +54,7 @@ def _call_the_fund(
                 old = market.open[new.id]
                 detail = f"the Guarantee Fund takes the place of {old.defaulter}"
                 market.note(day, old, "guaranteed", "103" if old.default == CASH else "92", detail)
+                old.displaced = old.seller if old.default == SECURITIES else old.buyer
                 old.seller, old.buyer = new.seller, new.buyer
         reasons = {one.id: market.open[one.id].reason for one in chosen if one.id in changed}
         market.execute(day, [market.open[one.id] for one in chosen], "84")

@@ -25,11 +25,14 @@ class Tariff:
     classes: Mapping[str, str] = field(default_factory=dict)
     # For cash, in per cent a year of 360 days.
     overnight_rate: Decimal = Decimal(0)
+    # The day's closing price of one security, by ISIN.
+    prices: Mapping[str, Decimal] = field(default_factory=dict)
 
-    def for_a_day(self, isin: str, cents: int, default: str) -> int:
-        """In cents, rounded half up, on the trade's own value."""
+    def for_a_day(self, isin: str, cents: int, default: str, quantity: int = 0) -> int:
+        """In cents, rounded half up: on the day's closing price, or if there is none on the trade's own value."""
+        value = Fraction(self.prices[isin]) * 100 * quantity if isin in self.prices else cents
         if default == CASH:
             rate = Fraction(self.overnight_rate) / 100 / 360
         else:
             rate = Fraction(self.rates[self.classes.get(isin, OTHER)]) / 10_000
-        return floor(cents * rate + Fraction(1, 2))
+        return floor(value * rate + Fraction(1, 2))

@@ -81,7 +81,7 @@ def test_a_preview_binds_when_the_file_has_changed(firm):
     async def task(clerk):
         await clerk.burst("iclients", ENTER, "more.csv", ENTER)
         path.write_text("client,name,investor_group\nNEW,Second,11\n")
-        await clerk.press("enter")
+        await clerk.burst(ENTER, ENTER)
         assert "has changed since the preview" in clerk.text and "Second" in clerk.text
 
     at_the_desk(firm.path, task)
@@ -93,7 +93,7 @@ def test_an_edit_sends_only_what_was_changed_and_shows_old_and_new(firm):
 
     async def task(clerk):
         await clerk.burst("4d", T, ENTER, "e", "Renamed", ENTER, ENTER, ENTER)
-        assert "Apranga" in clerk.text and "Renamed, 1" in clerk.text
+        assert "Apranga" in clerk.text and "nominal" not in clerk.text
         await clerk.burst(ENTER, "3e")
         firm.ok("clients", "change", "BANK", "--investor-group", "3")
         await clerk.burst("Kitas", *[ENTER] * 4)
@@ -188,3 +188,16 @@ def test_a_crash_ends_with_a_failure_and_a_log(firm, monkeypatch, tmp_path):
     asyncio.run(desk.run_async(headless=True, auto_pilot=press))
     assert (desk.return_code, UNEXPECTED in str(desk.failure)) == (1, True)
     assert "ZeroDivisionError" in next(tmp_path.rglob("failures.log")).read_text()
+
+
+@pytest.mark.parametrize(("client", "quantity"), [("zukas", "5o"), ("as", "5")])
+def test_what_was_typed_after_a_slip_or_a_doubt_is_dropped(firm, client, quantity):
+    async def task(clerk):
+        second = ("r", "T2", ENTER, "simkute", ENTER, "telia", ENTER, "60", ENTER, "1.1", ENTER, ENTER)
+        await clerk.burst(
+            "b", ENTER, "T1", ENTER, client, ENTER, "apr", ENTER, quantity, ENTER, "2", ENTER, ENTER, *second
+        )
+        assert "✗" in clerk.text and "dropped" in clerk.messages
+
+    at_the_desk(firm.path, task)
+    assert deals(firm) == []

@@ -40,7 +40,7 @@ def _branches(rows: Sequence[Row], parent: str, indent: str, folded: frozenset[s
 class AccountsScreen(FilteredScreen):
     FILTERS = ("isin", "client", "activity", "nature")
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("left,right", "fold", "Fold", key_display="←", priority=True),
+        Binding("left", "fold", "Fold", key_display="←", priority=True),
         Binding("B", "balances", "Balances"),
         Binding("T", "trial_balance", "Trial balance", show=False),
     ]

@@ -8,6 +8,7 @@ from typing import Any
 
 from textual.widget import Widget
 
+from auctions.book.schedule import schedule
 from imports import vpjud_browse
 from ledger.queries.report import Page, Report, Row, listing
 from ledger.queries.selection import Selection
@@ -86,6 +87,8 @@ TASKS: dict[str, tuple[str, Callable[[DeskBase], Any]]] = {
     "Client's statement": ("Holdings and movements of a period", _report(client_statement, "client first last")),
     "Holdings": ("Held, reserved, pledged and free", _report(holdings.holdings)),
     "Pledges": ("With owners and pledgees", _report(holdings.pledges)),
+    "Auction schedule": ("With what was distributed", _report(lambda transaction, _: schedule(transaction))),
+    "Closing prices": ("By day", _report(lambda transaction, _: lists.prices(transaction))),
     "Restrictions": ("Pledged, seized and frozen, with who ordered it", _report(holdings.restrictions)),
     "Tax withheld": ("From each client's income", _report(events.tax, "first last client")),
     "Rates of tax": ("By income and class", _report(lambda transaction, _: events.tax_rates(transaction))),

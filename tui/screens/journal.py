@@ -13,4 +13,8 @@ class JournalScreen(FilteredScreen):
     FILTERS = ("first", "last", "isin", "client", "account", "operation", "entry_code", "user")
 
     def body(self) -> Iterable[Widget]:
-        yield PagedTable(lambda transaction: journal(transaction, self.selection), backwards=True, keep=("date",))
+        yield PagedTable(
+            lambda transaction: journal(transaction, self.selection),
+            backwards=True,
+            keep=("date", "credit_client", "debit_client", "debit", "credit", "quantity", "isin"),
+        )

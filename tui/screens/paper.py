@@ -49,20 +49,26 @@ class PaperScreen(DrillDownScreen):
         Binding("n", "book", "Next step", tooltip="Book the statement"),
     ]
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._lines: list[Row] = []
+    @property
+    def _lines(self) -> list[Row]:
+        return self.desk.paper_lines
 
     def body(self) -> Iterable[Widget]:
-        empty = "a adds a line, and n books them all. A statement of holdings needs every security that is held."
+        desk, empty = (
+            self.desk,
+            "a adds a line, and n books them all. A statement of holdings needs every security that is held.",
+        )
         yield PagedTable(
             lambda _: listing(
-                "A statement on paper, not yet booked", "date@ direction isin quantity# reference", self._lines, empty
+                "A statement on paper, not yet booked",
+                "date@ direction isin quantity# reference",
+                desk.paper_lines,
+                empty,
             )
         )
 
     def _keep(self, lines: list[Row]) -> None:
-        self._lines = lines
+        self.desk.paper_lines = lines
         self.action_reload()
 
     def action_add(self) -> None:

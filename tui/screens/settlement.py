@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
-from ledger.queries.report import Report
 from ledger.transaction import Transaction
-from settlement import forecast
+from settlement.forecast import forecast
 from settlement.local import interventions
+from settlement.needs import needs
 from settlement.vilnius.messages import REPORTS
 from tui.dialogs import Picker
 from tui.fields import Field, yes_or_no
@@ -24,10 +24,6 @@ _LOCAL_ONLY = frozenset(
     {"advance", "confirm", "withhold", "change", "postpone", "fail", "receive", "messages", "forecast", "estonia"}
 )
 _FORECAST_KEEPS = ("reference", "date", "outlook", "reason", "deadline")
-
-
-def _forecast(transaction: Transaction) -> Report:
-    return forecast.forecast(transaction, interventions.known_failures(transaction))
 
 
 class SettlementScreen(DrillDownScreen):
@@ -50,8 +46,8 @@ class SettlementScreen(DrillDownScreen):
 
     def body(self) -> Iterable[Widget]:
         if not self._is_local:
-            yield PagedTable(_forecast, keep=_FORECAST_KEEPS, classes="tall")
-            yield PagedTable(forecast.needs, keep=("date",))
+            yield PagedTable(forecast, keep=_FORECAST_KEEPS, classes="tall")
+            yield PagedTable(needs, keep=("date",))
             return
         yield PagedTable(
             interventions.movements,
@@ -112,7 +108,7 @@ class SettlementScreen(DrillDownScreen):
         ask_to_book(self.desk, Form("Have securities sent to us", fields, book, is_receipt=True))
 
     def action_forecast(self) -> None:
-        self.app.push_screen(ReportScreen(_forecast, keep=_FORECAST_KEEPS))
+        self.app.push_screen(ReportScreen(forecast, keep=_FORECAST_KEEPS))
 
     def action_messages(self) -> None:
         def show(name: str | None) -> None:

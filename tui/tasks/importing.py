@@ -36,6 +36,7 @@ _KINDS = {
     "securities": "New securities",
     "clients": "New clients",
     "balances": "Opening balances",
+    "prices": "Closing prices",
     "tariffs": "Commissions",
     "tax-rates": "Rates of tax on dividends and interest",
     "codes": "The Depository's code lists",

@@ -8,6 +8,7 @@ from settlement.estonia.forms import FIELDS, FORMS, PARTICULARS
 from settlement.estonia.orders import order_of
 from settlement.local import run
 from settlement.local.estonia.orders import enter_order
+from settlement.local.penalties import charge_on
 from tui.base import DeskBase
 from tui.dialogs import Picker
 from tui.fields import Field
@@ -54,3 +55,12 @@ def estonian_order(desk: DeskBase, kind: str, known: Mapping[str, object]) -> No
 def choose_estonian_order(desk: DeskBase, known: Mapping[str, object]) -> None:
     picker = Picker("An order to the Estonian register", choices({name: form.title for name, form in FORMS.items()}))
     desk.push_screen(picker, lambda kind: estonian_order(desk, kind, known) if kind else None)
+
+
+def charge_penalty(desk: DeskBase) -> None:
+    def book(transaction: Transaction, run: Run) -> Done:
+        outcome = charge_on(transaction, run.values["trade"], run.values["date"])
+        return Done(outcome.summary("charge", run.dry_run), outcome)
+
+    fields = [Field("trade", required=True, hint="As the report of penalties names it"), field(desk, "date", False)]
+    ask_to_book(desk, Form("Charge a penalty on to the client", fields, book))

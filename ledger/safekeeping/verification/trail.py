@@ -20,6 +20,7 @@ from ledger.master_data import (
     details,
     layouts,
     personal_codes,
+    prices,
     securities,
     tariffs,
     tax_rates,
@@ -51,6 +52,7 @@ def _present_states(transaction: Transaction) -> dict[str, Mapping[str, State]]:
         **{subject: auctions.states(transaction, subject) for subject in auctions.SUBJECTS},
         tickers.SUBJECT: {name: {"isin": isin} for name, isin in tickers.all_tickers(transaction).items()},
         layouts.SUBJECT: {name: layouts.state_of(one) for name, one in layouts.all_layouts(transaction).items()},
+        prices.SUBJECT: prices.states(transaction),
         tariffs.SUBJECT: tariffs.states(transaction),
         bank_accounts.SUBJECT: {iban: {"activity": code} for iban, code in bank_accounts.linked(transaction).items()},
         bank_accounts.OF_CLIENT: {

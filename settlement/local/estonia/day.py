@@ -9,7 +9,7 @@ from settlement.estonia import cycle, schedule
 from settlement.estonia.orders import WAITING
 from settlement.estonia.register import FREE
 from settlement.estonia.schedule import at
-from settlement.forecast import uncovered
+from settlement.local.cover import uncovered
 from settlement.local.delivery import Delivery
 from settlement.local.estonia import intake, others
 from settlement.local.estonia.follower import Follower

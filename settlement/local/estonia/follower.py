@@ -14,7 +14,7 @@ from ledger.problems import Origin, Refusal
 from ledger.statements import model
 from ledger.statements.model import SIMULATED, Line, Message
 from ledger.values import money
-from settlement.estonia import cover
+from settlement.estonia import cover, subscriptions
 from settlement.estonia.freezes import in_transfer
 from settlement.estonia.register import (
     BLOCK,
@@ -149,6 +149,24 @@ class Follower:
                 sides = self._ours(movement) if self._is_inside(movement) else [(allocation, folio)]
                 yield from (Tie(movement.id, one.folio, one.change, operation, one.order) for one, _ in sides)
 
+    def _set_money_aside(self) -> None:
+        """§5.2.2, §6.2: what is paid for fund units or subscribed is blocked until it is spent or comes back."""
+        register, blocked = self._register, self._ties.blocked
+        waiting = [(one.id, transfer.allocations[0].folio, one.cents) for one, transfer in register.open_of(ISSUE)]
+        waiting += ((one.reference, one.concerns[1], cents) for one, cents in subscriptions.unallotted(register))
+        wanted = {f"{folio} {name}": cents for name, folio, cents in waiting if register.folios[folio].place}
+        for key in sorted(wanted.keys() | blocked.keys()):
+            if change := wanted.get(key, 0) - blocked.get(key, 0):
+                (number, _, name), batch = key.partition(" "), Batch(self._transaction)
+                operation, creditor = "cash-block" if change > 0 else "cash-release", f"Estonian order {name}"[:100]
+                request = Request(
+                    register.today, operation, "", "", "", register.folios[number].client, amount=money(abs(change))
+                )
+                request = replace(request, creditor=creditor, document=f"Estonian register, {name}")
+                start(batch, OPERATIONS[operation], request, has_happened=True)
+                self._delivery.count(batch.finish())
+        self._ties.blocked = wanted
+
     def _number(self) -> str:
         return f"{SIMULATED}E{self._ties.statements + 1:07d}"
 
@@ -161,6 +179,9 @@ class Follower:
                 reference = assigned_code(tie.operation)
             movement = self._register.market.movements[tie.movement]
             line = line_of(movement, tie.change, reference, day, status, movement.defaulter == self._us)
+            if progress and line.amount and progress.rest.cents:
+                # A trade may be shared among several clients' orders.
+                line = replace(line, amount=money(progress.rest.cents), currency=progress.terms.currency)
             if not status:
                 # An operation whose settlement was reversed may settle again that day, and that is no repeated line.
                 line = replace(line, depository_reference=self._number())
@@ -200,6 +221,7 @@ class Follower:
         postponed = {one.movement for one in events if one.change == "postponed" and one.paragraph != "3.1.4"}
         ordered = [one for one in (*settled, *market.open.values()) if not ties.is_from_book(one.id)]
         self._cancel()
+        self._set_money_aside()
         for movement in ordered:
             if movement.status == SETTLED and self._is_inside(movement):
                 self._transfer_inside(movement)

@@ -1,12 +1,17 @@
 """From the book to the register: its open operations become transfers, and what was booked by hand is taken as true."""
 
 from collections import Counter
+from dataclasses import replace
 from datetime import date
+from fractions import Fraction
 from itertools import chain, count
+from math import floor
 
 from charts.accounts import PERSONAL, PLEDGED, RESTRICTED
 from ledger.engine.view import Deal, holdings_on, open_deals
+from ledger.entitlements.register import events_where
 from ledger.master_data.clients import find_client
+from ledger.master_data.securities import all_securities
 from ledger.model.progress import Progress
 from ledger.model.records import AccountKey
 from ledger.posting.batch import Batch
@@ -15,7 +20,17 @@ from settlement.estonia import cover
 from settlement.estonia.cycle import business_day
 from settlement.estonia.freezes import in_transfer
 from settlement.estonia.participants import folio_for, place
-from settlement.estonia.register import BLOCK, EXCHANGE_TRADE, FREE, PAYMENT, PLEDGE, Allocation, Folio, Freeze
+from settlement.estonia.register import (
+    BLOCK,
+    EXCHANGE_TRADE,
+    FREE,
+    PAYMENT,
+    PLEDGE,
+    Allocation,
+    Folio,
+    Freeze,
+    Security,
+)
 from settlement.local.estonian_ties import Tie, Ties
 from settlement.market import Movement, Side
 
@@ -84,6 +99,25 @@ def _take_over_holdings(transaction: Transaction, ties: Ties, isins: set[str], d
                 register.market.deposit(register.today, account, part := max(change, -there) if there > 0 else change)
                 change -= part
     ties.seen = held
+
+
+def _follow_events(transaction: Transaction, ties: Ties) -> None:
+    """A pledge or a court's freeze covers what a stock event makes of its securities."""
+    register = ties.register
+    for event, reversed_on, number in events_where(transaction):
+        stands = event.day <= register.today < (reversed_on or date.max)
+        if stands != (number in ties.events):
+            ties.events = sorted(set(ties.events) ^ {number})
+            factor = 1 + event.factors.get(event.isin, Fraction(0))
+            for name, booked in ties.frozen.items():
+                freeze = register.freezes[name]
+                if (
+                    freeze.isin == event.isin
+                    and factor
+                    and (more := floor(booked * (factor if stands else 1 / factor)) - booked) > 0
+                ):
+                    register.freeze(name, replace(freeze, quantity=more))
+                    ties.frozen[name] += more
 
 
 def _take_over_freezes(transaction: Transaction, ties: Ties, isins: set[str], deals: dict[int, Deal]) -> None:
@@ -159,7 +193,11 @@ def take_in(transaction: Transaction, ties: Ties) -> dict[int, Deal]:
         if movement := register.market.open.get(tie.movement):
             cover.end(register, movement, "3.1.7", "the operator has withdrawn it, or settled it outside")
     _take_over_holdings(transaction, ties, isins, deals)
+    _follow_events(transaction, ties)
     _take_over_freezes(transaction, ties, isins, deals)
+    for isin, security in all_securities(transaction).items():
+        if isin in isins and security.kind == "voucher":
+            register.securities.setdefault(isin, Security()).terms["kind"] = "voucher"
     known = {*ties.ended, *(tie.operation for tie in ties.open)}
     for number, deal in deals.items():
         if number not in known and deal.progress.last_day <= register.today:

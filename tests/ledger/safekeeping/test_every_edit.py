@@ -46,6 +46,7 @@ def full(new_firm):
     )
     firm.ok("tariffs", "set", "--percent", "1", "--date", T)
     firm.ok("cash", "link", IBAN)
+    firm.ok("import", "prices", firm.file("prices.csv", f"date,isin,price\n{T},{SHARE},2\n"))
     firm.ok(*bank_files(firm, camt(T, 0, ("500", "ONA"))))
     firm.ok("day", "close", "--date", "2025-02-28")
     deal(firm, "T1", 10, price=2)

@@ -1,7 +1,7 @@
 """Tables for approvals, remarks on breaks, auctions, bids and debt terms, filled from the trail that held them.
 
 Statements also keep their accounts' IDs and their lines' marks, and a book its tickers and layouts.
-Operations gain interest, commission and corrections, and a book its tariffs and its bank's statements.
+Operations gain interest, commission and corrections, and a book its prices, its tariffs and its bank's statements.
 Stock events get a table, filled from their steps' notes.
 Sources and matches get a chain, which starts from what the book has.
 Nothing that a hash covers is touched.
@@ -60,7 +60,7 @@ def upgrade() -> None:
     _fill_events(_create_for_events())
     _add_controls()
     for table in ("debt_terms", "auction", "bid", "ticker", "layout", "layout_rule", "tariff", "bank_account",
-                  "client_iban", "tax_rate", "detail", "held_code"):
+                  "client_iban", "tax_rate", "detail", "held_code", "price"):
         grant_like(connection, table, "client")
     numbered = ("approval", "break_remark", "bank_statement", "bank_entry", "stock_event", "entitlement", "witness")
     for table in (*numbered, "decision", "correction", "bank_match"):
@@ -127,6 +127,12 @@ def _add_controls() -> None:
 
 
 def _add_money() -> None:
+    op.create_table("price",
+        *_columns(sa.String, "isin"), *_columns(sa.Date, "day"), *_columns(sa.String, "price"),
+        *_columns(sa.Integer, "is_percent"),
+        sa.ForeignKeyConstraint(["isin"], ["security.isin"]), sa.PrimaryKeyConstraint("isin", "day"),
+    )
+    op.create_index("ix_price_day", "price", ["day"])
     for table, name, kind, default in (
         ("operation", "price_percent", sa.String, ""), ("operation", "accrued", sa.BigInteger, "0"),
         ("operation", "commission", sa.BigInteger, "0"), ("operation", "to_currency", sa.String, ""),
