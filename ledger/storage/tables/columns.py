@@ -1,0 +1,18 @@
+"""What the tables' definitions share."""
+
+from typing import Any
+
+from sqlalchemy import Column, ForeignKey, Integer
+from sqlmodel import Field
+
+COMPACT = {"sqlite_with_rowid": False}
+
+
+def account_column() -> Column[int]:
+    # A batch writes each account once, with its final balance, so the link is checked at commit.
+    return Column(Integer, ForeignKey("account.id", deferrable=True, initially="DEFERRED"), nullable=False)
+
+
+def added(default: str, **options: Any) -> Any:
+    """A column that the first format lacked, and what its rows have in it."""
+    return Field(sa_column_kwargs={"server_default": default}, **options)
