@@ -1,5 +1,6 @@
 """Booking by hand: one step, a reversal, a correction, a manual correspondence, a short sale, a stock event."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Annotated
@@ -98,6 +99,8 @@ def post(
     rate: Annotated[Decimal | None, decimal_option("--rate", "How much of that for one unit of --currency.")] = None,
     another: Another = False,
     dry_run: DryRun = False,
+    time: Annotated[str, text_option("A trade's time, for its confirmation.")] = "",
+    order_type: Annotated[str, text_option("Such as limit or market.")] = "",
 ) -> None:
     """Book one step of any operation, and print its entries. The options are an operations file's columns."""
     from ledger.actions.operations import book_requests
@@ -110,7 +113,9 @@ def post(
             counterparty_running_number, pledgee, account, amount, currency.upper(), short_reason,
             price_percent, accrued, commission, creditor, to_currency.upper(), rate,
         )  # fmt: skip
-        outcome = book_requests(transaction, [request], alike=ANOTHER * another)
+        outcome = book_requests(
+            transaction, [replace(request, time=time, order_type=order_type)], alike=ANOTHER * another
+        )
         done = effects(transaction, outcome)
     if outcome.steps:
         Destination().show(done.entries)

@@ -99,6 +99,12 @@ def change_client(
     since: Since = None,
     iban: Annotated[str | None, text_option("The accounts that they pay from, with commas between, or none.")] = None,
     tax_class: Annotated[str | None, text_option("The class that the rates of tax name.")] = None,
+    client_type: Annotated[str | None, text_option("person or company.")] = None,
+    address: Annotated[str | None, text_option("On one line.")] = None,
+    country: Annotated[str | None, text_option("Such as LT.")] = None,
+    email: Annotated[str | None, text_option("For the index of their documents.")] = None,
+    language: Annotated[str | None, text_option("Of their documents: lt or en.")] = None,
+    lei: Annotated[str | None, text_option("A company's legal entity identifier.")] = None,
 ) -> None:
     """Change a client. Days before the date keep what they had."""
     from ledger.actions.controls import change_client
@@ -107,7 +113,9 @@ def change_client(
     if name == "":
         say("Warning: a client cannot be without a name, so theirs is kept.")
     changes = _given(name=name, investor_group=investor_group, activity=activity, ownership=ownership)
-    changes |= {} if personal_code is None else {"personal_code": personal_code}
+    texts = {"personal_code": personal_code, "client_type": client_type, "address": address, "country": country}
+    texts |= {"email": email, "language": language, "lei": lei}
+    changes |= {name: text for name, text in texts.items() if text is not None}
     changes |= {} if tax_class is None else {"tax_class": class_name(tax_class)}
     with writing(context) as transaction:
         outcome = change_client(transaction, client, changes, since or transaction.settings.accounting_day, iban)

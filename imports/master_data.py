@@ -52,6 +52,12 @@ CLIENTS = Shape(
         "personal_code": "code",
         "iban": "upper",
         "tax_class": "word",
+        "client_type": "word",
+        "address": "text",
+        "country": "upper",
+        "email": "code",
+        "language": "word",
+        "lei": "upper",
     },
     ("client", "name", "investor_group"),
     "clients",
@@ -61,7 +67,9 @@ TARIFFS = Shape(
     {"client": "code", "since": "date", "percent": "decimal", "minimum": "decimal"}, ("since", "percent"), "tariffs"
 )
 PRICES = Shape(
-    {"date": "date", "isin": "upper", "price": "decimal", "price_percent": "decimal"}, ("date", "isin"), "prices"
+    {"date": "date", "isin": "upper", "price": "decimal", "price_percent": "decimal", "currency": "upper"},
+    ("date", "isin"),
+    "prices",
 )
 TAX_RATES = Shape(
     {"since": "date", "income": "word", "tax_class": "word", "percent": "decimal", "country": "upper"},

@@ -14,7 +14,7 @@ from ledger.problems import Origin, choose_from, refusal
 from ledger.transaction import OnProgress, Transaction
 
 TRADES = Shape(
-    HOLDING | DEAL | {"side": "word", "market": "word"},
+    HOLDING | DEAL | {"side": "word", "market": "word", "time": "text", "order_type": "text"},
     ("date", "reference", "side", "isin", "client", "quantity", "price"),
     "trades",
     {"side": ("buy", "sell"), "market": ("central", "block")},

@@ -41,6 +41,10 @@ _RATE, _ISINS = _matching(r"[0-9]{1,3}(\.[0-9]{1,6})?"), _matching("([A-Z]{2}[A-
 # The settings that a firm may change.
 OPTIONS = {
     "name": Option("", "The firm's name.", _matching(r"\S.*")),
+    "address": Option("", "The firm's address, for its letterhead.", _matching(".{0,150}")),
+    "company-code": Option("", "Its company code.", _matching(".{0,35}")),
+    "contact": Option("", "Its telephone, e-mail or site.", _matching(".{0,150}")),
+    "language": Option("en", "Of the documents of clients who have none: en or lt.", _matching("en|lt")),
     "calendar": Option("target", f"Settlement days: {', '.join(CALENDARS)}.", _matching("|".join(CALENDARS))),
     "closing-days": Option("", "More days without settlement, as YYYY-MM-DD with commas between.", _check_days),
     "working-days": Option("", "Days with settlement despite the calendar, written alike.", _check_days),

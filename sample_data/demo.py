@@ -12,6 +12,7 @@ from platformdirs import user_data_path
 from auctions.book.bids import take_bid
 from auctions.book.records import add_auction
 from auctions.orders import Auction, settlement_day
+from exports.documents.issuing import issue_confirmations, issue_statements
 from exports.vpjud import export_vpjud
 from imports.catalogue import IMPORTERS, import_plainly
 from imports.vpjud_check import check_vpjud
@@ -110,6 +111,9 @@ def _history(transaction: Transaction, folder: Path, on_progress: OnProgress) ->
 
 def _by_hand(transaction: Transaction) -> None:
     """What the firm's clerks did in the desk during the month."""
+    store_setting(transaction, "address", "Gintaro g. 1, Klaipėda (invented)")
+    details = {"language": "lt", "client_type": "person", "address": "Kopų g. 7-2, Neringa", "country": "LT"}
+    change_client(transaction, replace(find_client(transaction, "C-1001"), **details), OPENING)  # type: ignore[arg-type]
     dividend = Event(
         "dividend", "LT0000123911", date(2026, 11, 13), date(2026, 11, 20), "Issuer's notice", gross=Decimal("0.09")
     )
@@ -144,6 +148,9 @@ def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
         _history(transaction, folder, on_progress)
         _by_hand(transaction)
     exported = export_vpjud(book, OPENING, TODAY, folder / "VPJUD.DBF", overwrite=True)
+    issue_confirmations(book, YESTERDAY, folder / "documents")
+    for client in ("C-1001", "C-1002"):
+        issue_statements(book, OPENING, CLOSED, folder / "documents", client)
     with book.read() as transaction:
         sizes = [len(list(report(transaction))) for report in (lists.clients, lists.securities, lists.statements)]
         waiting = "\n".join(
@@ -157,6 +164,6 @@ def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
         f"In the Estonian register it has a Tallinn share, a pledge and a fund subscription.\n"
         f"VPJUD.DBF {check_vpjud(exported.path).summary}\n\n"
         f"Its today is {TODAY}. The day's trades and statements wait in the inbox, and so does this:\n{waiting}\n\n"
-        f"Everything is in {folder}. To open the desk on it:\n  tierbook --book {path}"
+        f"Everything is in {folder}, with a few clients' documents. To open the desk on it:\n  tierbook --book {path}"
     )
     return Demo(path, summary)

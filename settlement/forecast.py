@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import date
 
 from charts.rules import SUSPENDED
-from ledger.engine.view import Deal, available, open_deals
+from ledger.engine.view import Deal, available, known_through, open_deals
 from ledger.posting.batch import Batch
 from ledger.queries.report import Report, Row, listing
 from ledger.queries.selection import Selection
@@ -27,16 +27,19 @@ _COLUMNS = (
 )
 
 
-def _take_over(copy: Transaction, deals: list[Deal]) -> None:
-    """A real book's deals keep their own days. A purchase that is suspended is taken to go on failing."""
+def _take_over(copy: Transaction, deals: list[Deal], known_through: date) -> None:
+    """A real book's deals are run from their own days, and fail for as long as they are known not to have settled."""
     own, calendar = State(), copy.settings.calendar
     own.market.day = calendar.add(min(deal.due for deal in deals), -1)
-    for name, deal in intake.take_in(copy, own, state.next_day(copy, own)).items():
-        if calendar.is_open(deal.due):
-            own.market.open[name].settlement_date = deal.due
+    intake.take_in(copy, own, state.next_day(copy, own))
     names = {number: name for name, number in own.operations.items()}
-    for deal in (one for one in deals if one.progress.state == SUSPENDED and not one.sells):
-        own.failures[names.get(deal.terms.id, deal.terms.reference)] = Failure()
+    for deal in deals:
+        name, is_suspended = names.get(deal.terms.id, deal.terms.reference), deal.progress.state == SUSPENDED
+        last = max(known_through, deal.progress.last_day if is_suspended else date.min)
+        if is_suspended and not deal.sells:
+            own.failures[name] = Failure()
+        elif deal.due <= last and not deal.progress.short:
+            own.failures[name] = Failure(calendar.add(last, 1))
     state.save(copy, own)
 
 
@@ -66,7 +69,10 @@ def _why(
     if failure and transaction.settings.has_local_depository:
         return COUNTERPARTY, "it has been made to fail" + f" until {failure.until}" * bool(failure.until)
     if failure:
-        return COUNTERPARTY, "it has been suspended"
+        return (
+            COUNTERPARTY,
+            "it has been suspended" if deal.progress.state == SUSPENDED else "no statement has settled it",
+        )
     if (
         deal.holding
         and deal.sells
@@ -77,7 +83,7 @@ def _why(
             terms.client,
             f"{terms.client} has {has:,} of {terms.quantity:,}" + f" and awaits {', '.join(awaited)}" * bool(awaited),
         )
-    return terms.client, movement.reason
+    return terms.client, "it has a later step, or its cover comes later"
 
 
 def _outlook(
@@ -110,22 +116,30 @@ def _outlook(
 
 def _note_funding(transaction: Transaction, rows: list[tuple[Deal, Row]]) -> None:
     """The engine has the firm pay for every purchase. In a real book that is for the firm to decide."""
-    left = Counter(
-        {(row["client"], row["currency"]): int(row["total"] * 100) for row in cash(transaction, Selection())}
-    )
+    flows, purses = Counter[tuple[str, str]](), dict[date, dict[tuple[str, str], int]]()
     for deal, row in sorted(rows, key=lambda pair: (pair[1]["date"], not pair[0].sells)):
-        if deal.terms.cents and row["outlook"] == "settles":
-            left[purse := (deal.terms.client, deal.terms.currency)] += deal.terms.cents * (1 if deal.sells else -1)
-            if not deal.sells and left[purse] < 0:
-                row |= {"whose": purse[0], "reason": f"{purse[0]} lacks {money(-left[purse]):,} {purse[1]}"}
-                if not transaction.settings.has_local_depository:
-                    days = LAST_DAY[CASH] if deal.progress.rules.market == "central" else 2
-                    row |= {"outlook": "fails unless funded", "default": CASH}
-                    row |= (
-                        {}
-                        if deal.terms.isin.startswith("EE")
-                        else {"deadline": transaction.settings.calendar.add(row["date"], days)}
-                    )
+        if not deal.terms.cents or row["outlook"] in ("fails", "postponed"):
+            continue
+        if (day := row["date"]) not in purses:
+            found = cash(transaction, Selection(last=day))
+            purses[day] = {
+                (one["client"], one["currency"]): int((one["total"] - one["blocked"]) * 100) for one in found
+            }
+        flows[purse := (deal.terms.client, deal.terms.currency)] += deal.terms.cents * (1 if deal.sells else -1)
+        if not deal.sells and (lacking := -flows[purse] - purses[day].get(purse, 0)) > 0:
+            why = f"{purse[0]} lacks {money(lacking):,} {purse[1]}"
+            if transaction.settings.has_local_depository:
+                row |= {"whose": row["whose"] or purse[0], "reason": "; ".join(filter(None, (row["reason"], why)))}
+                continue
+            days = LAST_DAY[CASH] if deal.progress.rules.market == "central" else 2
+            deadline = None if deal.terms.isin.startswith("EE") else transaction.settings.calendar.add(day, days)
+            row |= {
+                "outlook": "fails unless funded",
+                "default": CASH,
+                "whose": purse[0],
+                "reason": why,
+                "deadline": deadline,
+            }
 
 
 def forecast(transaction: Transaction) -> Report:
@@ -133,7 +147,7 @@ def forecast(transaction: Transaction) -> Report:
     if deals:
         with practice_copy(transaction) as copy:
             if not transaction.settings.has_local_depository:
-                _take_over(copy, deals)
+                _take_over(copy, deals, known_through(transaction))
             own, movements = _run(copy, deals)
     for deal in deals:
         terms = deal.terms

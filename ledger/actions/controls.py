@@ -9,7 +9,7 @@ from ledger.controls import held_back
 from ledger.controls.four_eyes import controlled
 from ledger.controls.reasons import EXPLANATION, IDENTITY, LOOSENING
 from ledger.controls.users import AUDITOR, ROLES, has_second_person, roles, set_role
-from ledger.master_data import bank_accounts, clients, erasing, freezes, personal_codes, setting_changes
+from ledger.master_data import bank_accounts, clients, details, erasing, freezes, personal_codes, setting_changes
 from ledger.outcome import Outcome
 from ledger.problems import refusal
 from ledger.reconciliation.breaks import annotate
@@ -85,7 +85,7 @@ def change_client_held(
         name: (getattr(old, name), value) for name, value in asdict(new).items() if getattr(old, name) != value
     }
     said = [
-        "the personal code" if name == "personal_code" else f"{name} from '{before}' to '{after}'"
+        f"the {name.replace('_', ' ')}" if name in details.PRIVATE else f"{name} from '{before}' to '{after}'"
         for name, (before, after) in differing.items()
     ]
     said += [f"IBAN from '{', '.join(accounts.get(client, []))}' to '{iban}'"] * (found is not None)

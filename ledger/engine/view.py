@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from sqlalchemy import BigInteger, cast, func, select
@@ -100,3 +100,9 @@ def first_day(transaction: Transaction) -> date | None:
 
 def has_entries(transaction: Transaction, isin: str) -> bool:
     return bool(transaction.scalar(select(entry.c.id).where(entry.c.asset == isin).limit(1)))
+
+
+def known_through(transaction: Transaction) -> date:
+    """The last day whose settlements the book must have: it is closed, or a later one has been reported."""
+    stated: date | None = transaction.scalar(select(func.max(statement.c.day)))
+    return max(transaction.settings.closed_through or date.min, stated - timedelta(1) if stated else date.min)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import func, select
 
@@ -75,3 +75,11 @@ def record(
     transaction: Transaction, subject: str, key: str, action: str, before: State | None, after: State | None
 ) -> str:
     return record_all(transaction, [Change(subject, key, action, before, after)])
+
+
+def latest(transaction: Transaction, subject: str, prefix: str) -> dict[str, dict[str, Any]]:
+    """The last state of each key that begins so."""
+    rows = select(trail.c.key, trail.c.after).where(
+        trail.c.subject == subject, trail.c.key.startswith(prefix, autoescape=True)
+    )
+    return {key: json.loads(after) for key, after in transaction.execute(rows.order_by(trail.c.id))}

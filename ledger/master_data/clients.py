@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Select, select
 
 from charts.accounts import OWNERSHIPS
 from ledger.evidence import trail
-from ledger.master_data import details
+from ledger.master_data import details, profiles
 from ledger.master_data.personal_codes import digest, new_salt, salts
 from ledger.outcome import Outcome
 from ledger.problems import Origin, Problem, Refusal, choose_from, counted, refusal, refuse_any
@@ -30,9 +30,17 @@ class Client:
     personal_code: str = ""
     # Which of the firm's tax rates apply.
     tax_class: str = ""
+    # For their documents.
+    client_type: str = ""
+    address: str = ""
+    country: str = ""
+    email: str = ""
+    language: str = ""
+    lei: str = ""
 
 
-_DATED = ("name", "activity", "ownership", "personal_code", "tax_class")
+OPTIONAL = ("tax_class", *profiles.FIELDS)
+_DATED = ("name", "activity", "ownership", "personal_code", *OPTIONAL)
 
 
 def group_on(code: ColumnElement[Any], day: date | ColumnElement[Any]) -> ColumnElement[Any]:
@@ -77,6 +85,7 @@ def _check(new: Client, settings: Settings) -> None:
         check_text(text, field, longest)
     check_text(new.personal_code, "personal_code", 35)
     check_text(new.tax_class, "tax_class", 35)
+    profiles.check({name: getattr(new, name) for name in profiles.FIELDS})
     if new.investor_group not in settings.codes.investor_groups:
         remedy = "Give a number from 1 to 99 that is on the book's list; `tierbook codes` shows it."
         raise refusal(f"{new.investor_group} is not an investor group.", remedy, "investor_group")
@@ -87,6 +96,15 @@ def _check(new: Client, settings: Settings) -> None:
 
 def _doubts(new: Client, origin: Origin | None) -> list[Problem]:
     """Eleven digits are a Lithuanian or an Estonian personal code, unless Latvian. The first two share one check."""
+    if new.client_type == "company" and not profiles.is_company_code(new.personal_code, new.country):
+        return [
+            Problem(
+                f"The company code of {new.client} fails its check.",
+                "Check it against their papers.",
+                "personal_code",
+                origin,
+            )
+        ]
     if len(new.personal_code) != 11 or not new.personal_code.isdecimal():
         return []
     from stdnum.ee import ik
@@ -125,10 +143,10 @@ def _row(new: Client) -> tuple[str, ...]:
 
 
 def add_clients(transaction: Transaction, rows: Iterable[tuple[Client, Origin | None]]) -> Outcome:
-    """Add those who are new, each with personal account 1. One whom the book has only gains a tax class."""
+    """Add those who are new, each with personal account 1. One whom the book has only gains what they lacked."""
     settings, outcome = transaction.settings, Outcome()
     known = {row.client: Client(*row) for row in transaction.execute(clients_on(date.max))}
-    added, classed = dict[str, Client](), list[Client]()
+    added, classed = dict[str, Client](), dict[str, Client]()
     problems: list[Problem] = []
     for given, origin in rows:
         new = replace(given, activity=given.activity or settings.usual_activity)
@@ -145,25 +163,35 @@ def add_clients(transaction: Transaction, rows: Iterable[tuple[Client, Origin | 
             continue
         outcome.already += 1
         old = known.get(new.client, new)
-        if new.tax_class and not old.tax_class:
-            classed.append(new)
-        if replace(old, tax_class=new.tax_class and (old.tax_class or new.tax_class)) != new:
+        filled = replace(old, **{name: getattr(old, name) or getattr(new, name) for name in OPTIONAL})
+        classed |= {new.client: filled} if filled != old else {}
+        unsaid: dict[str, Any] = {name: "" for name in OPTIONAL if not getattr(new, name)}
+        if replace(filled, **unsaid) != new:
             cause = f"{new.client} differs from the book's {known[new.client].name}, who was kept unchanged."
             outcome.warnings.append(Problem(cause, "Use `tierbook clients change` to change them.", origin=origin))
     refuse_any(problems)
     numbered = enumerate(added.values(), transaction.next_id(client_group))
-    transaction.direct.insert(client, [(*_row(new), new.personal_code and new_salt()) for new in added.values()])
+    transaction.direct.insert(
+        client,
+        [
+            (*_row(new), new_salt() if any(getattr(new, name) for name in details.PRIVATE) else "")
+            for new in added.values()
+        ],
+    )
     transaction.direct.insert(client_group, [(at, new.client, date.min, new.investor_group) for at, new in numbered])
     transaction.direct.insert(personal_account, [(code, 1, None, None, "") for code in added])
     after = states(transaction)
     trail.record_all(transaction, (trail.Change("client", code, "add", None, after[code]) for code in added))
-    for new in (*added.values(), *classed):
-        since = date.min if new.client in added else settings.open_day(date.min)
-        if new.tax_class:
-            details.record(transaction, details.CLIENT, new.client, {"tax_class": ("", new.tax_class)}, since)
+    for new in added.values():
+        if given_details := {name: ("", getattr(new, name)) for name in OPTIONAL if getattr(new, name)}:
+            details.record(transaction, details.CLIENT, new.client, given_details, date.min)
+    for new in classed.values():
+        since = settings.open_day(date.min)
+        gained = {name: getattr(new, name) for name in OPTIONAL if not getattr(known[new.client], name)}
+        change_client(transaction, replace(find_client(transaction, new.client, since), **gained), since)
     outcome.added, outcome.other_change = (
         len(added),
-        f"Recorded {counted(len(classed), 'tax class', 'tax classes')}." * bool(classed),
+        f"Recorded more details of {counted(len(classed), 'client')}." * bool(classed),
     )
     return outcome
 
@@ -183,7 +211,7 @@ def change_client(transaction: Transaction, new: Client, since: date) -> list[Pr
         {field: (getattr(old, field), getattr(new, field)) for field in _DATED},
         transaction.settings.open_day(since),
     )
-    if new.personal_code != old.personal_code and not salts(transaction, new.client):
+    if any(getattr(new, name) != getattr(old, name) for name in details.PRIVATE) and not salts(transaction, new.client):
         transaction.execute(client.update().where(client.c.client == new.client).values(salt=new_salt()))
     details.record(transaction, details.CLIENT, new.client, changes, day)
     values = dict(zip(client.columns.keys()[1:-1], _row(find_client(transaction, new.client))[1:], strict=True))

@@ -14,6 +14,8 @@ from ledger.transaction import Transaction
 
 SUBJECT = "detail"
 CLIENT, SECURITY = "client", "security"
+# What the trail knows only by a digest, so that it can be erased.
+PRIVATE = ("personal_code", "address", "email")
 
 
 def value_on(
@@ -40,7 +42,7 @@ def values_on(
 
 
 def states(transaction: Transaction, *wanted: ColumnElement[bool]) -> dict[str, trail.State]:
-    salt = select(client.c.salt).where(client.c.client == detail.c.key, detail.c.field == "personal_code")
+    salt = select(client.c.salt).where(client.c.client == detail.c.key, detail.c.field.in_(PRIVATE))
     query = select(detail, salt.scalar_subquery().label("salt")).where(*wanted)
     rows = transaction.execute(query.order_by(detail.c.subject, detail.c.key, detail.c.id))
     return {

@@ -22,13 +22,18 @@ class Price(NamedTuple):
     date: date
     price: Decimal | None = None
     price_percent: Decimal | None = None
+    # Only to be checked against the security's own.
+    currency: str = ""
 
 
 def all_prices(transaction: Transaction, day: date | None = None, isin: str = "") -> list[Price]:
     wanted = [price.c.day == day] * bool(day) + [price.c.isin == isin] * bool(isin)
     rows = transaction.execute(select(price).where(*wanted).order_by(price.c.day, price.c.isin))
     return [
-        Price(row.isin, row.day, **{"price_percent" if row.is_percent else "price": Decimal(row.price)}) for row in rows
+        Price(row.isin, row.day, None, Decimal(row.price))
+        if row.is_percent
+        else Price(row.isin, row.day, Decimal(row.price))
+        for row in rows
     ]
 
 
@@ -51,12 +56,18 @@ def set_price(transaction: Transaction, new: Price) -> bool:
         find_security(transaction, new.isin, new.date),
         new.price_percent if new.price is None else new.price,
     )
-    if size is None or None not in new[2:]:
+    if size is None or None not in new[2:4]:
         raise refusal("A row needs either a price or a price in percent.", "Give just one.", "price")
     if new.price is None and not (security.kind in DEBT_KINDS and security.nominal):
         raise refusal(
             f"{new.isin} is no debt with a nominal value.", "Give the price of one security.", "price_percent"
         )
+    if new.currency not in ("", security.currency):
+        raise refusal(
+            f"{new.isin} is priced in {security.currency}, not {new.currency}.", "Give it in that.", "currency"
+        )
+    if not size:
+        raise refusal("A price of nothing would value the holdings at zero.", "Leave the row out.", "price")
     check_price(size)
     if (before := next(map(_state, all_prices(transaction, new.date, new.isin)), None)) == _state(new):
         return False
@@ -68,11 +79,12 @@ def set_price(transaction: Transaction, new: Price) -> bool:
     return True
 
 
-def prices_on(transaction: Transaction, day: date) -> dict[str, Decimal]:
-    """Money for one security, of those that have a price of that very day."""
-    return {
-        one.isin: one.price
-        if one.price is not None
-        else (one.price_percent or 0) * (find_security(transaction, one.isin, day).nominal or 0) / Decimal(100)
-        for one in all_prices(transaction, day)
-    }
+def prices_on(transaction: Transaction, day: date) -> dict[tuple[str, str], Decimal]:
+    """Money for one security by ISIN and currency, of those that have a price of that very day."""
+    found = {}
+    for one in all_prices(transaction, day):
+        security = find_security(transaction, one.isin, day)
+        found[one.isin, security.currency] = one.price or (one.price_percent or 0) * (security.nominal or 0) / Decimal(
+            100
+        )
+    return found

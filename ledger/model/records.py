@@ -59,6 +59,9 @@ class Terms(NamedTuple):
     to_currency: str = ""
     # Who has ordered a seizure, or money to be blocked.
     creditor: str = ""
+    # As the trading system gives them, for the confirmation.
+    time: str = ""
+    order_type: str = ""
 
     @property
     def money(self) -> "Money":

@@ -45,3 +45,5 @@ class Request:
     origin: Origin | None = None
     # Set where the document numbers its own lines, as an auction's notice does. Others may use the same numbers.
     numbered_by_document: bool = False
+    time: str = ""
+    order_type: str = ""

@@ -35,5 +35,6 @@ def asked(rules: Operation, step: Step) -> dict[str, bool]:
     fields |= {} if rules.places == {"tender"} else {"nature": "home" in rules.places}
     fields |= {"running_number": False} if rules.needs_client else {}
     fields |= {"counterparty_running_number": False} if rules.needs_counterparty else {}
+    fields |= {"time": False, "order_type": False} if rules.market else {}
     fields |= {"short_reason": False} if rules.market and rules.reserves else {}
     return dict(sorted((fields | {"note": False}).items(), key=lambda item: not item[1]))

@@ -75,8 +75,11 @@ def new_terms(batch: Batch, rules: Operation, request: Request) -> Terms:
         due = settings.settlement_day(request.date, request.isin)
     terms = Terms._make((
         *_named(batch, rules, request), request.date, isin, quantity, client, running_number, "", request.counterparty,
-        0, "", activity, nature, "", 0, currency, due, "", 0, 0, "", "",
+        0, "", activity, nature, "", 0, currency, due, "", 0, 0, "", "", request.time, request.order_type,
     ))  # fmt: skip
+    if request.time or request.order_type:
+        check_text(request.time, "time", 60)
+        check_text(request.order_type, "order_type", 60)
     if (request.to_currency or request.rate is not None) and not rules.exchanges_money:
         field = "to_currency" if request.to_currency else "rate"
         raise refusal(f"{rules.name} exchanges no currencies.", "Leave it empty, or book cash-exchange.", field)

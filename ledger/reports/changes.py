@@ -11,7 +11,7 @@ from ledger.storage.tables import trail
 from ledger.transaction import Transaction
 
 # What only a program reads.
-_INNER = frozenset({"arguments", "checkpoint", "digest", "hash", "step", "witness"})
+_INNER = frozenset({"arguments", "checkpoint", "digest", "hash", "sha256", "step", "witness"})
 _HISTORIES = {"groups": "investor group"}
 
 

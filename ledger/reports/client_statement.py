@@ -20,14 +20,14 @@ from ledger.storage.tables import account
 from ledger.transaction import Transaction
 from ledger.values import money
 
-_OWN_MONEY = frozenset({"free", "reserved", "paying", "blocked"})
+OWN_MONEY = frozenset({"free", "reserved", "paying", "blocked"})
 
 
 def _balances(transaction: Transaction, client: str, day: date) -> Counter[str]:
     """What the client owns, by ISIN or currency."""
     owned = Counter[str]()
     rows = select(account.c.asset, balance_on(day)).where(account.c.client == client)
-    for asset, balance in transaction.execute(rows.where(account.c.number.in_(PERSONAL | _OWN_MONEY))):
+    for asset, balance in transaction.execute(rows.where(account.c.number.in_(PERSONAL | OWN_MONEY))):
         owned[asset] += balance
     return owned
 
@@ -39,7 +39,7 @@ def _lines(transaction: Transaction, client: str, first: date | None, last: date
     moves: dict[str, list[Row]] = {asset: [] for asset in +opening | -opening}
     for row in (*journal(transaction, period), *cash_journal(transaction, period)):
         debited, credited = (
-            row[f"{side}_client"] == client and row[side] in PERSONAL | _OWN_MONEY for side in ("debit", "credit")
+            row[f"{side}_client"] == client and row[side] in PERSONAL | OWN_MONEY for side in ("debit", "credit")
         )
         if debited != credited:
             moves.setdefault(row["isin"], []).append(row | {"change": row["quantity"] * (credited - debited)})

@@ -15,9 +15,11 @@ from ledger.queries.paging import paged
 from ledger.queries.report import Page, Report, Row, columns, listing
 from ledger.queries.selection import Selection
 from ledger.reports.balances import searched
+from ledger.reports.valuation import latest_quotes, valued
 from ledger.statements.archive import step_stands
 from ledger.storage.tables import FOREVER, account, operation, span, step
 from ledger.transaction import Transaction
+from ledger.values import LAST_DAY
 
 _FIGURES = "held# reserved# pledged# seized# free#"
 
@@ -56,9 +58,13 @@ def _holdings(transaction: Transaction, selection: Selection, title: str, names:
         .having((sums["held"] != 0) | (sums["reserved"] != 0))
     )
 
+    quotes = latest_quotes(transaction, day or LAST_DAY)
+    names += " value$ currency price_date (price$)" if quotes else " (value$) (currency) (price_date) (price$)"
+
     def rows(page: Page) -> Iterator[Row]:
         securities = all_securities(transaction, day or date.max)
         for row in paged(transaction, query.where(*searched(page.search)), key, page):
+            row |= valued(row["held"], quotes.get(row["isin"])) | {"currency": securities[row["isin"]].currency}
             free = row["held"] - row["reserved"] - row["pledged"] - row["seized"]
             yield row | {
                 "free": free,

@@ -38,7 +38,10 @@ def clients(transaction: Transaction, day: date | None = None) -> Report:
             for row in found
         )
 
-    names = columns("client name investor_group% activity ownership personal_code (iban) (tax_class) (frozen)")
+    names = columns(
+        "client name investor_group% activity ownership personal_code (iban) (tax_class) (frozen) "
+        "(client_type) (address) (country) (email) (language) (lei)"
+    )
     return Report(as_of("Clients", day), names, rows, "No client matches. Add one, or use `tierbook import clients`.")
 
 

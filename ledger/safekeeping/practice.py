@@ -39,5 +39,6 @@ def practice_copy(transaction: Transaction) -> Iterator[Transaction]:
                         tables.trail.c.subject.in_(("statement", "withdrawal", "general-account"))
                     )
                 )
+                copy.execute(tables.setting.delete().where(tables.setting.c.name == "closed-through"))
                 copy.execute(tables.setting.update().where(tables.setting.c.name == "depository").values(value="local"))
             yield copy

@@ -92,6 +92,7 @@ def mismatch(progress: Progress, step: StepRecord, request: Request) -> Differen
 def are_interchangeable(operations: Sequence[Progress]) -> bool:
     """Whether it changes nobody's securities or money which of them is taken."""
     unlike = {"id": 0, "reference": "", "entry_code": "", "day": None, "settlement_date": None}
+    unlike |= {"time": "", "order_type": ""}
     # The fills of one order share its commission, and which of them bears it is chance.
     unlike |= {"commission": 0} if len({one.terms.reference for one in operations}) == 1 else {}
     return len({(one.remaining, *(one.terms._asdict() | unlike).values()) for one in operations}) <= 1

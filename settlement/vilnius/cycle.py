@@ -74,7 +74,7 @@ def run_day(market: Market, calendar: Calendar, day: date, tariff: Tariff) -> No
         if movement.id in market.open:
             central.close_central(market, calendar, day, movement, movement.id in late)
     market.penalties += (
-        Penalty(day, one.id, name, default, tariff.for_a_day(one.isin, one.cents, default, one.quantity))
+        Penalty(day, one.id, name, default, tariff.for_a_day(one.isin, one.cents, default, one.quantity, one.currency))
         for one in due
         for name, default in conditions.defaulters(one, one.id in late).items()
     )

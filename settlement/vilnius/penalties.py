@@ -25,12 +25,12 @@ class Tariff:
     classes: Mapping[str, str] = field(default_factory=dict)
     # For cash, in per cent a year of 360 days.
     overnight_rate: Decimal = Decimal(0)
-    # The day's closing price of one security, by ISIN.
-    prices: Mapping[str, Decimal] = field(default_factory=dict)
+    # The day's closing price of one security, by ISIN and currency.
+    prices: Mapping[tuple[str, str], Decimal] = field(default_factory=dict)
 
-    def for_a_day(self, isin: str, cents: int, default: str, quantity: int = 0) -> int:
+    def for_a_day(self, isin: str, cents: int, default: str, quantity: int = 0, currency: str = "EUR") -> int:
         """In cents, rounded half up: on the day's closing price, or if there is none on the trade's own value."""
-        value = Fraction(self.prices[isin]) * 100 * quantity if isin in self.prices else cents
+        value = Fraction(self.prices[isin, currency]) * 100 * quantity if (isin, currency) in self.prices else cents
         if default == CASH:
             rate = Fraction(self.overnight_rate) / 100 / 360
         else:

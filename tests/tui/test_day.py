@@ -72,7 +72,7 @@ def test_every_screen_opens_its_first_row(demo, size):
 
 def test_every_report_opens(demo):
     async def task(clerk):
-        for name in list(TASKS)[7:]:
+        for name in list(TASKS)[11:]:
             await clerk.command(name)
             if "client" in getattr(clerk.desk.screen, "rows", ()):
                 await clerk.set("client", "C-1001")

@@ -9,6 +9,7 @@ from random import Random
 
 import holidays
 
+from tests.exports.test_documents import text_of
 from tests.firm import CLIENTS, SECURITIES, SHARE, Firm
 
 TALLINN, OWNERS = "EE3100004466", ("ONA", "BEN", "PAIR")
@@ -73,3 +74,8 @@ def test_the_book_follows_both_markets(tmp_path):
         assert {(row["client"], row["isin"]): int(row["held"]) for row in firm.table("holdings")} == held, day
         assert {row["client"]: Decimal(row["total"]) for row in firm.table("cash", "balances")} == money, day
         day = after(SHARE, day, 1)
+    firm.ok("clients", "statements", "--from", "2025-06-16", "--to", day, "--folder", "out")
+    for client in OWNERS:
+        text = text_of(next((tmp_path / "out").glob(f"*{client}.pdf")))
+        assert all(f"{isin} {held[client, isin]:,} " in text for isin in CLOSED)
+        assert f"EUR no price {money[client]:,.2f}" in text

@@ -16,7 +16,7 @@ from ledger.reports.holdings import holdings
 from ledger.reports.operations import operations
 from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.table import PagedTable
-from tui.tasks import exporting
+from tui.tasks import documents, exporting
 from tui.tasks.master_data import close_account, edit_client, open_account
 
 
@@ -39,7 +39,7 @@ class ClientsScreen(DrillDownScreen):
 
 class ClientScreen(DrillDownScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("p", "statement", "Print", tooltip="Save the client's statement as a page to print"),
+        Binding("p", "statement", "Print", tooltip="A statement or a certificate"),
         Binding("L", "accounts", "List the personal accounts", show=False),
         Binding("plus", "open_account", "Open another personal account", show=False),
         Binding("minus", "close_account", "Close a personal account", show=False),
@@ -62,12 +62,17 @@ class ClientScreen(DrillDownScreen):
             markup=False,
         )
         yield PagedTable(
-            lambda transaction: holdings(transaction, self._selection()), keep=("security",), classes="tall"
+            lambda transaction: holdings(transaction, self._selection()),
+            keep=("security", "held", "free", "value", "price_date"),
+            classes="tall",
         )
         yield PagedTable(lambda transaction: cash(transaction, self._selection()), classes="short")
         yield PagedTable(lambda transaction: operations(transaction, self._selection()), keep=("operation",))
 
     def action_statement(self) -> None:
+        documents.choose_for_client(self.desk, self._code, self._save_page)
+
+    def _save_page(self) -> None:
         selection = self._selection()
         exporting.save(
             self.desk,

@@ -24,7 +24,7 @@ from tui.form import Done, Form, Run
 from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.screens.trail import TrailScreen
 from tui.table import PagedTable
-from tui.tasks import controls, exporting, reconciling
+from tui.tasks import controls, documents, exporting, reconciling
 from tui.tasks.asking import field
 
 Maker = Callable[[Transaction, Selection], Report]
@@ -80,6 +80,10 @@ TASKS: dict[str, tuple[str, Callable[[DeskBase], Any]]] = {
     "Verify the book": ("The hash chain and every invariant, from scratch", reconciling.verify_book),
     "Audit pack": ("All that an auditor needs for a period, in one file", controls.audit_pack),
     "Back up the book": ("A verified copy, while others work", controls.backup),
+    "Trade confirmations": ("One PDF for each client who traded on a day", documents.confirmations),
+    "Statements of account": ("One valued PDF for each client", documents.statements),
+    "Certificate of holdings": ("For a bank, a notary or a bailiff", documents.certificate),
+    "List of holders": ("Of an issue on a record date", documents.holders),
     "Layouts": ("How other systems' files are read", _report(lambda transaction, _: lists.layouts(transaction))),
     "Users": ("And their roles", _report(lambda transaction, _: lists.users(transaction))),
     "Balances": ("Every account that has one", _report(balances.balances)),

@@ -13,6 +13,7 @@ from ledger.reports.holdings import holders
 from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.screens.events import EventsScreen
 from tui.table import PagedTable
+from tui.tasks import documents
 from tui.tasks.events import choose_event
 from tui.tasks.master_data import edit_security
 
@@ -22,6 +23,7 @@ class SecuritiesScreen(DrillDownScreen):
         Binding("a", "add", "Add"),
         Binding("e", "edit", "Edit"),
         Binding("S", "event", "Event", tooltip="Book a stock event"),
+        Binding("p", "holders", "Print", tooltip="The list of holders"),
         Binding("E", "events", "Events", tooltip="The stock events that are booked, and their claims"),
     ]
 
@@ -46,3 +48,6 @@ class SecuritiesScreen(DrillDownScreen):
 
     def action_events(self) -> None:
         self.desk.push_screen(EventsScreen())
+
+    def action_holders(self) -> None:
+        documents.holders(self.desk, self.row["isin"] if self.row else "")

@@ -23,7 +23,7 @@ from tui.form import Done, Form, Run
 from tui.tasks.asking import another_field, ask_to_book, field
 from tui.words import operation_name
 
-_ITS_OWN = ("reference", "short_reason", "note", "document", "date", "settlement_date")
+_ITS_OWN = ("reference", "short_reason", "note", "document", "time", "date", "settlement_date")
 _CARRIED_OVER = ("client", "counterparty", "pledgee", "isin", "quantity", "price", "price_percent", "amount")
 Then = Callable[[], object] | None
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from charts.accounts import OWNERSHIPS, SECURITY_KINDS
 from ledger.actions.controls import change_client
-from ledger.master_data import clients, personal_accounts, securities
+from ledger.master_data import clients, personal_accounts, profiles, securities
 from ledger.master_data.bank_accounts import set_ibans
 from ledger.master_data.tax_rates import class_name
 from ledger.master_data.tickers import set_ticker
@@ -46,6 +46,12 @@ def edit_client(desk: DeskBase, row: Row | None = None) -> None:
         field(desk, "activity", routine=False),
         Field("iban", routine=False, label="IBAN", hint="The accounts that they pay from"),
         Field("tax_class", routine=False, hint="As the rates of tax name it"),
+        Field("client_type", routine=False, label="Type", choices=choices(profiles.TYPES)),
+        Field("address", routine=False),
+        Field("country", routine=False, hint="Such as LT"),
+        Field("email", routine=False, label="E-mail"),
+        Field("language", routine=False, hint="Of their documents", choices=choices(profiles.LANGUAGES)),
+        Field("lei", routine=False, label="LEI"),
     ]
     if row:
         fields = [*_filled(details, row), replace(field(desk, "date", False), label="From")]

@@ -5,7 +5,6 @@ Records are the legal history, and the database refuses to change them. Derived 
 """
 
 from datetime import date
-from typing import Any
 
 from sqlalchemy import Index, Table
 from sqlmodel import SQLModel

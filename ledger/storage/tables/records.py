@@ -71,6 +71,8 @@ class Operation(SQLModel, table=True):
     commission: int = added("0", sa_type=BigInteger)
     to_currency: str = added("")
     creditor: str = added("")
+    time: str = added("")
+    order_type: str = added("")
 
 
 class Step(SQLModel, table=True):

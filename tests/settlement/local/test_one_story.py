@@ -93,6 +93,9 @@ def test_penalties_take_each_days_closing_price_and_are_charged_on_once(local):
 def test_a_price_is_either_money_or_a_debts_percentage(local):
     rows = f"date,isin,price,price_percent\n{S},{BOND},,98.5\n"
     assert "no debt" in local.refused("import", "prices", local.file("bad.csv", f"{rows}{S},{SHARE},,50\n"))
+    assert "priced in EUR" in local.refused(
+        "import", "prices", local.file("usd.csv", f"date,isin,price,currency\n{S},{SHARE},5,USD\n")
+    )
     local.ok("import", "prices", local.file("prices.csv", rows))
     assert [(row["price"], row["price_percent"]) for row in local.table("securities", "prices")] == [("", "98.5")]
 
@@ -209,3 +212,17 @@ def test_an_offer_is_reserved_and_a_short_client_does_not_block_the_others(firm)
     (row,) = firm.table("auction", "schedule")
     names = ("in_schedule_by", "in_calendar_by", "redemption_date", "terminated", "distributed")
     assert [row[name] for name in names] == ["2025-03-03", "2025-03-14", "", "10000", "10000"]
+
+
+def test_a_real_books_forecast_does_not_forget_when_days_are_closed(firm):
+    firm.hold("ONA", 100)
+    firm.post("cash-deposit", date=T, client="WED", amount=100)
+    firm.post("cash-block", date=T, client="WED", amount=100, creditor="Bailiff")
+    trade(firm, "central-sell", "SHORT", 1000, "BEN", price=10, short_reason="Made")
+    trade(firm, "central-sell", "LATE", 10)
+    trade(firm, "block-sell", "ENDED", 10)
+    trade(firm, "central-buy", "POOR", 1, "WED")
+    firm.ok("day", "close", "--date", "2025-03-10")
+    rows = {row["reference"]: row for row in firm.table("settle", "forecast")}
+    assert [row["outlook"] for row in rows.values()] == ["fails", "late, 2025-03-11", "fails", "fails unless funded"]
+    assert (rows["SHORT"]["penalty"], rows["LATE"]["reason"]) == ("5.50", "no statement has settled it")

@@ -136,7 +136,8 @@ def _add_money() -> None:
     for table, name, kind, default in (
         ("operation", "price_percent", sa.String, ""), ("operation", "accrued", sa.BigInteger, "0"),
         ("operation", "commission", sa.BigInteger, "0"), ("operation", "to_currency", sa.String, ""),
-        ("operation", "creditor", sa.String, ""),
+        ("operation", "creditor", sa.String, ""), ("operation", "time", sa.String, ""),
+        ("operation", "order_type", sa.String, ""),
         ("span", "quantity", sa.BigInteger, "0"), ("debt_terms", "day_count", sa.String, "ACT/ACT"),
     ):
         op.add_column(table, sa.Column(name, kind, nullable=False, server_default=default))
