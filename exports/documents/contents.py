@@ -1,5 +1,6 @@
 """What each document says."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -12,6 +13,8 @@ from ledger.master_data.clients import Client, find_client
 from ledger.master_data.freezes import frozen_on
 from ledger.master_data.securities import all_securities, find_security
 from ledger.model.progress import Progress
+from ledger.posting.directory import Directory
+from ledger.problems import refusal
 from ledger.queries.report import Row
 from ledger.queries.selection import Selection
 from ledger.reports import owed
@@ -19,7 +22,7 @@ from ledger.reports.cash import cash
 from ledger.reports.holdings import holdings
 from ledger.reports.operations import operations
 from ledger.transaction import Transaction
-from ledger.values import money
+from ledger.values import check_text, money
 
 _BASIS = "Figures are by settlement date."
 _VALUES = "Values are at the latest price, without accrued interest."
@@ -35,6 +38,9 @@ class Writer:
 
     def __init__(self, transaction: Transaction, day: date) -> None:
         self.transaction, self.day, self.settings = transaction, day, transaction.settings
+        if day > self.settings.today:
+            raise refusal(f"{day} has not come yet.", "A document can only say what has been.", "date")
+        self.directory = Directory(transaction)
         self.securities, self.frozen = all_securities(transaction, day), frozen_on(transaction, day)
 
     def wording(self, owner: Client | None = None) -> Wording:
@@ -94,7 +100,7 @@ def _movements(
         cells = [["", say("Opening balance"), "", "", say.number(size(balance))]]
         for one in (one for one in changes if one.asset == asset):
             balance += one.size
-            what = say.operation(one.operation) + f", {say('reversal')}" * one.is_reversal
+            what = say.operation(one.operation) + f", {say(one.mark)}" * bool(one.mark)
             cells.append(
                 [say.day(one.day), what, one.reference, *(say.number(size(each)) for each in (one.size, balance))]
             )
@@ -162,9 +168,13 @@ def confirmation(writer: Writer, owner: Client, deals: Sequence[Progress]) -> Do
     for deal in deals:
         terms, sells = deal.terms, "sell" in deal.terms.name
         # One that a stock event has replaced goes on.
-        is_ended = deal.state in ENDINGS and not (deal.latest.bundle or deal.parts)
+        goes_on = any(
+            one.steps[0].bundle == (deal.latest.bundle or 0) for one in writer.directory.named(terms.reference)
+        )
+        ended = deal.remaining * (deal.state in ENDINGS and not goes_on)
+        lost = (deal.rest.cents + deal.rest.commission * (-1 if sells else 1)) * bool(ended)
         total = terms.cents + terms.commission * (-1 if sells else 1)
-        sums.setdefault(terms.currency, Counter())[sells] += total * (not is_ended)
+        sums.setdefault(terms.currency, Counter())[sells] += total - lost
         price = (
             f"{say.number(Decimal(terms.price_percent))}%"
             if terms.price_percent
@@ -174,7 +184,7 @@ def confirmation(writer: Writer, owner: Client, deals: Sequence[Progress]) -> Do
             f"{say(name)}: {value or say('not recorded')}"
             for name, value in (("time", terms.time), ("order", terms.order_type))
         )
-        side = say.operation(terms.name) + f", {say('cancelled')}" * is_ended
+        side = say.operation(terms.name) + f", {say('cancelled')} {say.number(ended)}," * bool(ended)
         figures = [
             say.number(money(cents)) if terms.cents or cents else ""
             for cents in (terms.accrued, terms.cents, terms.commission, total)
@@ -201,6 +211,7 @@ def confirmation(writer: Writer, owner: Client, deals: Sequence[Progress]) -> Do
 def certificate(transaction: Transaction, client: str, day: date, recipient: str = "") -> Document:
     writer, owner = Writer(transaction, day), find_client(transaction, client, day)
     say, held = writer.wording(owner), list(holdings(transaction, Selection(last=day, client=client)))
+    check_text(recipient, "recipient", 200)
     facts = [("Code", owner.personal_code), ("At the end of", say.day(day)), ("For", recipient)]
     notes = (writer.frozen_note(owner), _BASIS, _VALUES, f"\n\n{say('Signature')}: {'_' * 45}")
     return writer.document("Certificate of holdings", owner, facts, [writer.holdings(say, held)], *notes)
@@ -216,7 +227,7 @@ def list_of_holders(transaction: Transaction, isin: str, day: date) -> Document:
             ", ".join(filter(None, (row["address"], row["country"]))),
             *(say.number(row[name]) for name in ("held", "percent")),
             *(say.number(row[name] or None) for name in ("pledged", "seized")),
-            row["restrictions"],
+            re.sub("(?:^|(?<=; ))(pledged|seized|frozen)", lambda found: say(found[0]), row["restrictions"]),
         ]
         for row in rows
     ]

@@ -73,6 +73,10 @@ _LITHUANIAN = {
     "Currency exchange": "Valiutos keitimas",
     "Other": "Kita",
     "reversal": "atšaukimas",
+    "correction": "taisymas",
+    "pledged": "įkeista",
+    "seized": "areštuota",
+    "frozen": "įšaldyta",
     "cancelled": "nutraukta",
     "time": "laikas",
     "order": "pavedimas",
@@ -121,6 +125,8 @@ class Wording:
         )
 
     def number(self, size: int | Decimal | None) -> str:
+        if isinstance(size, Decimal) and int(size.as_tuple().exponent) > -2:
+            size = round(size, 2)
         text = "" if size is None else format(size, "," if isinstance(size, int) else ",f")
         return text.replace(",", "\xa0").replace(".", ",") if self._is_lithuanian else text
 

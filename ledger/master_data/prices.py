@@ -22,7 +22,7 @@ class Price(NamedTuple):
     date: date
     price: Decimal | None = None
     price_percent: Decimal | None = None
-    # Only to be checked against the security's own.
+    # Empty is the security's own.
     currency: str = ""
 
 
@@ -30,18 +30,17 @@ def all_prices(transaction: Transaction, day: date | None = None, isin: str = ""
     wanted = [price.c.day == day] * bool(day) + [price.c.isin == isin] * bool(isin)
     rows = transaction.execute(select(price).where(*wanted).order_by(price.c.day, price.c.isin))
     return [
-        Price(row.isin, row.day, None, Decimal(row.price))
+        Price(row.isin, row.day, None, Decimal(row.price), row.currency)
         if row.is_percent
-        else Price(row.isin, row.day, Decimal(row.price))
+        else Price(row.isin, row.day, Decimal(row.price), None, row.currency)
         for row in rows
     ]
 
 
 def _state(one: Price) -> trail.State:
     return {
-        name: plain(size)
-        for name, size in (("price", one.price), ("price_percent", one.price_percent))
-        if size is not None
+        "price" if one.price else "price_percent": plain(one.price or one.price_percent or Decimal(0)),
+        "currency": one.currency,
     }
 
 
@@ -69,11 +68,14 @@ def set_price(transaction: Transaction, new: Price) -> bool:
     if not size:
         raise refusal("A price of nothing would value the holdings at zero.", "Leave the row out.", "price")
     check_price(size)
+    new = new._replace(currency=security.currency)
     if (before := next(map(_state, all_prices(transaction, new.date, new.isin)), None)) == _state(new):
         return False
     transaction.execute(price.delete().where(price.c.isin == new.isin, price.c.day == new.date))
     transaction.execute(
-        price.insert().values(isin=new.isin, day=new.date, price=plain(size), is_percent=int(new.price is None))
+        price.insert().values(
+            isin=new.isin, day=new.date, price=plain(size), is_percent=int(new.price is None), currency=new.currency
+        )
     )
     trail.record(transaction, SUBJECT, f"{new.isin} {new.date}", "set", before, _state(new))
     return True
@@ -84,7 +86,5 @@ def prices_on(transaction: Transaction, day: date) -> dict[tuple[str, str], Deci
     found = {}
     for one in all_prices(transaction, day):
         security = find_security(transaction, one.isin, day)
-        found[one.isin, security.currency] = one.price or (one.price_percent or 0) * (security.nominal or 0) / Decimal(
-            100
-        )
+        found[one.isin, one.currency] = one.price or (one.price_percent or 0) * (security.nominal or 0) / Decimal(100)
     return found

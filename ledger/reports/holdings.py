@@ -106,24 +106,37 @@ def pledges(transaction: Transaction, selection: Selection) -> Report:
     return Report(as_of("Pledges", selection.last), columns(names), rows, "Nothing is pledged.")
 
 
+def _in_force(latest_first: list[tuple[str, int]], seized: int) -> str:
+    """A release names no order, so those that stand are taken to be the latest that cover what is seized."""
+    names = []
+    for name, quantity in latest_first:
+        names += [name] * (seized > 0)
+        seized -= quantity
+    return ", ".join(dict.fromkeys(reversed(names)))
+
+
 def restrictions(transaction: Transaction, selection: Selection) -> Report:
     """What is pledged, seized or frozen, and for whom."""
     check_selection(transaction, selection)
     day, balance = selection.last or date.max, balance_on(selection.last)
-    seizures = select(*operation.c["client", "isin", "creditor"], step.c.document).join(step)
-    orders: dict[tuple[str, str], dict[str, None]] = {}
+    seizures = (
+        select(*operation.c["client", "isin", "creditor", "quantity"], step.c.document)
+        .join(step)
+        .order_by(step.c.id.desc())
+    )
+    orders: dict[tuple[str, str], list[tuple[str, int]]] = {}
     for row in transaction.execute(
         seizures.where(
             operation.c.name == "seize", operation.c.day <= day, step.c.reverses.is_(None), step_stands(step.c.id)
         )
     ):
-        orders.setdefault((row.client, row.isin), {})[row.creditor or row.document] = None
+        orders.setdefault((row.client, row.isin), []).append((row.creditor or row.document, row.quantity))
     own = securities_accounts(Selection(isin=selection.isin, client=selection.client, account="1"))
     query = select(account, balance.label("quantity"), name_on(account.c.client, selection.last).label("client_name"))
     rows: list[Row] = [
         row._asdict()
         | {"kind": "seized" if row.number == "122" else "pledged", "isin": row.asset, "account": row.number}
-        | {"ordered_by": ", ".join(orders.get((row.client, row.asset), ())) * (row.number == "122")}
+        | {"ordered_by": _in_force(orders.get((row.client, row.asset), []), row.quantity) * (row.number == "122")}
         for row in transaction.execute(
             query.where(*own, account.c.number.in_(RESTRICTED), balance != 0).order_by(account.c.client, account.c.id)
         )

@@ -12,6 +12,7 @@ from charts.accounts import PERSONAL
 from charts.correspondence import OPERATIONS
 from ledger.master_data.clients import Client, clients_on
 from ledger.model.progress import Progress
+from ledger.model.records import CORRECT
 from ledger.posting.directory import Directory
 from ledger.queries.conditions import balance_on, check_selection
 from ledger.queries.report import Report, Row, listing
@@ -38,7 +39,8 @@ class Change(NamedTuple):
     size: int
     operation: str
     reference: str
-    is_reversal: bool
+    # `reversal`, `correction` or nothing.
+    mark: str
 
 
 def by_client(rows: Iterable[Row]) -> dict[str, list[Row]]:
@@ -70,11 +72,21 @@ def changes_of_ownership(transaction: Transaction, first: date, last: date) -> d
                 *table.c["day", "step_id", "asset", "quantity"],
                 *operation.c["name", "reference"],
                 step.c.reverses,
+                step.c.name.label("step"),
             )
             query = query.select_from(table.join(account, account.c.id == side).join(step).join(operation))
             for row in transaction.execute(query.where(table.c.day.between(first, last), account.c.number.in_(_OWNED))):
                 sums[
-                    row.client, Change(row.day, row.step_id, row.asset, 0, row.name, row.reference, bool(row.reverses))
+                    row.client,
+                    Change(
+                        row.day,
+                        row.step_id,
+                        row.asset,
+                        0,
+                        row.name,
+                        row.reference,
+                        "reversal" if row.reverses else "correction" * (row.step == CORRECT),
+                    ),
                 ] += sign * row.quantity
     found = defaultdict[str, list[Change]](list)
     for (client, change), size in sorted(sums.items()):
@@ -102,7 +114,10 @@ def list_of_holders(transaction: Transaction, isin: str, day: date) -> Report:
     for row in own:
         owner = owners[row["client"]]
         said = (
-            f"{one['kind']}: {(one['pledgee'] and owners[one['pledgee']].name) or one['ordered_by']}"
+            # Why the firm froze an account is no business of the issuer's.
+            one["kind"]
+            if one["kind"] == "frozen"
+            else f"{one['kind']}: {one['ordered_by'] or owners[one['pledgee']].name}"
             for one in limits.get(owner.client, ())
         )
         new = {

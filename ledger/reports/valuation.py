@@ -1,7 +1,9 @@
 """What holdings are worth at the latest price up to a day."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
+from fractions import Fraction
+from math import floor
 from typing import NamedTuple
 
 from sqlalchemy import func, select
@@ -11,7 +13,7 @@ from ledger.master_data.securities import all_securities
 from ledger.queries.report import Row
 from ledger.storage.tables import price, stock_event
 from ledger.transaction import Transaction
-from ledger.values import money, value_in_cents
+from ledger.values import money
 
 NO_PRICE = "no price"
 
@@ -23,7 +25,7 @@ class Quote(NamedTuple):
 
 
 def latest_quotes(transaction: Transaction, day: date) -> dict[str, Quote]:
-    """A price from before a split or a bonus issue is not that of the securities that are now held."""
+    """Around a split or a bonus issue, a price counts only if it is of the same securities as the holdings."""
     latest = (
         select(price.c.isin, func.max(price.c.day).label("day"))
         .where(price.c.day <= day)
@@ -34,19 +36,28 @@ def latest_quotes(transaction: Transaction, day: date) -> dict[str, Quote]:
         select(price).join(latest, (latest.c.isin == price.c.isin) & (latest.c.day == price.c.day))
     ).all()
     securities, found = all_securities(transaction, day) if rows else {}, dict[str, Quote]()
-    for row in rows:
+    for row in (row for row in rows if row.currency == securities[row.isin].currency):
         if not row.is_percent:
             found[row.isin] = Quote(row.day, Decimal(row.price))
         elif nominal := securities[row.isin].nominal:
             found[row.isin] = Quote(row.day, Decimal(row.price) * nominal / 100)
-    for event, reversed_on, _ in events_where(transaction, stock_event.c.day <= day) if found else ():
-        is_outdated = event.isin in found and found[event.isin].day < (event.ex_date or event.record_date)
-        if is_outdated and event.isin in event.factors and day < (reversed_on or date.max):
-            del found[event.isin]
+    for event, reversed_on, _ in events_where(transaction, stock_event.c.isin.in_(found)):
+        if (
+            event.isin in found
+            and event.isin in event.factors
+            and (reversed_on is None or event.day <= day < reversed_on)
+        ):
+            is_new_price = found[event.isin].day >= (event.ex_date or event.record_date + timedelta(1))
+            if is_new_price != (day >= event.day):
+                del found[event.isin]
     return found
 
 
 def valued(quantity: int, quote: Quote | None) -> Row:
     if quote is None:
         return {"price": None, "price_date": NO_PRICE, "value": None}
-    return {"price": quote.price, "price_date": quote.day, "value": money(value_in_cents(quantity, quote.price))}
+    return {
+        "price": quote.price,
+        "price_date": quote.day,
+        "value": money(floor(Fraction(quote.price) * quantity * 100 + Fraction(1, 2))),
+    }

@@ -91,7 +91,7 @@ def test_a_correction_gives_a_new_confirmation_that_names_the_old(firm):
         "central market",
         "10:15:07",
         "limit",
-        "100 2.9 0.00 290.00 3.00 293.00 EUR 5 Mar 2025",
+        "100 2.90 0.00 290.00 3.00 293.00 EUR 5 Mar 2025",
     ):
         assert words in first["text"]
     assert issued(firm, *DAY)["ONA"] == first | {"status": "issued before"}
@@ -146,3 +146,33 @@ def test_the_desk_prints_a_certificate(valued):
     at_the_desk(valued.path, task)
     assert "For Notary" in text_of("certificate.pdf")
     assert f"Apranga {SHARE} 1,500" in text_of("certificate.pdf")
+
+
+def test_a_price_counts_only_for_the_securities_and_the_currency_that_it_is_of(valued):
+    def value(day):
+        return valued.table("holdings", "--client", "BEN", "--as-of", day)[0]["value"]
+
+    valued.ok("import", "prices", valued.file("ex.csv", f"date,isin,price\n2025-03-07,{SHARE},1.5\n"))
+    days = ("--record-date", "2025-03-10", "--ex-date", "2025-03-07", "--date", "2025-03-11")
+    valued.ok("event", "split", SHARE, *days, "--ratio", "2:1", "--document", "ST")
+    assert [value(day) for day in ("2025-03-06", "2025-03-10", "2025-03-11")] == ["1455.00", "", "1500.00"]
+    valued.ok("securities", "change", SHARE, "--currency", "USD", "--date", "2025-03-12")
+    assert value("2025-03-12") == ""
+
+
+def test_a_list_of_holders_has_no_lifted_seizure_and_no_reason_for_a_freeze(firm):
+    firm.hold("ONA", 100)
+    for name, more in (("seize", {"creditor": "Old"}), ("seize-release", {}), ("seize", {"creditor": "New"})):
+        firm.post(name, date=T, client="ONA", isin=SHARE, quantity=30, **more)
+    firm.ok("clients", "freeze", "ONA", "--reason", "Suspected", "--date", T)
+    firm.ok("securities", "holders", SHARE, "--record-date", S, "--output", "list.pdf")
+    assert ("seized: New; frozen" in text_of("list.pdf"), "Suspected" in text_of("list.pdf")) == (True, False)
+    assert "not come yet" in firm.refused("clients", "certificate", "ONA", "--date", "2099-01-01", "--output", "c.pdf")
+
+
+def test_a_confirmation_asks_nothing_for_a_rest_that_was_terminated(firm):
+    deal(firm, "T1", 100, price=10)
+    for step, more in (("prepare", {}), ("settle", {"quantity": 40}), ("suspend", {}), ("terminate", {})):
+        firm.post("central-buy", step, reference="T1", date=S, document="ST", **more)
+    text = issued(firm, *DAY)["ONA"]["text"]
+    assert ("EUR 400.00 0.00" in text, "cancelled 60" in text) == (True, True)

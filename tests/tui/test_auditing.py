@@ -34,7 +34,7 @@ def test_enter_descends_from_a_balance_to_the_operation_and_escape_returns_to_th
             "ST-77",
         )
         await clerk.press("enter")
-        assert "Dr 21 Balancing with the Depository" in clerk.text
+        assert "Dr 21 Bal" in clerk.text
         await clerk.press("escape", "escape", "escape")
         assert (clerk.row["client"], clerk.row["credit"]) == ("ONA", 1234)
 

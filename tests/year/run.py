@@ -11,6 +11,7 @@ import time_machine
 from tests.year.audit import audit
 from tests.year.clerk import Clerk
 from tests.year.dice import Dice
+from tests.year.documents import check_statements
 from tests.year.happenings import lived
 from tests.year.mail import arrivals
 from tests.year.oracle import Oracle
@@ -78,3 +79,4 @@ def _live(world, clerk, clock):
         if day != max(post) and world.dice.fires(f"close-{number}", habit):
             clerk.close(day)
     audit(world, clerk, oracle.uncertain_until)
+    check_statements(clerk.terminal, world.opening, max(post))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 from cli import main
+from ledger.problems import UNEXPECTED
 
 CLERK, SUPERVISOR = "klara", "vera"
 
@@ -49,6 +50,8 @@ class Terminal:
         if code or not quietly:
             said = (one for one in err.getvalue().splitlines() if not one.startswith(("Open: ", "Nothing was booked.")))
             self.record.append("\n    ".join([line, *said]))
+        if UNEXPECTED in err.getvalue():
+            raise Failure("a traceback", err.getvalue())
         if code not in (0, 1):
             raise Failure("a wrong call", err.getvalue())
         return Result(bool(code), out.getvalue(), err.getvalue())

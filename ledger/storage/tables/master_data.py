@@ -151,6 +151,7 @@ class Price(SQLModel, table=True):
     day: date = Field(primary_key=True, index=True)
     price: str
     is_percent: int
+    currency: str
 
 
 class Tariff(SQLModel, table=True):

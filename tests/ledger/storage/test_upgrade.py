@@ -155,11 +155,11 @@ def test_an_upgrade_says_where_the_old_book_is_once(office, tmp_path):
 
 
 def test_a_restore_leaves_the_older_book_that_it_displaces_as_it_was(office, tmp_path, monkeypatch):
-    before = office.path.read_bytes()
+    (tmp_path / "same.db").write_bytes(before := office.path.read_bytes())
     monkeypatch.setattr(sqlite, "system_login", lambda: "klara")
     assert "takes a supervisor" in office.refused("restore", FIRST_FORMAT, "--overwrite")
     monkeypatch.setattr(sqlite, "system_login", lambda: "vera")
-    office.ok("restore", FIRST_FORMAT, "--overwrite")
+    office.ok("restore", "same.db", "--overwrite")
     # SQLite counts its own changes in the first hundred bytes.
     assert [path.read_bytes()[100:] for path in tmp_path.glob("book.db.*")] == [before[100:]]
 

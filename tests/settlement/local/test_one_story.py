@@ -222,7 +222,7 @@ def test_a_real_books_forecast_does_not_forget_when_days_are_closed(firm):
     trade(firm, "central-sell", "LATE", 10)
     trade(firm, "block-sell", "ENDED", 10)
     trade(firm, "central-buy", "POOR", 1, "WED")
-    firm.ok("day", "close", "--date", "2025-03-10")
+    firm.ok("day", "close", "--date", "2025-03-07")
     rows = {row["reference"]: row for row in firm.table("settle", "forecast")}
-    assert [row["outlook"] for row in rows.values()] == ["fails", "late, 2025-03-11", "fails", "fails unless funded"]
+    assert [row["outlook"] for row in rows.values()] == ["fails", "late, 2025-03-10", "fails", "fails unless funded"]
     assert (rows["SHORT"]["penalty"], rows["LATE"]["reason"]) == ("5.50", "no statement has settled it")

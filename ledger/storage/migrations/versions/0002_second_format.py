@@ -129,7 +129,7 @@ def _add_controls() -> None:
 def _add_money() -> None:
     op.create_table("price",
         *_columns(sa.String, "isin"), *_columns(sa.Date, "day"), *_columns(sa.String, "price"),
-        *_columns(sa.Integer, "is_percent"),
+        *_columns(sa.Integer, "is_percent"), *_columns(sa.String, "currency"),
         sa.ForeignKeyConstraint(["isin"], ["security.isin"]), sa.PrimaryKeyConstraint("isin", "day"),
     )
     op.create_index("ix_price_day", "price", ["day"])
