@@ -66,22 +66,14 @@ def checklist(transaction: Transaction, as_of_day: date | None, payments_due: in
     settings = transaction.settings
     day, is_closed = as_of_day or settings.today, settings.is_closed(as_of_day or settings.today)
     due = sum(1 for _ in operations(transaction, Selection(last=as_of_day), "due"))
-    kinds = Counter(one.blocks_closing if not one.explained else None for one in open_breaks(transaction, day))
-    said = (
-        counted(kinds[True], "break") * bool(kinds[True]),
-        f"{counted(kinds[False], 'receipt')} unowned" * bool(kinds[False]),
-    )
+    breaks = sum(one.blocks_closing for one in open_breaks(transaction, day))
     items = _files(transaction, day, due)
     is_compared = items[-2][2] == DONE
-    items.append(
-        (
-            "breaks",
-            "Reconcile",
-            TROUBLE if any(said) else DONE if is_compared else LATER,
-            ", ".join(filter(None, said)) or "no breaks",
-        )
-    )
+    progress = TROUBLE if breaks else DONE if is_compared else LATER
+    items.append(("breaks", "Reconcile", progress, counted(breaks, "break") if breaks else "no breaks"))
+    unowned = sum(1 for _ in operations(transaction, Selection(last=as_of_day), "unidentified"))
     extras = (
+        ("unidentified", "Receipts", unowned, "without an owner"),
         ("payments", "Coupons", payments_due, "due to holders"),
         ("approvals", "Approvals", len(waiting(transaction)), "waiting for a second person"),
         ("exceptions", "Exceptions", len(list(exceptions(transaction, Selection(day, as_of_day)))), "to look at"),

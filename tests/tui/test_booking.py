@@ -86,7 +86,7 @@ def test_a_receipt_in_243_is_assigned_from_today(firm):
     firm.post("unidentified-receipt", date=S, reference="WHOSE", isin=SHARE, quantity=7, document="ST")
 
     async def task(clerk):
-        await clerk.go_to(list="breaks")
+        await clerk.go_to(list="unidentified")
         await clerk.press("enter", "n")
         await clerk.fill("zukas")
         await clerk.press("enter", "enter")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import shlex
 import traceback
 from contextlib import redirect_stderr, redirect_stdout
@@ -10,7 +11,6 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 from cli import main
-from ledger.problems import UNEXPECTED
 
 CLERK, SUPERVISOR = "klara", "vera"
 
@@ -29,6 +29,15 @@ class Result(NamedTuple):
     said: str
 
 
+_URGENT = {
+    ("import", "statement"),
+    ("import", "bank"),
+    ("breaks", "match"),
+    ("breaks", "explain"),
+    ("clients", "change"),
+}
+
+
 class Terminal:
     def __init__(self):
         self.record, self.commands = [], 0
@@ -37,6 +46,16 @@ class Terminal:
         self.record.append(f"# {text}")
 
     def run(self, *words, user=CLERK, quietly=False):
+        """The day's work cannot go on without some things, so a second person approves those at once."""
+        result = self._run(*words, user=user, quietly=quietly)
+        if words[:2] in _URGENT and (waits := re.search(r"waits, as number (\d+)", result.said)):
+            approved = self._run("approvals", "approve", waits[1], user=SUPERVISOR if user == CLERK else CLERK)
+            if approved.refused:
+                raise Failure("an approval that was refused at once", approved.said)
+            return approved
+        return result
+
+    def _run(self, *words, user, quietly=False):
         words, out, err = [str(word) for word in words], io.StringIO(), io.StringIO()
         line = f"{user}$ tierbook {shlex.join(words)}"
         self.commands += 1
@@ -50,7 +69,7 @@ class Terminal:
         if code or not quietly:
             said = (one for one in err.getvalue().splitlines() if not one.startswith(("Open: ", "Nothing was booked.")))
             self.record.append("\n    ".join([line, *said]))
-        if UNEXPECTED in err.getvalue():
+        if "that it did not expect" in err.getvalue():
             raise Failure("a traceback", err.getvalue())
         if code not in (0, 1):
             raise Failure("a wrong call", err.getvalue())

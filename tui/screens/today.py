@@ -58,6 +58,7 @@ class TodayScreen(DrillDownScreen):
             "approvals": ApprovalsScreen,
             "payments": PaymentsScreen,
             "open": OperationsScreen,
+            "unidentified": lambda: OperationsScreen("unidentified"),
             "exceptions": lambda: ReportScreen(
                 lambda transaction: exceptions(transaction, Selection(day, desk.as_of)), keep=("kind",)
             ),

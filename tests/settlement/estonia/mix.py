@@ -144,4 +144,5 @@ class Mix:
                 "circular": {"isin": isin, "first_day": day(number + 4), "last_day": day(number + 9)},
                 "subscribe": {"broker": by, "folio": folio, "quantity": size,
                               "order_reference": self.earlier("circular")["reference"]},
+                "allot": {"order_reference": self.earlier("subscribe")["reference"], "quantity": size},
             }[kind])  # fmt: skip
