@@ -218,7 +218,7 @@ def pay(
 
 @commands.command()
 @reporting
-def schedule(transaction: "Transaction", first: First = None, last: Last = None) -> Report:
+def calendar(transaction: "Transaction", first: First = None, last: Last = None) -> Report:
     """The auctions of a period (§8, §9), and the nominal distributed to us less what was terminated (§38)."""
     from auctions.book.schedule import schedule as report
 

@@ -1,5 +1,6 @@
 """Issuing documents: their files, the index for the mailing, and their lines in the trail."""
 
+import gc
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -102,6 +103,8 @@ def _issue(
         }
         rows.append(state | about | {"status": "new" if state != before else "issued before"})
         on_progress(done, count)
+        if done % 100 == 0:
+            gc.collect(1)  # A laid-out PDF is full of cycles, and the command line seldom collects.
     index = folder / f"index-{stem}{f'-{_in_a_name(client)}' * bool(client)}.csv"
     with book.write() as transaction:
         if trail.latest(transaction, SUBJECT, f"{stem} ") != known:

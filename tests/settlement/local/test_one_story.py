@@ -209,7 +209,7 @@ def test_an_offer_is_reserved_and_a_short_client_does_not_block_the_others(firm)
     notice = firm.file("notice.csv", f"order,nominal,yield,transaction,executed,price,turnover\n{rows}")
     assert "BEN has only 90" in firm.ok("auction", "results", "R", notice).err
     firm.post("otc-sell", "cancel", reference="X1", date="2025-03-20")
-    (row,) = firm.table("auction", "schedule")
+    (row,) = firm.table("auction", "calendar")
     names = ("in_schedule_by", "in_calendar_by", "redemption_date", "terminated", "distributed")
     assert [row[name] for name in names] == ["2025-03-03", "2025-03-14", "", "10000", "10000"]
 
