@@ -24,8 +24,13 @@ from ledger.statements.matching import Matcher
 from ledger.transaction import Transaction
 
 
+def _quoted(movement: Movement) -> set[str]:
+    """A claim's reference is often the event's and the deal's together."""
+    return {part for name in movement.names for part in (name, *name.split("/"))}
+
+
 def _freed_for(matcher: Matcher, claim: Claim, request: Request) -> Movement | None:
-    """The one movement that a statement has brought of it, out of 243 if it lay there."""
+    """The movement that a statement has brought of it, out of 243 if it lay there. Of like ones, any will do."""
     size = (request.quantity or 0) * (1 if request.operation == "fop-in" else -1)
     fitting = [
         one
@@ -33,7 +38,9 @@ def _freed_for(matcher: Matcher, claim: Claim, request: Request) -> Movement | N
         if (one.movement.place, one.movement.quantity) == ((request.activity, request.nature), size)
         and one.movement.day > claim.booked.event.record_date
     ]
-    if len(fitting) != 1:
+    own = {claim.reference, claim.deal.terms.reference}
+    fitting = [one for one in fitting if own & _quoted(one.movement)] or fitting
+    if len({(one.movement.day, one.movement.references) for one in fitting}) != 1:
         return None
     free_movement(matcher, fitting[0], f"It is the claim {request.reference}.", request.date)
     return fitting[0].movement

@@ -58,6 +58,9 @@ def _alternatives(matcher: Matcher, movement: Movement) -> tuple[str, list[Plan]
     if plan.fits:
         is_part = bool(plan.fits[-1].path) and abs(plan.fits[-1].quantity) < plan.fits[-1].progress.remaining
         return _PART if is_part else "equals" + " open" * (not plan.fits[0].booked), [plan]
+    like = [fit for fit in matcher.by_figures(movement) if fit.progress.terms.name != UNIDENTIFIED]
+    if movement.id and like and all(fit.booked for fit in like):
+        return "equals", [Plan([fit]) for fit in like]
     fits: list[Fit] = [
         fit
         for one in matcher.open_operations(movement.isin)

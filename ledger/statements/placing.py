@@ -9,6 +9,7 @@ from ledger.model.movement import Movement
 from ledger.model.progress import Progress
 from ledger.posting.routine import start
 from ledger.problems import listed
+from ledger.sameness.figures import are_interchangeable
 from ledger.statements import parts, reversals
 from ledger.statements.choosing import chosen
 from ledger.statements.matching import Fit, Matcher
@@ -73,6 +74,11 @@ def _undo(found: Sequence[Undoing]) -> Plan:
     )
 
 
+def _are_booked_alike(fits: Sequence[Fit]) -> bool:
+    """Steps that were booked from paper, and differ in nothing that a statement could show."""
+    return bool(fits) and all(fit.booked for fit in fits) and are_interchangeable([fit.progress for fit in fits])
+
+
 def plan_for(matcher: Matcher, movement: Movement, twins: int = 1) -> Plan:
     """As the importer sees it. `twins` counts the like lines still to book, this one included."""
     if movement.reversal:
@@ -110,7 +116,7 @@ def plan_for(matcher: Matcher, movement: Movement, twins: int = 1) -> Plan:
         return Plan(to_243=movement.quantity > 0, why_not="it is marked as a part, and of no one open deal")
     fits = matcher.by_figures(movement)
     # As many like lines as operations settle them all, so the pairing is no guess.
-    if 0 < len(fits) <= twins:
+    if 0 < len(fits) <= twins or _are_booked_alike(fits):
         return Plan(fits[:1])
     if not fits and (event := matcher.cited_together(movement)):
         return Plan(event)

@@ -267,7 +267,7 @@ class Clerk:
         if row["match"] or not (quoted := _CLAIM.search(row["cause"])):
             return []
         like = (one for one in self.breaks if abs(int(one["difference"] or 0)) == abs(int(row["difference"])))
-        pattern = rf"^fop-\w+ ({quoted[1]}#\d+) was booked from paper"
+        pattern = rf"^fop-\w+ ({quoted[1]}[#.]\d+) was booked from paper"
         return [name for one in like for name in re.findall(pattern, one["cause"])][:1]
 
     def _match_net(self, row):

@@ -143,3 +143,43 @@ def test_a_net_that_settled_in_time_and_was_booked_late_has_no_claim(firm):
     firm.ok("breaks", "match", "M1", "SALE", "BUY")
     event(firm, "dividend", "--price", "1")
     assert ([row["cash"] for row in firm.table("events", "shares", "CA")], claims(firm)) == (["140.00", "900.00"], [])
+
+
+def like_claims(firm, *clients):
+    """Each client bought 45 over a bonus issue of one for ten, and so is owed 4."""
+    firm.hold("ONA", 1000)
+    rows = "".join(f"{T},BUY,buy,{SHARE},{client},45,2.{place}\n" for place, client in enumerate(clients))
+    firm.ok("import", "trades", firm.file("fills.csv", "date,reference,side,isin,client,quantity,price\n" + rows))
+    event(firm, "bonus", "--ratio", "1:10")
+
+
+def claims_receipts(firm, *numbers):
+    rows = "".join(f"2025-03-14,{SHARE},4,receive,CA/BUY,N{number}\n" for number in numbers)
+    table = firm.file("claims.csv", "date,isin,quantity,direction,reference,depository_reference\n" + rows)
+    firm.ok("import", "statement", table, "--supplement")
+
+
+def test_like_claims_each_take_one_of_their_like_receipts_out_of_243(firm):
+    like_claims(firm, "BEN", "BEN", "BEN")
+    claims_receipts(firm, 1, 2, 3)
+    assert firm.balances()["243"] == 12
+    firm.ok("events", "claim", "CA", "BUY", "--date", "2025-03-14", "--document", "ST-3")
+    assert (held(firm)["11:BEN"], firm.balances().get("243"), firm.table("breaks", "list")) == (12, None, [])
+    firm.ok("verify")
+
+
+def test_a_receipt_confirms_any_of_one_clients_like_claims(firm):
+    like_claims(firm, "BEN", "BEN")
+    firm.ok("events", "claim", "CA", "BUY", "--date", "2025-03-14", "--document", "ST-3")
+    claims_receipts(firm, 1)
+    assert (held(firm)["11:BEN"], firm.balances().get("243")) == (8, None)
+
+
+def test_the_list_names_the_claims_that_a_receipt_may_be(firm):
+    like_claims(firm, "BEN", "WED")
+    firm.ok("events", "claim", "CA", "BUY", "--date", "2025-03-14", "--document", "ST-3")
+    claims_receipts(firm, 1)
+    (row,) = [row for row in firm.table("breaks", "list") if row["kind"] == "in 243"]
+    assert row["cause"] == "equals deal CA/BUY.1 or CA/BUY.2"
+    firm.ok("breaks", "match", row["id"], "CA/BUY.2")
+    assert "243" not in firm.balances()
