@@ -77,10 +77,10 @@ def verify(
     seal: Annotated[list[str] | None, text_option("A closed day's seal, kept elsewhere.")] = None,
 ) -> None:
     """Recompute the hash chain, the balances and every invariant. Exit 1 if any is broken."""
-    from ledger.safekeeping.verification.verify import verify as run
+    from ledger.safekeeping.verification.verify import verify_whole
 
-    with open_book(context).read() as transaction, progress("Verifying") as on_progress:
-        verdict = run(transaction, on_progress, seal or ())
+    with progress("Verifying") as on_progress:
+        verdict = verify_whole(open_book(context), on_progress, seal or ())
     if verdict.problems or verdict.misfits:
         raise found(verdict.summary, [*verdict.problems, *verdict.misfits])
     print(verdict.summary)

@@ -59,7 +59,13 @@ class Destination(NamedTuple):
                 messages.append(f"Wrote {counted(count, 'row')} to {self.output}.")
                 titles.append(report.title)
                 return count
-            count = writers[self.format](report, waiting)
+            start = waiting.tell()
+            try:
+                count = writers[self.format](report, waiting)
+            except BaseException:
+                # A read that gave way delivers its report anew.
+                waiting.truncate(waiting.seek(start))
+                raise
             messages.extend([] if count else [report.empty])
             return count
 
@@ -136,7 +142,7 @@ def reporting(function: Callable[..., Report]) -> Callable[..., None]:
 
     def run(context: typer.Context, destination: Destination, **own: Any) -> None:
         book = open_book(context)
-        with destination.spool() as deliver, book.read() as transaction:
-            deliver(function(transaction, **own))
+        with destination.spool() as deliver:
+            book.read_at_length(lambda transaction: deliver(function(transaction, **own)))
 
     return _command(function, 1, run)

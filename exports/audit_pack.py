@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import zipfile
 from datetime import date
 from hashlib import file_digest
@@ -76,9 +77,14 @@ def export_audit_pack(
         placed_when_complete(target, overwrite, rights=book.rights) as scratch,
         TemporaryDirectory(dir=target.parent, prefix=".pack-") as name,
     ):
-        folder, manifest = Path(name), ""
-        with book.read() as transaction:
-            warnings, findings = _gather(transaction, first, last, folder, on_progress, personal_codes)
+        folder, manifest = Path(name, "pack"), ""
+
+        def gather(transaction: Transaction) -> tuple[list[Problem], list[Problem]]:
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
+            return _gather(transaction, first, last, folder, on_progress, personal_codes)
+
+        warnings, findings = book.read_at_length(gather)
         with zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as pack:
             for path in sorted(path for path in folder.rglob("*") if path.is_file()):
                 pack.write(path, inside := path.relative_to(folder).as_posix())

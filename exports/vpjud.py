@@ -91,6 +91,6 @@ def write_vpjud(
 def export_vpjud(
     book: Book, first: date, last: date, target: Path, overwrite: bool = False, on_progress: OnProgress = quietly
 ) -> Exported:
-    with placed_when_complete(target, overwrite) as scratch, book.read() as transaction:
-        written, warnings = write_vpjud(transaction, first, last, scratch, on_progress)
+    with placed_when_complete(target, overwrite) as scratch:
+        written, warnings = book.read_at_length(lambda view: write_vpjud(view, first, last, scratch, on_progress))
     return Exported(target, written, warnings + book.note_export(target, f"VPJUD.DBF, {first} to {last}"))

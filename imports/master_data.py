@@ -14,7 +14,7 @@ from ledger.master_data.bank_accounts import add_ibans
 from ledger.master_data.clients import Client, add_clients
 from ledger.master_data.clients import states as client_states
 from ledger.master_data.code_lists import load_codes
-from ledger.master_data.prices import Price, set_price
+from ledger.master_data.prices import Price, setting_prices
 from ledger.master_data.securities import Security, add_securities
 from ledger.master_data.tariffs import Tariff, set_tariff
 from ledger.master_data.tax_rates import INCOMES, TaxRate, set_tax_rate
@@ -149,7 +149,8 @@ def import_tax_rates(transaction: Transaction, table: Table, on_progress: OnProg
 
 
 def import_prices(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:
-    return _set_each(table, lambda values: Price(**values), 2, partial(set_price, transaction))
+    with setting_prices(transaction) as set_price:
+        return _set_each(table, lambda values: Price(**values), 2, set_price)
 
 
 def import_clients(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:

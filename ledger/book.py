@@ -1,11 +1,12 @@
 """Creating and opening a book."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import date
 from hashlib import file_digest
 from pathlib import Path
+from typing import TypeVar
 
 from platformdirs import user_data_path
 
@@ -18,11 +19,13 @@ from ledger.settings import check_option
 from ledger.storage import schema
 from ledger.storage.database import WAIT_SECONDS, Database
 from ledger.storage.files import Rights, placed_when_complete
+from ledger.storage.long_reads import Courtesy, GaveWay, private_copy
 from ledger.storage.sqlite import SqliteFile
 from ledger.storage.upgrade import upgraded
 from ledger.transaction import Transaction
 
 _GO_THERE = "Give that with --book, or take the move back with `tierbook move --undo`."
+T = TypeVar("T")
 DEPOSITORIES = ("external", "local")
 
 
@@ -137,6 +140,31 @@ class Book:
         with self.database.transaction(write=False) as connection:
             yield Transaction(connection, self.user)
 
+    def read_at_length(self, work: Callable[[Transaction], T]) -> T:
+        """Read without keeping writers waiting. If one comes, the work is begun again, on a private copy."""
+        if not isinstance(database := self.database, SqliteFile):
+            with self.read() as transaction:
+                return work(transaction)
+        courtesy = Courtesy(database.path)
+        try:
+            return self._read_file(database, work, courtesy)
+        except (GaveWay, KeyboardInterrupt):
+            # SQLite tells of any statement that was broken off as of Ctrl+C.
+            if not courtesy.gives_way:
+                raise
+        with private_copy(database) as copy:
+            return self._read_file(copy, work, lambda: False)
+
+    def _read_file(self, database: SqliteFile, work: Callable[[Transaction], T], must_stop: Callable[[], bool]) -> T:
+        def give_way() -> None:
+            if must_stop():
+                raise GaveWay
+
+        with database.transaction(write=False) as connection, database.stopping(connection, must_stop):
+            transaction = Transaction(connection, self.user)
+            transaction.file, transaction.give_way = database.path.absolute(), give_way
+            return work(transaction)
+
     @contextmanager
     def write(self, dry_run: bool = False) -> Iterator[Transaction]:
         """All that the block writes is kept, or none of it. A dry run makes every check and keeps nothing."""
@@ -154,17 +182,14 @@ class Book:
         with file.open("rb") as written:
             details = {"what": what, "file": str(file.absolute()), "sha256": file_digest(written, "sha256").hexdigest()}
         try:
-            if self.database.read_only:
-                raise refusal("The book is open read-only.")
-            with self.database.transaction(write=True) as connection:
-                trail.record(
-                    Transaction(connection, self.user),
-                    "export",
-                    file.name.encode(errors="replace").decode(),
-                    "export",
-                    None,
-                    details,
-                )
+            self.note(trail.Change("export", file.name.encode(errors="replace").decode(), "export", None, details))
         except Refusal as refused:
             return [Problem(f"This export is not in the audit trail. {refused.problems[0].cause}")]
         return []
+
+    def note(self, happening: trail.Change) -> None:
+        """Put in the trail what a reader has done, whatever their role."""
+        if self.database.read_only:
+            raise refusal("The book is open read-only.")
+        with self.database.transaction(write=True) as connection:
+            trail.record_all(Transaction(connection, self.user), [happening])

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, CursorResult, Executable, Table, func, select
@@ -10,7 +11,7 @@ from sqlalchemy import Connection, CursorResult, Executable, Table, func, select
 from charts.codes import Code, CodeLists
 from ledger.settings import Settings
 from ledger.storage import tables
-from ledger.storage.direct import Direct
+from ledger.storage.direct import Direct, Prepared
 
 # Told how much of how much is done. It may raise to abandon the work.
 OnProgress = Callable[[int, int], None]
@@ -18,6 +19,11 @@ OnProgress = Callable[[int, int], None]
 
 def quietly(done: int, total: int) -> None:
     """The progress report of a caller who shows none."""
+
+
+@cache
+def _last_id(table: Table) -> Prepared:
+    return Prepared(select(func.max(table.c.id)))
 
 
 class Transaction:
@@ -32,6 +38,10 @@ class Transaction:
         self.sensitive: dict[str, list[str]] = {}
         # Whether a booking that may have to wait is under way, and whether it rests on a table that anyone could type.
         self.is_on_trial = self.is_typed = False
+        # In a long read of a file: the file, in which other processes see what this does for as long as it lasts,
+        # and what to call now and then in work that asks the database nothing.
+        self.file: Path | None = None
+        self.give_way: Callable[[], None] = lambda: None
 
     @cached_property
     def direct(self) -> Direct:
@@ -51,9 +61,10 @@ class Transaction:
         if not (self.has_more or self.is_on_trial):
             self.connection.rollback()
 
-    def execute(self, statement: Executable) -> CursorResult[*tuple[Any, ...]]:
+    def execute(self, statement: Executable, **values: object) -> CursorResult[*tuple[Any, ...]]:
+        """A statement that runs often is built once and given values, since building takes longer than running."""
         self.direct.wait()
-        return self.connection.execute(statement)
+        return self.connection.execute(statement, values)
 
     def scalar(self, statement: Executable) -> Any:
         self.direct.wait()
@@ -61,7 +72,7 @@ class Transaction:
 
     def next_id(self, table: Table) -> int:
         """Writers take turns, so numbering needs no sequence and leaves no gaps."""
-        return int(self.scalar(select(func.max(table.c.id))) or 0) + 1
+        return int(self.direct.rows(_last_id(table))[0][0] or 0) + 1
 
     def add(self, table: Table, **values: object) -> int:
         """Insert one row under the next number, and return that number."""

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
 from typing import TypeVar
 
 from charts.accounts import LARGEST_QUANTITY
@@ -72,6 +73,7 @@ def account_number(text: str) -> str:
     return "".join(text.split()).upper()
 
 
+@lru_cache(maxsize=4096)
 def is_isin(text: str) -> bool:
     from stdnum import isin
 
@@ -123,5 +125,7 @@ def plain(number: Decimal) -> str:
 
 def folded(text: str) -> str:
     """Text without case or accents, for searching: `simkute` finds Šimkutė."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))

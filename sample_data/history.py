@@ -20,8 +20,8 @@ LAST_DAY, DAILY_ENTRIES = date(2025, 12, 31), 400
 CLIENTS = [f"C{number:04d}" for number in range(5000)]
 ISINS = [(stem := f"LT00009{number:04d}") + isins.calc_check_digit(stem) for number in range(50)]
 
-_COLUMNS = "date operation step reference isin client counterparty quantity price settlement_date document"
-_CALENDAR = Calendar()
+COLUMNS = "date operation step reference isin client counterparty quantity price settlement_date document"
+_CALENDAR, _MOST_DAYS, _MONTH = Calendar(), 2500, 21
 # Each operation's share of the work, and the entries of each of its steps.
 _MIX = {
     "central-buy": (38, {"trade": 1, "prepare": 1, "settle": 2}),
@@ -34,16 +34,19 @@ _MIX = {
     "seize": (3, {"record": 1}),
 }
 _WHEEL = [name for name, (share, _) in _MIX.items() for _ in range(share)]
-_RECEIVING = ("central-buy", "block-buy", "fop-in")
+RECEIVING = ("central-buy", "block-buy", "fop-in")
 
 Row = tuple[object, ...]
 
 
-class _History:
+class History:
     def __init__(self, seed: int, priced: bool) -> None:
         self._random, self._priced, self._operations = Random(seed), priced, 0
         self._free: Counter[tuple[str, str]] = Counter()
         self._holdings: list[tuple[str, str]] = []
+        # What has come in today is used from tomorrow, so the day's files may be booked in any order.
+        self._arrived: list[tuple[tuple[str, str], int]] = []
+        self._made = 0
         # Later steps by day: the row, its entries, and the holding that it adds to.
         self._due: defaultdict[date, list[tuple[Row, int, tuple[str, str] | None, int]]] = defaultdict(list)
 
@@ -63,7 +66,7 @@ class _History:
 
     def _begin(self, day: date, name: str) -> tuple[Row, int]:
         holding, quantity, other = self._any_holding(), 10 * (1 + self._pick(200)), ""
-        if name not in _RECEIVING:
+        if name not in RECEIVING:
             source = self._holdings[self._pick(len(self._holdings))] if self._holdings else holding
             if not self._free[source] or (name == "transfer" and source[0] == holding[0]):
                 return self._begin(day, "fop-in")
@@ -75,29 +78,37 @@ class _History:
         reference, due = f"R{self._operations}", _CALENDAR.add(day, 2)
         for step, count in later:
             row = (due, name, step, reference, "", holding[0], "", "", "", "", f"STTRAN {due}" * (step == "settle"))
-            self._due[due].append((row, count, holding if name in _RECEIVING and step == "settle" else None, quantity))
+            self._due[due].append((row, count, holding if name in RECEIVING and step == "settle" else None, quantity))
         if name == "fop-in":
-            self._receive(holding, quantity)
+            self._arrived.append((holding, quantity))
         price = f"{1 + self._pick(20)}.{self._pick(100):02d}"
         figures = quantity, price if self._priced and first == "trade" else "", due if later else ""
         return (day, name, first, reference, holding[1], holding[0], other, *figures, f"Paper {reference}"), entries
 
-    def rows(self, entries: int) -> Iterator[Row]:
-        """Exactly that many entries. The last two days' deals stay open."""
-        days = max(entries // DAILY_ENTRIES, 1)
-        made = 0
-        for number in range(1, days + 1):
-            day = _CALENDAR.add(LAST_DAY, number - days)
-            for row, count, holding, quantity in self._due.pop(day, ()):
-                made += count
-                yield row
-                if holding:
-                    self._receive(holding, quantity)
-            # Each operation brings up to three entries later, so 105 begin a day, and receipts make up the rest.
-            for turn in range(entries * number // days - made):
-                row, count = self._begin(day, _WHEEL[self._pick(len(_WHEEL))] if turn < 105 else "fop-in")
-                made += count
-                yield row
+    def day(self, day: date, entries: int) -> Iterator[Row]:
+        """The day's steps, which bring the whole history to that many entries."""
+        for holding, quantity in self._arrived:
+            self._receive(holding, quantity)
+        self._arrived, deals = [], (entries - self._made) * 105 // DAILY_ENTRIES
+        for row, count, received, quantity in self._due.pop(day, ()):
+            self._made += count
+            self._arrived += [(received, quantity)] if received else []
+            yield row
+        # Each deal brings up to three entries later, so receipts make up the rest.
+        for turn in range(entries - self._made):
+            row, count = self._begin(day, _WHEEL[self._pick(len(_WHEEL))] if turn < deals else "fop-in")
+            self._made += count
+            yield row
+
+
+def schedule(entries: int) -> Iterator[tuple[date, int]]:
+    """Each day, and the entries up to its end. Beyond ten years, all but the last month's days are busier."""
+    days = min(max(entries // DAILY_ENTRIES, 1), _MOST_DAYS)
+    usual = _MONTH if entries // DAILY_ENTRIES > days else 0
+    busy, day = entries - usual * DAILY_ENTRIES, _CALENDAR.add(LAST_DAY, -days)
+    for number in range(1, days + 1):
+        day, left = _CALENDAR.add(day, 1), days - number
+        yield day, entries - left * DAILY_ENTRIES if left < usual else busy * number // (days - usual)
 
 
 def write_table(path: Path, columns: str, rows: Iterable[Sequence[object]]) -> None:
@@ -107,13 +118,18 @@ def write_table(path: Path, columns: str, rows: Iterable[Sequence[object]]) -> N
         writer.writerows(rows)
 
 
-def write_history(folder: Path, entries: int, seed: int = 1, priced: bool = False) -> None:
-    """With prices, each trade posts to the cash book too."""
+def write_registers(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     write_table(folder / "securities.csv", "isin name", ((isin, f"Invented share {isin[-5:-1]}") for isin in ISINS))
     people = ((client, f"Invented client {client}", 1 + number % 20) for number, client in enumerate(CLIENTS))
     write_table(folder / "clients.csv", "client name investor_group", people)
-    write_table(folder / "operations.csv", _COLUMNS, _History(seed, priced).rows(entries))
+
+
+def write_history(folder: Path, entries: int, seed: int = 1, priced: bool = False) -> None:
+    """As one table. With prices, each trade posts to the cash book too. The last two days' deals stay open."""
+    write_registers(folder)
+    history = History(seed, priced)
+    write_table(folder / "operations.csv", COLUMNS, (row for day in schedule(entries) for row in history.day(*day)))
 
 
 if __name__ == "__main__":

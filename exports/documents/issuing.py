@@ -2,8 +2,7 @@
 
 import gc
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from hashlib import sha256
 from pathlib import Path
@@ -21,11 +20,12 @@ from ledger.queries.conditions import check_selection
 from ledger.queries.report import Row, listing
 from ledger.queries.selection import Selection
 from ledger.reports import owed
-from ledger.safekeeping.practice import practice_copy
 from ledger.storage.files import placed_when_complete
 from ledger.transaction import OnProgress, Transaction, quietly
 
 SUBJECT = "document"
+# Gives how many documents there are, and each with its client.
+_Contents = Callable[[Transaction], tuple[int, Iterable[tuple[Client, Document]]]]
 
 
 class Issued(NamedTuple):
@@ -45,17 +45,6 @@ def _in_a_name(code: str) -> str:
     return plain if re.fullmatch("[A-Z0-9-]+", code) else f"{plain}_{sha256(code.encode()).hexdigest()[:8]}"
 
 
-@contextmanager
-def _snapshot(book: Book) -> Iterator[Transaction]:
-    """A private copy, so that thousands of documents keep nobody waiting."""
-    with ExitStack() as stack:
-        with book.write(dry_run=True):
-            pass  # Who may not record them must not issue them.
-        with book.read() as transaction:
-            copy = stack.enter_context(practice_copy(transaction))
-        yield copy
-
-
 def _numbered(document: Document, state: dict[str, Any]) -> bytes:
     say = Wording(document.language)
     own = (
@@ -68,26 +57,21 @@ def _numbered(document: Document, state: dict[str, Any]) -> bytes:
     )
 
 
-def _issue(
-    book: Book,
-    copy: Transaction,
-    stem: str,
-    documents: Iterable[tuple[Client, Document]],
-    count: int,
-    folder: Path,
-    on_progress: OnProgress,
-    client: str = "",
-) -> Issued:
+def _write(
+    book: Book, view: Transaction, stem: str, contents_of: _Contents, folder: Path, on_progress: OnProgress
+) -> tuple[dict[str, dict[str, Any]], list[Row], list[trail.Change]]:
     """One that says what the last said is that same document. One that differs is new, and names the last."""
-    known, rows, changes = trail.latest(copy, SUBJECT, f"{stem} "), list[Row](), list[trail.Change]()
+    known, rows, changes = trail.latest(view, SUBJECT, f"{stem} "), list[Row](), list[trail.Change]()
+    count, documents = contents_of(view)
     folder.mkdir(parents=True, exist_ok=True)
-    for done, (owner, document) in enumerate(documents, 1):
+    for done, (owner, document) in enumerate(_as_now(view, documents), 1):
+        view.give_way()
         key, digest = f"{stem} {owner.client}", sha256(repr(document).encode()).hexdigest()
         before = state = known.get(key)
         if state is None or state["digest"] != digest:
             version = before["version"] + 1 if before else 1
             number = f"{stem}-{_in_a_name(owner.client)}{f'.v{version}' * (version > 1)}"
-            state = {"number": number, "version": version, "digest": digest, "issued": str(copy.settings.today)}
+            state = {"number": number, "version": version, "digest": digest, "issued": str(view.settings.today)}
             state["replaces"] = before["number"] if before else ""
         content, path = _numbered(document, state), folder / f"{state['number']}.pdf"
         state = state | {"sha256": sha256(content).hexdigest()}
@@ -105,6 +89,15 @@ def _issue(
         on_progress(done, count)
         if done % 100 == 0:
             gc.collect(1)  # A laid-out PDF is full of cycles, and the command line seldom collects.
+    return known, rows, changes
+
+
+def _issue(
+    book: Book, stem: str, contents_of: _Contents, folder: Path, on_progress: OnProgress, client: str = ""
+) -> Issued:
+    with book.write(dry_run=True):
+        pass  # Who may not record them must not issue them.
+    known, rows, changes = book.read_at_length(lambda view: _write(book, view, stem, contents_of, folder, on_progress))
     index = folder / f"index-{stem}{f'-{_in_a_name(client)}' * bool(client)}.csv"
     with book.write() as transaction:
         if trail.latest(transaction, SUBJECT, f"{stem} ") != known:
@@ -120,32 +113,29 @@ def _issue(
 
 def issue_confirmations(book: Book, day: date, folder: Path, on_progress: OnProgress = quietly) -> Issued:
     """A client whose trades have all been reversed since their confirmation is told so."""
-    with _snapshot(book) as copy:
-        stem, trades, owners, writer = (
-            f"confirmation-{day}",
-            owed.trades_of(copy, day),
-            owed.owners_on(copy, day),
-            contents.Writer(copy, day),
-        )
-        codes = sorted({*trades, *(key.partition(" ")[2] for key in trail.latest(copy, SUBJECT, f"{stem} "))})
-        documents = ((owners[code], contents.confirmation(writer, owners[code], trades[code])) for code in codes)
-        return _issue(book, copy, stem, _as_now(copy, documents), len(codes), folder, on_progress)
+    stem = f"confirmation-{day}"
+
+    def contents_of(view: Transaction) -> tuple[int, Iterable[tuple[Client, Document]]]:
+        trades, owners, writer = owed.trades_of(view, day), owed.owners_on(view, day), contents.Writer(view, day)
+        codes = sorted({*trades, *(key.partition(" ")[2] for key in trail.latest(view, SUBJECT, f"{stem} "))})
+        return len(codes), ((owners[code], contents.confirmation(writer, owners[code], trades[code])) for code in codes)
+
+    return _issue(book, stem, contents_of, folder, on_progress)
 
 
 def issue_statements(
     book: Book, first: date, last: date, folder: Path, client: str = "", on_progress: OnProgress = quietly
 ) -> Issued:
-    with _snapshot(book) as copy:
-        check_selection(copy, Selection(first, last, client=client))
-        count, documents = contents.statements(copy, first, last, client)
-        return _issue(
-            book, copy, f"statement-{first}-{last}", _as_now(copy, documents), count, folder, on_progress, client
-        )
+    def contents_of(view: Transaction) -> tuple[int, Iterable[tuple[Client, Document]]]:
+        check_selection(view, Selection(first, last, client=client))
+        return contents.statements(view, first, last, client)
+
+    return _issue(book, f"statement-{first}-{last}", contents_of, folder, on_progress, client)
 
 
-def _as_now(copy: Transaction, documents: Iterable[tuple[Client, Document]]) -> Iterator[tuple[Client, Document]]:
+def _as_now(view: Transaction, documents: Iterable[tuple[Client, Document]]) -> Iterator[tuple[Client, Document]]:
     """A document of any day is sent to where its client now is."""
-    owners = owed.owners_on(copy, date.max)
+    owners = owed.owners_on(view, date.max)
     return ((owners[owner.client], document) for owner, document in documents)
 
 

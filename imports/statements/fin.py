@@ -134,7 +134,8 @@ _AGAIN = "Ask the Depository to send it again."
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     # FinTS writes @@ for a line break, and some systems leave none after the envelope.
     for number, line in enumerate(re.split(r"\r*\n|\r", text), 1):
-        for part in re.split(r"(?<=\{4:)(?=:)|(?=-\})" + ("|@@" * ("@@:" in line)), line):
+        is_plain = "{" not in line and "}" not in line and "@" not in line
+        for part in (line,) if is_plain else re.split(r"(?<=\{4:)(?=:)|(?=-\})" + ("|@@" * ("@@:" in line)), line):
             if part := part.strip(" \t\x01\x03\x1a\0\ufeff\xa0"):
                 yield number, part
 

@@ -1,6 +1,6 @@
 """Keeping the bank's statements, their entries, and the steps that each entry accounts for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from hashlib import sha256
 from itertools import groupby
@@ -9,6 +9,7 @@ from typing import Any
 from sqlalchemy import exists, select
 
 from ledger.evidence import chain, trail
+from ledger.evidence.checkpoint import Checkpoint
 from ledger.model.bank import BankEntry, BankStatement
 from ledger.problems import Problem
 from ledger.queries.paging import Condition
@@ -37,9 +38,19 @@ def entries(transaction: Transaction, *wanted: Condition) -> list[BankEntry]:
     ]  # fmt: skip
 
 
-def unmatched(transaction: Transaction, accounts: Iterable[str]) -> list[BankEntry]:
+def unmatched(transaction: Transaction, since: Checkpoint | None) -> list[BankEntry]:
+    """Those that the checkpoint found so, and those that have come or lost their booking after it."""
     is_matched = exists().where(bank_match.c.entry_id == bank_entry.c.id, MATCH_STANDS)
-    return entries(transaction, bank_statement.c.account.in_(list(accounts)), ~is_matched)
+    if since is None:
+        return entries(transaction, ~is_matched)
+    undone = select(step.c.reverses).where(step.c.id >= since.step)
+    freed = transaction.execute(select(bank_match.c.entry_id).where(bank_match.c.step_id.in_(undone))).scalars()
+    earlier = bank_entry.c.id.in_([number for number in (*since.bank_entries, *freed) if number < since.bank_entry])
+    return [
+        one
+        for some in (earlier, bank_entry.c.id >= since.bank_entry)
+        for one in entries(transaction, some, ~is_matched)
+    ]
 
 
 def _fingerprint(new: BankStatement) -> str:
@@ -89,11 +100,11 @@ def store(
     return fresh, len(given) - len(fresh), warnings, missing
 
 
-def statement_states(transaction: Transaction, number: int | None = None) -> dict[str, trail.State]:
-    """As the trail records them."""
+def statement_states(transaction: Transaction, first: int = 0) -> dict[str, trail.State]:
+    """From that number on, as the trail records them."""
     heads, lines = select(bank_statement), select(bank_entry).order_by(bank_entry.c.statement_id, bank_entry.c.id)
-    if number:
-        heads, lines = heads.where(bank_statement.c.id == number), lines.where(bank_entry.c.statement_id == number)
+    if first:
+        heads, lines = heads.where(bank_statement.c.id >= first), lines.where(bank_entry.c.statement_id >= first)
     digests = {
         key: chain.link("", *map(chain.joined, rows))
         for key, rows in groupby(transaction.execute(lines), lambda row: row.statement_id)

@@ -38,7 +38,8 @@ class BankOutcome:
             return f"The book already has this. {self.booked.other_change or 'Nothing changed.'}"
         counts = (
             (self.matched, "matched with the book"), (self.booked.added, "booked"),
-            (self.booked.already, "already in the book"), (self.breaks, "kept as breaks"),
+            (self.booked.already, "already in the book"),
+            (self.breaks, "kept as a break" if self.breaks == 1 else "kept as breaks"),
         )  # fmt: skip
         said = ", ".join(f"{counted(count, 'entry', 'entries')} {what}" for count, what in counts if count)
         ending = DRY_RUN if dry_run else f" {self.booked.other_change}".rstrip()

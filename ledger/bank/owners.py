@@ -6,11 +6,13 @@ from sqlalchemy import select
 
 from ledger.master_data.bank_accounts import clients_ibans
 from ledger.model.bank import BankEntry
+from ledger.storage.direct import Prepared
 from ledger.storage.tables import client
 from ledger.transaction import Transaction
 
 # Signs between letters and digits bind them: C-10 is not in C-10-2, nor 25 in 25.03.2025.
 _WORD = re.compile(r"[^\W_]+(?:[-./_][^\W_]+)*")
+_CLIENTS = Prepared(select(*client.c["client", "activity"]))
 _SAYS_CLIENT = re.compile("client|customer|klien", re.IGNORECASE)
 
 
@@ -20,9 +22,7 @@ def words_of(entry: BankEntry) -> list[str]:
 
 class Owners:
     def __init__(self, transaction: Transaction) -> None:
-        self.activities: dict[str, str] = {
-            row[0]: row[1] for row in transaction.execute(select(*client.c["client", "activity"]))
-        }
+        self.activities: dict[str, str] = dict(transaction.direct.rows(_CLIENTS))
         self._by_code, self._by_account = dict[str, list[str]](), dict[str, list[str]]()
         for code in self.activities:
             self._by_code.setdefault(" ".join(_WORD.findall(code)).upper(), []).append(code)

@@ -7,6 +7,7 @@ from ledger.bank import archive
 from ledger.bank.balances import histories
 from ledger.bank.items import OF_EVENTS, Item, Purse, Shown, loose_items
 from ledger.bank.owners import Owners, words_of
+from ledger.evidence import checkpoint
 from ledger.master_data.bank_accounts import linked
 from ledger.model.bank import BankEntry
 from ledger.transaction import Transaction
@@ -82,7 +83,7 @@ class _Pairing:
             if any(item.is_deal or item.rules.name in (*OF_EVENTS, "fee") for item in group):
                 self._sums = None
 
-    def run(self, owners: Owners) -> None:
+    def run(self, owners: Owners, sums_first: bool = False) -> "_Pairing":
         named = {entry.id: [] if entry.was_booked else owners.named_by(entry) for entry in self.entries.values()}
         for entry in list(self.entries.values()):
             # A short reference may be any number in the text.
@@ -92,6 +93,9 @@ class _Pairing:
         for entry in [one for one in self.entries.values() if named[one.id]]:
             own = [group for group in self.choices(entry, NAMED_WITHIN, False) if group[0].client in named[entry.id]]
             self.take(entry, [group for group in own if not (group[0].is_deal and entry.cents > 0)])
+        for entry in [one for one in self.entries.values() if sums_first and not named[one.id]]:
+            if not self.choices(entry, timedelta(0), False):
+                self.take(entry, self.choices(entry, timedelta(0), True))
         # Single payments of the entry's own day go first, so that no sum swallows two that offset each other.
         for within, summed in ((timedelta(0), False), (timedelta(0), True), (_UNNAMED_WITHIN, True)):
             for entry in [one for one in self.entries.values() if not named[one.id]]:
@@ -102,6 +106,14 @@ class _Pairing:
                     for one in self.entries.values()
                 )
                 self.take(entry, found if len(depositors) < 2 or twins >= len(found) else [])
+        return self
+
+
+def _best_pairing(entries: Sequence[BankEntry], items: Sequence[Item], owners: Owners) -> _Pairing:
+    """An entry may by chance be the size of one payment in a sum that the bank shows whole."""
+    found = _Pairing(entries, items).run(owners)
+    others = [_Pairing(entries, items).run(owners, sums_first=True)] if found.entries else []
+    return min([found, *others], key=lambda one: (len(one.entries), len(one.items)))
 
 
 def _is_other_end(entry: BankEntry, other: BankEntry) -> bool:
@@ -139,7 +151,8 @@ def _without_returned(entries: Sequence[BankEntry], owners: Owners) -> list[Bank
 def paired(transaction: Transaction) -> tuple[dict[int, list[int]], list[BankEntry]]:
     """Of the entries that have no match yet: the steps of those that now find one, and the others."""
     accounts, by_purse = linked(transaction), dict[Purse, list[BankEntry]]()
-    for entry in archive.unmatched(transaction, accounts) if accounts else ():
+    unmatched = archive.unmatched(transaction, checkpoint.latest(transaction)) if accounts else []
+    for entry in (one for one in unmatched if one.account in accounts):
         by_purse.setdefault(purse_of(accounts, entry.currency, accounts[entry.account]), []).append(entry)
     matches, loose, owners = dict[int, list[int]](), list[BankEntry](), Owners(transaction) if by_purse else None
     for purse, entries in by_purse.items():
@@ -147,8 +160,7 @@ def paired(transaction: Transaction) -> tuple[dict[int, list[int]], list[BankEnt
         first = min(entry.day for entry in entries) - NAMED_WITHIN
         shown: set[str | tuple[date, int]] = {(entry.day, entry.cents) for entry in entries}
         shown |= {word for entry in entries for word in (*words_of(entry), entry.reference)}
-        pairing = _Pairing(entries, items_between(transaction, purse, first, date.max, shown))
-        pairing.run(owners)
+        pairing = _best_pairing(entries, items_between(transaction, purse, first, date.max, shown), owners)
         matches |= pairing.matches
         loose += _without_returned(list(pairing.entries.values()), owners)
     return matches, loose

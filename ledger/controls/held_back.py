@@ -1,7 +1,7 @@
 """The bookings that wait for a second person, and what that person decided."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
@@ -9,6 +9,7 @@ from sqlalchemy import select
 from ledger.evidence import trail
 from ledger.storage import tables
 from ledger.storage.tables import approval, decision, held_code
+from ledger.storage.tables.columns import among
 from ledger.transaction import Transaction
 
 SUBJECT = "approval"
@@ -85,10 +86,11 @@ def consented(transaction: Transaction) -> HeldBack | None:
     return _read(transaction.execute(select(approval).where(approval.c.id == int(last.key))).one())
 
 
-def history(transaction: Transaction) -> Iterator[trail.Line]:
+def history(transaction: Transaction, keys: Collection[str] | None) -> Iterator[trail.Line]:
     """The tables as the trail records them."""
-    for one in map(_read, transaction.execute(select(approval))):
+    numbers = None if keys is None else list(map(int, keys))
+    for one in map(_read, transaction.execute(select(approval).where(*among(approval.c.id, numbers)))):
         yield trail.Line(str(one.id), "request", one.maker, one.made_at, trail.as_text(one.state))
-    for row in transaction.execute(select(decision)):
+    for row in transaction.execute(select(decision).where(*among(decision.c.approval_id, numbers))):
         state = _decided(row.verdict, row.reason, row.first_step, row.steps)
         yield trail.Line(str(row.approval_id), row.verdict, row.decided_by, row.decided_at, trail.as_text(state))

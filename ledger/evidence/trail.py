@@ -13,7 +13,9 @@ from ledger.transaction import Transaction
 
 State = Mapping[str, object]
 # The subjects whose lines tell of something that happened, and not of a state that the book keeps.
-_HAPPENINGS = frozenset({"approval", "book", "break", "day", "estonian-order", "export", "grants", "settlement"})
+_HAPPENINGS = frozenset(
+    {"approval", "book", "break", "day", "estonian-order", "export", "grants", "settlement", "verification"}
+)
 
 
 class Change(NamedTuple):
@@ -58,8 +60,7 @@ def _check_unedited(transaction: Transaction, changes: Sequence[Change]) -> None
 
 def record_all(transaction: Transaction, changes: Iterable[Change]) -> str:
     """Append to the trail, and return its newest hash."""
-    last = transaction.execute(select(trail.c.id, trail.c.hash).order_by(trail.c.id.desc()).limit(1)).first()
-    number, head = last or (0, chain.GENESIS)
+    number, head = chain.head(transaction, trail)
     rows, changes = [], list(changes)
     _check_unedited(transaction, changes)
     for change in changes:

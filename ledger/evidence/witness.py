@@ -6,6 +6,7 @@ from hashlib import sha256
 
 from sqlalchemy import select
 
+from ledger.evidence import chain
 from ledger.storage.tables import match, source, witness
 from ledger.transaction import Transaction
 
@@ -17,8 +18,7 @@ def link(previous: str, number: int, subject: str, text: str) -> str:
 
 
 def head(transaction: Transaction) -> tuple[int, str]:
-    last = transaction.execute(select(witness.c.id, witness.c.hash).order_by(witness.c.id.desc()).limit(1)).first()
-    return (last.id, last.hash) if last else (0, "")
+    return chain.head(transaction, witness, "")
 
 
 def _add(transaction: Transaction, subject: str, text: str) -> None:

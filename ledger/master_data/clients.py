@@ -1,6 +1,6 @@
 """The owners that a book knows, and their investor groups over time."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -15,6 +15,7 @@ from ledger.outcome import Outcome
 from ledger.problems import Origin, Problem, Refusal, choose_from, counted, refusal, refuse_any
 from ledger.settings import Settings
 from ledger.storage.tables import account, client, client_group, operation, personal_account
+from ledger.storage.tables.columns import among
 from ledger.transaction import Transaction
 from ledger.values import check_text, folded
 
@@ -118,11 +119,14 @@ def _doubts(new: Client, origin: Origin | None) -> list[Problem]:
 
 
 def states(transaction: Transaction, code: str | None = None) -> dict[str, dict[str, Any]]:
-    """Clients as the trail records them."""
+    return states_among(transaction, [code] if code else None)
+
+
+def states_among(transaction: Transaction, codes: Collection[str] | None) -> dict[str, dict[str, Any]]:
+    """Clients as the trail records them. None is all."""
 
     def rows(table: Any, *order: Any) -> Any:
-        query = select(table).order_by(*order)
-        return transaction.execute(query.where(table.c.client == code) if code else query)
+        return transaction.execute(select(table).where(*among(table.c.client, codes)).order_by(*order))
 
     fields = ("name", "activity", "ownership")
     found: dict[str, dict[str, Any]] = {

@@ -1,20 +1,27 @@
 """Closing prices."""
 
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, bindparam, select
 
 from charts.accounts import DEBT_KINDS
 from ledger.evidence import trail
 from ledger.master_data.securities import find_security
 from ledger.problems import refusal
+from ledger.storage.direct import Prepared, Values
 from ledger.storage.tables import price
+from ledger.storage.tables.columns import among
 from ledger.transaction import Transaction
 from ledger.values import check_day, check_price, plain
 
 SUBJECT = "price"
+_FORGET = Prepared(
+    price.delete().where(price.c.isin == bindparam("isin"), price.c.day == bindparam("day")), "isin", "day"
+)
 
 
 class Price(NamedTuple):
@@ -27,7 +34,10 @@ class Price(NamedTuple):
 
 
 def all_prices(transaction: Transaction, day: date | None = None, isin: str = "") -> list[Price]:
-    wanted = [price.c.day == day] * bool(day) + [price.c.isin == isin] * bool(isin)
+    return _prices(transaction, *[price.c.day == day] * bool(day), *[price.c.isin == isin] * bool(isin))
+
+
+def _prices(transaction: Transaction, *wanted: ColumnElement[bool]) -> list[Price]:
     rows = transaction.execute(select(price).where(*wanted).order_by(price.c.day, price.c.isin))
     return [
         Price(row.isin, row.day, None, Decimal(row.price), row.currency)
@@ -44,12 +54,11 @@ def _state(one: Price) -> trail.State:
     }
 
 
-def states(transaction: Transaction) -> dict[str, trail.State]:
-    return {f"{one.isin} {one.date}": _state(one) for one in all_prices(transaction)}
+def states(transaction: Transaction, days: Collection[date] | None) -> dict[str, trail.State]:
+    return {f"{one.isin} {one.date}": _state(one) for one in _prices(transaction, *among(price.c.day, days))}
 
 
-def set_price(transaction: Transaction, new: Price) -> bool:
-    """False if the book has it already."""
+def _checked(transaction: Transaction, new: Price) -> Price:
     check_day(new.date)
     security, size = (
         find_security(transaction, new.isin, new.date),
@@ -68,17 +77,28 @@ def set_price(transaction: Transaction, new: Price) -> bool:
     if not size:
         raise refusal("A price of nothing would value the holdings at zero.", "Leave the row out.", "price")
     check_price(size)
-    new = new._replace(currency=security.currency)
-    if (before := next(map(_state, all_prices(transaction, new.date, new.isin)), None)) == _state(new):
-        return False
-    transaction.execute(price.delete().where(price.c.isin == new.isin, price.c.day == new.date))
-    transaction.execute(
-        price.insert().values(
-            isin=new.isin, day=new.date, price=plain(size), is_percent=int(new.price is None), currency=new.currency
-        )
-    )
-    trail.record(transaction, SUBJECT, f"{new.isin} {new.date}", "set", before, _state(new))
-    return True
+    return new._replace(currency=security.currency)
+
+
+@contextmanager
+def setting_prices(transaction: Transaction) -> Iterator[Callable[[Price], bool]]:
+    """Gives what sets one price, and says whether that is news. All are stored when the block ends."""
+    by_day, changes, rows = dict[date, dict[str, trail.State]](), list[trail.Change](), dict[tuple[str, date], Values]()
+
+    def set_price(given: Price) -> bool:
+        isin, day, money, percent, currency = new = _checked(transaction, given)
+        if day not in by_day:
+            by_day[day] = {one.isin: _state(one) for one in all_prices(transaction, day)}
+        before, by_day[day][isin] = by_day[day].get(isin), _state(new)
+        if before != _state(new):
+            changes.append(trail.Change(SUBJECT, f"{isin} {day}", "set", before, _state(new)))
+            rows[isin, day] = isin, day, plain(money or percent or Decimal(0)), int(money is None), currency
+        return before != _state(new)
+
+    yield set_price
+    transaction.direct.each(_FORGET, list(rows))
+    transaction.direct.insert(price, list(rows.values()))
+    trail.record_all(transaction, changes)
 
 
 def prices_on(transaction: Transaction, day: date) -> dict[tuple[str, str], Decimal]:

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy import ColumnElement, Date, Select, bindparam, select
 
 from charts.accounts import SECURITY_KINDS
 from ledger.evidence import trail
@@ -29,23 +30,28 @@ class Security:
     currency: str = "EUR"
 
 
-def term_on(isin: ColumnElement[Any], day: date) -> ColumnElement[Any]:
+def term_on(isin: ColumnElement[Any], day: date | ColumnElement[date]) -> ColumnElement[Any]:
     """The number of the `security_term` row in force on the day."""
     terms = security_term.alias()
     latest = select(terms.c.id).where(terms.c.isin == isin, terms.c.since <= day)
     return latest.order_by(terms.c.since.desc(), terms.c.id.desc()).limit(1).correlate_except(terms).scalar_subquery()
 
 
-def securities_on(day: date) -> Select[*tuple[Any, ...]]:
+def securities_on(day: date | ColumnElement[date]) -> Select[*tuple[Any, ...]]:
     columns = security.c.isin, security_term.c.name, security.c.kind, security_term.c.nominal, security.c.currency
     return select(*columns).join_from(security, security_term, security_term.c.id == term_on(security.c.isin, day))
 
 
+@cache
+def _one_security() -> Select[*tuple[Any, ...]]:
+    return securities_on(bindparam("day", type_=Date)).where(security.c.isin == bindparam("isin"))
+
+
 def all_securities(transaction: Transaction, day: date = date.max, isin: str | None = None) -> dict[str, Security]:
-    query = securities_on(day) if isin is None else securities_on(day).where(security.c.isin == isin)
+    query = securities_on(day) if isin is None else _one_security()
     return {
         row.isin: Security(row.isin, row.name, row.kind, Decimal(row.nominal) if row.nominal else None, row.currency)
-        for row in transaction.execute(query)
+        for row in transaction.execute(query, day=day, isin=isin)
     }
 
 

@@ -26,7 +26,7 @@ _OF_ASSET = Prepared(
     ),
     "asset",
 )
-_ONE_BY_ONE, _PART = 30, 10_000
+_PART = 10_000
 _FROM_DAY = (day_balance.c.account_id == bindparam("id")) & (day_balance.c.day >= bindparam("first"))
 _RECALL = Prepared(
     select(day_balance.c.day, day_balance.c.change).where(_FROM_DAY, day_balance.c.day < bindparam("end")),
@@ -89,7 +89,8 @@ class Positions:
         self._direct = transaction.direct
         self._next_id = transaction.next_id(account)
         self._known: dict[AccountKey, Position] = {}
-        self._asked = Counter[str]()
+        # The more accounts there are, the longer it pays to read them one by one.
+        self._asked, self._one_by_one = Counter[str](), min(self._next_id // 20 + 1, 600)
         self._waiting: dict[tuple[object, ...], list[Any]] = {}
         self._unsaved: list[Position] = []
         # Accounts seen outside their limits, and from when. A later row of the batch may still put them right.
@@ -107,9 +108,9 @@ class Positions:
     def _stored(self, key: AccountKey) -> list[Any]:
         """A batch that keeps asking for one security's accounts gets them all at once."""
         self._asked[key.asset] += 1
-        if self._asked[key.asset] < _ONE_BY_ONE:
+        if self._asked[key.asset] < self._one_by_one:
             return self._direct.rows(_FIND, *key)
-        if self._asked[key.asset] == _ONE_BY_ONE:
+        if self._asked[key.asset] == self._one_by_one:
             self._waiting |= {tuple(row[3:]): [row[:3]] for row in self._direct.rows(_OF_ASSET, key.asset)}
         return self._waiting.pop(key, [])
 

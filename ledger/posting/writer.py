@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from functools import cache
 
-from sqlalchemy import Table, select
+from sqlalchemy import Table
 
 from ledger.evidence import chain
 from ledger.model.records import FIRST_TERMS, Correspondence, Money, StepRecord, Terms
@@ -19,8 +19,7 @@ _as_text = cache(date.isoformat)
 
 def head(transaction: Transaction) -> tuple[int, str]:
     """The newest step's number and hash."""
-    last = transaction.execute(select(*tables.step.c["id", "hash"]).order_by(tables.step.c.id.desc()).limit(1)).first()
-    return (last.id, last.hash) if last else (0, chain.GENESIS)
+    return chain.head(transaction, tables.step)
 
 
 class _Entries:

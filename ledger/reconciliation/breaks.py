@@ -4,23 +4,28 @@ A break is worked out afresh from the figures, so it closes itself when they agr
 """
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from sqlalchemy import select
 
+from ledger.bank.archive import unmatched
+from ledger.entitlements.standing import stale_among
+from ledger.evidence import checkpoint
+from ledger.evidence.checkpoint import Checkpoint
 from ledger.master_data.general_accounts import GeneralAccounts
 from ledger.master_data.securities import find_security
 from ledger.model.movement import Movement, Place
 from ledger.posting.batch import Batch
 from ledger.problems import listed, refusal
-from ledger.reconciliation import checkpoint, holdings
-from ledger.reconciliation.claims import misfit_claims, with_paid_claims
+from ledger.reconciliation import holdings, suspects
+from ledger.reconciliation.claims import misfit_claims
 from ledger.reconciliation.model import CLAIM, ENTRY, EVENT, HOLDING, IN_ADJUSTMENT, MOVEMENT, Break
 from ledger.reconciliation.money import money_breaks
-from ledger.reconciliation.movements import stale_events, unconfirmed_steps, waiting_movements
+from ledger.reconciliation.movements import unbooked_movements, unconfirmed_steps, waiting_movements
 from ledger.reconciliation.proposals import Proposal, proposal_for
 from ledger.reconciliation.remarks import EXPLAIN, NOTE, add_remark, remarks_on
+from ledger.sameness.events import BookedEvent
 from ledger.statements.matching import Matcher
 from ledger.storage import tables
 from ledger.transaction import Transaction
@@ -102,9 +107,9 @@ def _holding_breaks(matcher: Matcher, day: date, others: list[Break]) -> Iterato
         )  # fmt: skip
 
 
-def _event_breaks(transaction: Transaction, day: date) -> Iterator[Break]:
+def _event_breaks(transaction: Transaction, events: Sequence[BookedEvent], day: date) -> Iterator[Break]:
     """The difference is all that must change hands: securities if any, and otherwise money."""
-    for one in stale_events(transaction, checkpoint.latest(transaction)):
+    for one in stale_among(transaction, events):
         event, shares = one.booked.event, one.differences.values()
         if max(event.day, one.due.basis.known_on) > day:
             continue
@@ -116,8 +121,8 @@ def _event_breaks(transaction: Transaction, day: date) -> Iterator[Break]:
         yield Break(f"V{one.booked.id}", EVENT, event.isin, "", "", size, event.day, cause, currency=currency)
 
 
-def _claim_breaks(batch: Batch, day: date) -> Iterator[Break]:
-    for claim in misfit_claims(batch, with_paid_claims(batch)):
+def _claim_breaks(batch: Batch, events: Sequence[BookedEvent], day: date) -> Iterator[Break]:
+    for claim in misfit_claims(batch, events):
         event, due, paid = claim.booked.event, claim.due, claim.paid
         size, since = paid.change + paid.received - due.change - due.received, max(event.day, claim.deal.last_day)
         if since <= day:
@@ -131,7 +136,9 @@ def open_breaks(transaction: Transaction, day: date) -> list[Break]:
     matcher = Matcher(Batch(transaction))
     found = list(_movement_breaks(matcher, day))
     found += list(_holding_breaks(matcher, day, found))
-    found += [*money_breaks(transaction, day), *_event_breaks(transaction, day), *_claim_breaks(matcher.batch, day)]
+    found += money_breaks(transaction, day)
+    events = suspects.events(transaction, checkpoint.latest(transaction))
+    found += [*_event_breaks(transaction, events, day), *_claim_breaks(matcher.batch, events, day)]
     for one in found:
         remarks = remarks_on(transaction, one.id)
         one.notes = " | ".join(
@@ -142,6 +149,23 @@ def open_breaks(transaction: Transaction, day: date) -> list[Break]:
             # An explanation holds only for the difference that it explained.
             one.explained = said.difference == one.difference if said.kind == EXPLAIN else one.explained
     return sorted(found, key=lambda one: (one.since, one.id))
+
+
+def checkpoint_after(transaction: Transaction, since: Checkpoint | None) -> Checkpoint:
+    """What is unmatched now, of any day. With no earlier checkpoint, it comes from the whole history."""
+    events = suspects.events(transaction, since)
+    misfits = {one.booked.id for one in stale_among(transaction, events)}
+    misfits |= {claim.booked.id for claim in misfit_claims(Batch(transaction), events)}
+    after = transaction.next_id
+    return Checkpoint(
+        after(tables.step), after(tables.statement), after(tables.statement_line),
+        sorted(movement.id for movement in unbooked_movements(transaction, since)),
+        sorted({one[1] for one in unconfirmed_steps(transaction, date.max, since)}),
+        sorted(misfits),
+        after(tables.trail), after(tables.source), after(tables.witness),
+        after(tables.bank_statement), after(tables.bank_entry),
+        [entry.id for entry in unmatched(transaction, since)],
+    )  # fmt: skip
 
 
 def annotate(

@@ -141,14 +141,17 @@ def _reference(batch: Batch, booked: BookedEvent, deal: Progress, name: str) -> 
     return f"{booked.event.code}/{name.replace('#', '.')}"[:100]
 
 
-def with_paid_claims(batch: Batch, first_step: int = 0) -> list[BookedEvent]:
+def with_paid_claims(batch: Batch, first_step: int) -> list[BookedEvent]:
     """The events that have any, on a deal with a step from that one on."""
-    claimed = select(entitlement.c.event_id).join(step, step.c.operation_id == entitlement.c.deal_id)
-    return register.events_where(batch.transaction, stock_event.c.id.in_(claimed.where(step.c.id >= first_step)))
+    deals = select(step.c.operation_id).where(step.c.id >= first_step)
+    claimed = select(entitlement.c.event_id).where(entitlement.c.deal_id.in_(deals))
+    return register.events_where(batch.transaction, stock_event.c.id.in_(claimed))
 
 
 def misfit_claims(batch: Batch, events: Iterable[BookedEvent]) -> Iterator[Claim]:
-    standing = (one for one in events if one.reversed_on is None)
+    standing = (
+        one for one in events if one.reversed_on is None and register.rows_of(batch.transaction, one.id, register.CLAIM)
+    )
     return (claim for booked in standing for claim in claims_of(batch, booked) if claim.status == "break")
 
 

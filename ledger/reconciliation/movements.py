@@ -8,14 +8,14 @@ from sqlalchemy import exists, func, select, true
 
 from charts.correspondence import UNIDENTIFIED
 from ledger.entitlements import register
-from ledger.entitlements.standing import Standing, disturbed_since, stale_among
+from ledger.evidence import checkpoint
+from ledger.evidence.checkpoint import Checkpoint
 from ledger.master_data.general_accounts import GeneralAccounts
 from ledger.model.movement import Movement, Place
 from ledger.model.progress import Progress
 from ledger.posting.batch import Batch
 from ledger.queries.paging import Condition, Query
-from ledger.reconciliation import checkpoint
-from ledger.reconciliation.checkpoint import Checkpoint
+from ledger.reconciliation import suspects
 from ledger.statements import model
 from ledger.statements.archive import (
     STANDING,
@@ -37,8 +37,6 @@ from ledger.storage.tables import (
     statement,
     statement_line,
     step,
-    stock_event,
-    trail,
 )
 from ledger.transaction import Transaction
 
@@ -51,9 +49,7 @@ class Waiting(NamedTuple):
 
 
 def unbooked_movements(transaction: Transaction, since: Checkpoint | None) -> list[Movement]:
-    parts = (
-        [statement_line.c.movement_id.in_(since.movements), statement_line.c.id >= since.line] if since else [true()]
-    )
+    parts = suspects.movements(since) if since else [true()]
     return list({one.id: one for part in parts for one in unbooked(transaction, part)}.values())
 
 
@@ -103,10 +99,10 @@ def unconfirmed_steps(
         first, last = transaction.execute(
             periods.where(*full, statement.c.id >= (since.statement if since else 0))
         ).one()
-        suspects: list[Condition] = [entry.c.day.between(first, last)] if first else []
-        suspects += [entry.c.step_id.in_(since.steps), entry.c.step_id.between(since.step, 2**31 - 1)] if since else []
+        likely: list[Condition] = [entry.c.day.between(first, last)] if first else []
+        likely += suspects.steps(since) if since else ()
         for number, step_id, quantity in (
-            one for some in suspects for one in matcher.unconfirmed(part.place, some, covered)
+            one for some in likely for one in matcher.unconfirmed(part.place, some, covered)
         ):
             progress = matcher.batch.directory.operation(number)
             assert progress is not None
@@ -120,24 +116,3 @@ def unconfirmed_steps(
             ):
                 found[step_id, part] = progress, step_id, part.place, booked, quantity
     return list(found.values())
-
-
-def stale_events(transaction: Transaction, since: Checkpoint | None) -> list[Standing]:
-    if since is None or since.events is None:
-        return list(stale_among(transaction, register.events_where(transaction)))
-    suspects = register.events_where(transaction, stock_event.c.id.in_(since.events) | (stock_event.c.id >= since.step))
-    # A class or a rate of tax may have changed.
-    suspects += register.events_where(
-        transaction, stock_event.c.gross != "", stock_event.c.day >= since.taxed_from(transaction)
-    )
-    suspects += disturbed_since(transaction, since.step, since.line)
-    return list(stale_among(transaction, list({one.id: one for one in suspects}.values())))
-
-
-def checkpoint_now(transaction: Transaction) -> Checkpoint:
-    """Movements and steps come from the whole history, trusting no earlier one."""
-    movements = [movement.id for movement in unbooked_movements(transaction, None)]
-    steps = [one[1] for one in unconfirmed_steps(transaction, date.max, None)]
-    events = [one.booked.id for one in stale_events(transaction, checkpoint.latest(transaction))]
-    first_step, first_statement, first_line = map(transaction.next_id, (step, statement, statement_line))
-    return Checkpoint(first_step, first_statement, first_line, movements, steps, events, transaction.next_id(trail))

@@ -1,12 +1,13 @@
 """What people have said of a break: who looks into it, what they found, and why it may stand."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from sqlalchemy import select
 
 from ledger.evidence import trail
 from ledger.storage.tables import break_remark
+from ledger.storage.tables.columns import among
 from ledger.transaction import Transaction
 
 SUBJECT = "break"
@@ -25,8 +26,10 @@ def add_remark(transaction: Transaction, identifier: str, kind: str, owner: str,
     trail.record(transaction, SUBJECT, identifier, kind, None, said)
 
 
-def history(transaction: Transaction) -> Iterator[trail.Line]:
+def history(transaction: Transaction, keys: Collection[str] | None) -> Iterator[trail.Line]:
     """The table as the trail records it."""
-    for row in transaction.execute(select(break_remark).order_by(break_remark.c.id)):
+    for row in transaction.execute(
+        select(break_remark).where(*among(break_remark.c.break_id, keys)).order_by(break_remark.c.id)
+    ):
         said = {"owner": row.owner, "note": row.note, "difference": row.difference}
         yield trail.Line(row.break_id, row.kind, row.recorded_by, row.recorded_at, trail.as_text(said))

@@ -1,7 +1,7 @@
 """Closing an accounting day, after which it takes no entries, and reopening the last one."""
 
-import json
 from datetime import date
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from sqlalchemy import select
@@ -9,17 +9,16 @@ from sqlalchemy import select
 from ledger.bank.pairing import keep_pairs
 from ledger.controls.held_back import waiting
 from ledger.controls.users import SUPERVISOR, require
-from ledger.evidence import trail, witness
+from ledger.evidence import checkpoint, trail, witness
 from ledger.master_data.setting_changes import store_setting
 from ledger.posting.writer import head
 from ledger.problems import Problem, counted, refusal, refuse_any
 from ledger.queries.report import Page, Row
 from ledger.queries.selection import Selection
 from ledger.reconciliation import holdings
-from ledger.reconciliation.breaks import open_breaks
-from ledger.reconciliation.movements import checkpoint_now
+from ledger.reconciliation.breaks import checkpoint_after, open_breaks
 from ledger.reports.operations import operations
-from ledger.safekeeping.verification.verify import verify
+from ledger.safekeeping.verification.verify import verify_since_seal
 from ledger.storage import tables
 from ledger.transaction import OnProgress, Transaction, quietly
 from ledger.values import check_day, check_reason
@@ -33,18 +32,6 @@ class Closed(NamedTuple):
     already: bool = False
 
 
-def _seals(transaction: Transaction) -> list[tuple[str, str]]:
-    """Day and seal of each closing that has not been undone, oldest first."""
-    rows, standing = tables.trail, list[tuple[str, str]]()
-    for row in transaction.execute(select(rows).where(rows.c.subject == "day").order_by(rows.c.id)):
-        standing = (
-            standing[:-1]
-            if row.action == "reopen"
-            else [*standing, (json.loads(row.after)["closed_through"], row.hash)]
-        )
-    return standing
-
-
 def _mark(transaction: Transaction, day: date, action: str, closed_through: str, reason: str = "") -> str:
     store_setting(transaction, "closed-through", closed_through)
     number, newest = head(transaction)
@@ -55,8 +42,9 @@ def _mark(transaction: Transaction, day: date, action: str, closed_through: str,
         "reason": reason,
         "witness": witness.head(transaction),
     }
-    found = {"checkpoint": checkpoint_now(transaction)._asdict()} if action == "close" else {}
-    return trail.record(transaction, "day", str(day), action, None, state | found)
+    if action == "close":
+        state["checkpoint"] = checkpoint_after(transaction, checkpoint.latest(transaction))._asdict()
+    return trail.record(transaction, "day", str(day), action, None, state)
 
 
 def close_day(transaction: Transaction, day: date, on_progress: OnProgress = quietly) -> Closed:
@@ -64,10 +52,11 @@ def close_day(transaction: Transaction, day: date, on_progress: OnProgress = qui
     check_day(day)
     settings = transaction.settings
     if settings.closed_through and day <= settings.closed_through:
-        return Closed(next(seal for closed, seal in _seals(transaction) if closed >= str(day)), [], [], already=True)
+        *_, closing = takewhile(lambda one: one.day >= day, checkpoint.standing_closings(transaction))
+        return Closed(closing.seal, [], [], already=True)
     if day > settings.today:
         raise refusal(f"{day} has not come yet.", "Close a day when its work is done.", "date")
-    refuse_any(verify(transaction, on_progress).problems)
+    refuse_any(verify_since_seal(transaction, on_progress))
     keep_pairs(transaction)
     # The breaks are then looked for from this closing's own checkpoint. A refusal takes it back.
     seal = _mark(transaction, day, "close", str(day))
@@ -94,8 +83,8 @@ def reopen_day(transaction: Transaction, reason: str) -> date:
     day = transaction.settings.closed_through
     if day is None:
         raise refusal("No day is closed.", "There is nothing to reopen.")
-    earlier = _seals(transaction)[:-1]
-    _mark(transaction, day, "reopen", earlier[-1][0] if earlier else "", reason)
+    earlier = next(islice(checkpoint.standing_closings(transaction), 1, None), None)
+    _mark(transaction, day, "reopen", str(earlier.day) if earlier else "", reason)
     return day
 
 

@@ -1,7 +1,6 @@
 """Copying a whole book: backing it up and restoring it."""
 
 import shutil
-import sqlite3
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
@@ -15,7 +14,7 @@ from ledger.evidence import trail
 from ledger.master_data.setting_changes import store_setting
 from ledger.posting.writer import head
 from ledger.problems import Problem, Refusal, refusal
-from ledger.safekeeping.verification.verify import Verdict, verify
+from ledger.safekeeping.verification.verify import Verdict, note_verified, verify
 from ledger.storage import schema, tables
 from ledger.storage.database import Database
 from ledger.storage.files import Rights, placed_when_complete
@@ -25,7 +24,7 @@ from ledger.transaction import OnProgress, Transaction, quietly
 
 
 def _sound(transaction: Transaction, what: str, on_progress: OnProgress) -> Verdict:
-    verdict = verify(transaction, on_progress)
+    verdict = verify(transaction, on_progress, with_misfits=False)
     if verdict.problems:
         raise Refusal([*verdict.problems, Problem(f"{what} fails verification, and was not used.")])
     return verdict
@@ -40,10 +39,7 @@ def fill(source: Transaction, target: Transaction) -> None:
 
 def _copy_to_file(book: Book, path: Path) -> None:
     if isinstance(book.database, SqliteFile):
-        try:
-            book.database.copy_to(path)
-        except sqlite3.Error as error:
-            raise book.database.explained(error) from None
+        book.database.copy_to(path)
         return
     with book.read() as transaction, SqliteFile(path).transaction(write=True) as connection:
         schema.migrate(connection)
@@ -53,7 +49,7 @@ def _copy_to_file(book: Book, path: Path) -> None:
 def has_work_beyond(one: Transaction, other: Transaction) -> bool:
     """Whether the first has a step or a change that the other lacks. Notes of exports and copies are no work."""
     rows, (number, newest) = tables.trail, head(one)
-    is_work = rows.c.subject.not_in(("export", "book", "grants")) & (rows.c.key != "moved-to")
+    is_work = rows.c.subject.not_in(("export", "book", "grants", "verification")) & (rows.c.key != "moved-to")
     last = one.execute(select(rows.c.id, rows.c.hash).where(is_work).order_by(rows.c.id.desc()).limit(1)).one()
     has_step = not number or other.scalar(select(tables.step.c.hash).where(tables.step.c.id == number)) == newest
     return not (has_step and other.scalar(select(rows.c.hash).where(rows.c.id == last.id)) == last.hash)
@@ -87,12 +83,14 @@ def back_up(
         raise refusal(f"{target} is the book itself.", "Choose another name.", "output")
     with placed_when_complete(target, overwrite, over_a_book=True, rights=book.rights) as scratch:
         _copy_to_file(book, scratch)
-        with Book(SqliteFile(scratch), book.user).read() as copy:
-            verdict, kept = _sound(copy, "The copy", on_progress), None
+        fresh, kept = Book(SqliteFile(scratch), book.user), None
+        verdict = fresh.read_at_length(lambda copy: _sound(copy, "The copy", on_progress))
+        with fresh.read() as copy:
             if target.exists() and target.stat().st_size and _would_lose(copy, target):
                 with placed_when_complete(kept := _beside(target, "backup"), rights=Rights.of(target)) as aside:
                     shutil.copyfile(target, aside)
     current().commits += 1
+    note_verified(book, verdict)
     return verdict, kept
 
 

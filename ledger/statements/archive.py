@@ -1,11 +1,14 @@
 """Keeping statements, and recognising a movement that an earlier one has already reported."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from functools import cache
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import ColumnElement, exists, select
+from sqlalchemy import ColumnElement, Table, bindparam, exists, select
 
 from ledger.evidence import chain, trail
 from ledger.evidence.sources import Source
@@ -18,6 +21,7 @@ from ledger.queries.paging import Condition, Query
 from ledger.sameness.movements import Carrier, Deals, Known, Sighting
 from ledger.statements import model
 from ledger.statements.admission import Statement
+from ledger.storage.direct import Prepared
 from ledger.storage.tables import match, source, statement, statement_line, step, withdrawal
 from ledger.transaction import Transaction
 from ledger.values import plain
@@ -98,18 +102,34 @@ def is_known(transaction: Transaction, new: Statement) -> bool:
     )
 
 
-def _text(row: Any, first_added: str) -> str:
+_ADDED = {statement: statement.c.keys().index("account"), statement_line: statement_line.c.keys().index("links")}
+_lines = select(statement_line).order_by(statement_line.c.statement_id, statement_line.c.id)
+_LINES = Prepared(_lines.where(statement_line.c.statement_id >= bindparam("first")), "first")
+
+
+def _text(row: Sequence[Any], table: Table) -> str:
     """Columns that the first format lacked count only when they hold something, so that its digests stay true."""
-    width = row._fields.index(first_added)
-    return chain.joined(row if any(row[width:]) else row[:width])
+    return chain.joined(row if any(row[_ADDED[table] :]) else row[: _ADDED[table]])
 
 
-def lines_state(transaction: Transaction, number: int) -> trail.State:
-    """A stored statement as the trail records it."""
-    head = transaction.execute(select(statement).where(statement.c.id == number)).one()
-    lines = select(statement_line).where(statement_line.c.statement_id == number).order_by(statement_line.c.id)
-    digest = chain.link(_text(head, "account"), *(_text(line, "links") for line in transaction.execute(lines)))
-    return {"statement": f"{head.format} {head.number}".strip(), "kind": head.kind, "day": head.day, "digest": digest}
+def statement_states(transaction: Transaction, first: int) -> dict[str, trail.State]:
+    """The stored statements from that number on, as the trail records them."""
+    heads = {
+        head.id: head for head in transaction.execute(select(statement).where(*[statement.c.id >= first] * bool(first)))
+    }
+    digests = {number: chain.link(_text(head, statement)) for number, head in heads.items()}
+    for number, lines in groupby(transaction.direct.stream(_LINES, first), itemgetter(1)):
+        texts = [_text(line, statement_line) for line in lines]
+        digests[number] = chain.link(_text(heads[number], statement), *texts) if number in heads else ""
+    return {
+        str(number): {
+            "statement": f"{head.format} {head.number}".strip(),
+            "kind": head.kind,
+            "day": head.day,
+            "digest": digests[number],
+        }
+        for number, head in heads.items()
+    }
 
 
 def store(transaction: Transaction, new: Statement, deals: Deals) -> tuple[list[Movement], list[Problem]]:
@@ -132,7 +152,9 @@ def store(transaction: Transaction, new: Statement, deals: Deals) -> tuple[list[
         marks = int(line.reversal), int(line.netted), line.id, links, str(line.part or ""), amount, line.currency
         rows += [(number, new.id, place, *figures, *marks)] if line.isin else []
     transaction.direct.insert(statement_line, rows)
-    trail.record(transaction, "statement", str(new.id), "import", None, lines_state(transaction, new.id))
+    trail.record(
+        transaction, "statement", str(new.id), "import", None, statement_states(transaction, new.id)[str(new.id)]
+    )
     return fresh, warnings
 
 
@@ -156,10 +178,8 @@ def _repeated(transaction: Transaction, new: Statement, deals: Deals) -> tuple[d
     for line in new.lines:
         alike.setdefault((line.isin, abs(line.quantity)), []).append(Sighting(line, new.carrier))
     earlier: dict[tuple[str, int], list[Sighting]] = {}
-    for isin in {line.isin for line in new.lines}:
-        lines = [line for line in new.lines if line.isin == isin]
-        for seen in sightings(transaction, lines):
-            earlier.setdefault((isin, abs(seen.line.quantity)), []).append(seen)
+    for seen in sightings(transaction, new.lines) if new.lines else ():
+        earlier.setdefault((seen.line.isin, abs(seen.line.quantity)), []).append(seen)
     found, warnings = dict[int, int](), list[Problem]()
     for key in alike.keys() & earlier.keys():
         known = Known(earlier[key], deals)
@@ -169,16 +189,23 @@ def _repeated(transaction: Transaction, new: Statement, deals: Deals) -> tuple[d
 
 
 def sightings(transaction: Transaction, lines: Sequence[Movement]) -> Iterator[Sighting]:
-    """What may bear on these lines of one security: all since their first day, and for a reversal its size's past."""
-    first, (activity, nature) = min(line.day for line in lines), lines[0].place
-    sizes = {sign * line.quantity for line in lines if line.reversal for sign in (1, -1)}
-    query = reported_movements().where(
-        statement_line.c.isin == lines[0].isin, statement.c.activity == activity, statement.c.nature == nature
-    )
-    days = statement_line.c.day >= first
-    wanted = days | statement_line.c.quantity.in_(sizes) if sizes else days
-    for row in transaction.execute(query.where(wanted).order_by(statement_line.c.id)):
-        yield Sighting(movement_of(row), carrier_of(row))
+    """What may bear on these lines: a security's since their first day in it, and a reversal's size's past."""
+    first, (activity, nature) = dict[str, date](), lines[0].place
+    for line in lines:
+        first[line.isin] = min(line.day, first.get(line.isin, line.day))
+    undone = {(line.isin, sign * line.quantity) for line in lines if line.reversal for sign in (1, -1)}
+    # As an expression, so that the search starts from the days and not from all the account's statements.
+    query = reported_movements().where(statement.c.activity.concat("") == activity, statement.c.nature == nature)
+    wanted: list[tuple[Condition, Condition]] = [
+        (statement_line.c.isin.in_(first), statement_line.c.day >= min(first.values()))
+    ]
+    if undone:
+        isins, sizes = map(set, zip(*undone, strict=True))
+        wanted.append((statement_line.c.isin.in_(isins), statement_line.c.quantity.in_(sizes)))
+    rows = {row.id: row for some in wanted for row in transaction.execute(query.where(*some))}
+    for _, row in sorted(rows.items()):
+        if row.day >= first[row.isin] or (row.isin, row.quantity) in undone:
+            yield Sighting(movement_of(row), carrier_of(row))
 
 
 @cache

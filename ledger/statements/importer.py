@@ -57,7 +57,7 @@ class StatementOutcome:
             (self.booked.added, counted(self.booked.added, "line") + " booked"),
             (self.booked.entries, counted(self.booked.entries, "entry", "entries")),
             (self.booked.already, counted(self.booked.already, "line") + " already in the book"),
-            (self.breaks, f"{self.breaks:,} kept as breaks"),
+            (self.breaks, f"{self.breaks:,} kept as {'a break' if self.breaks == 1 else 'breaks'}"),
             (self.holdings, counted(self.holdings, "holding") + " to reconcile"),
             (self.known_statements, counted(self.known_statements, "statement") + " already imported"),
         )

@@ -235,7 +235,8 @@ class Matcher:
                 partly = fit.path[-1].partial and fit.quantity <= movement.quantity < 0
                 fits.append(fit._replace(quantity=movement.quantity) if partly else fit)
             if progress.finished or progress.parts or progress.state == "settle":
-                self.save()
+                if progress.steps[-1].id >= self.batch.writer.next_step - self.batch.writer.unsaved:
+                    self.save()
                 direct, values = self.batch.transaction.direct, (*movement.place, progress.terms.id)
                 rows = self._unused(
                     movement.place, (row for query in _OF_OPERATION for row in direct.rows(query, *values))

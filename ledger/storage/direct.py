@@ -24,6 +24,10 @@ class _Compiled(NamedTuple):
     converters: list[tuple[int, Callable[[Any], Any]]]
 
 
+def _picking(places: Sequence[int]) -> Callable[[Values], Values]:
+    return itemgetter(*places) if len(places) > 1 else lambda values: [values[place] for place in places]
+
+
 class Prepared:
     """A statement with named parameters, which callers give by position in the order of `names`."""
 
@@ -40,7 +44,7 @@ class Prepared:
         compiled = self._statement.compile(dialect=dialect)
         assert isinstance(compiled, SQLCompiler)
         places = [self._names.index(name) for name in compiled.positiontup or ()]
-        arrange = tuple if places == list(range(len(self._names))) else itemgetter(*places)
+        arrange = tuple if places == list(range(len(self._names))) else _picking(places)
         columns = self._statement.selected_columns if isinstance(self._statement, Select) else ()
         converters: list[tuple[int, Callable[[Any], Any]]] = [
             (place, converter)

@@ -4,7 +4,8 @@ import os
 import shutil
 import sqlite3
 import sys
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from datetime import date
 from functools import cache
 from pathlib import Path, PurePath
@@ -18,6 +19,8 @@ from ledger.problems import Refusal, refusal
 from ledger.storage.database import WAIT_SECONDS, Database
 from ledger.storage.files import Rights, placed_when_complete
 from ledger.storage.watch import current
+
+PAGES_A_STEP, _MOST_STARTS = 4000, 4
 
 sqlite3.register_adapter(date, cache(date.isoformat))
 # Without an adapter, the driver searches for one at every NULL.
@@ -41,6 +44,26 @@ def uri_of(path: PurePath) -> str:
     """SQLite takes no host, so a Windows share's server goes into the path."""
     text = path.as_posix()
     return f"file://{'/' * (not text.startswith('/'))}{quote(os.fsencode(text), safe='/:')}"
+
+
+class _Overtaken(Exception):
+    """Writers commit more often than a copy in steps can finish."""
+
+
+class _Steps:
+    """Watches a copy in steps."""
+
+    def __init__(self, database: Database) -> None:
+        self._database, self._done, self._starts = database, 0, 1
+
+    def __call__(self, status: int, remaining: int, total: int) -> None:
+        current().go_on()
+        if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+            raise self._database.busy()
+        self._starts += total - remaining <= self._done
+        self._done = total - remaining
+        if self._starts > _MOST_STARTS and remaining:
+            raise _Overtaken
 
 
 class SqliteFile(Database):
@@ -71,11 +94,32 @@ class SqliteFile(Database):
         return connection
 
     def copy_to(self, path: Path) -> None:
-        """One consistent copy, page by page. Writers wait only while the pages go across."""
-        with closing(self.connect()) as original, closing(sqlite3.connect(path)) as copy:
-            original.execute("BEGIN")
-            original.execute("SELECT count(*) FROM sqlite_master")
-            original.backup(copy)
+        """One consistent copy, which the caller puts on the disk if it is to last.
+
+        It goes in short steps, between which writers commit. Each commit starts it anew, so at last it goes in one.
+        """
+        try:
+            with closing(self.connect()) as original, closing(sqlite3.connect(path)) as copy:
+                copy.executescript("PRAGMA journal_mode=OFF; PRAGMA synchronous=OFF")
+                try:
+                    original.backup(copy, pages=PAGES_A_STEP, progress=_Steps(self), sleep=0.01)
+                except _Overtaken:
+                    original.execute("BEGIN")
+                    original.execute("SELECT count(*) FROM sqlite_master")
+                    original.backup(copy)
+        except sqlite3.Error as error:
+            raise self.explained(error) from None
+
+    @contextmanager
+    def stopping(self, connection: Connection, must_stop: Callable[[], bool]) -> Iterator[None]:
+        """Break off whatever statement runs once that is true. The view that the reader has is fixed first."""
+        connection.exec_driver_sql("SELECT count(*) FROM sqlite_master").all()
+        connection.connection.set_progress_handler(must_stop, 20_000)
+        try:
+            yield
+        finally:
+            if not connection.invalidated:
+                connection.connection.set_progress_handler(None, 0)
 
     def take_over(self, fresh: Path, kept: Path) -> None:
         """Copy this file to `kept`, and fill it from `fresh`. It stays the same file, with its rights and links."""

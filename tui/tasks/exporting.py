@@ -10,6 +10,7 @@ from exports.vpjud import export_vpjud
 from imports.vpjud_check import check_vpjud
 from ledger.outcome import Outcome
 from ledger.problems import counted
+from ledger.transaction import Transaction
 from ledger.values import folded
 from tui.base import DeskBase
 from tui.fields import Field, yes_or_no
@@ -54,11 +55,13 @@ def save(desk: DeskBase, source: Source, title: str, search: str = "", suffix: s
     """The whole report as it is filtered, and not just the page on screen."""
 
     def work(run: Run) -> Done:
-        with desk.book.read() as transaction:
+        def write(transaction: Transaction) -> tuple[int, str]:
             whole = source(transaction)
             report = replace(whole, rows=lambda page: whole.rows(page._replace(search=search)))
-            count = save_report(report, run.values["output"], run.values["overwrite"] == "yes")
-        warnings = desk.book.note_export(run.values["output"], report.title)
+            return save_report(report, run.values["output"], run.values["overwrite"] == "yes"), report.title
+
+        count, what = desk.book.read_at_length(write)
+        warnings = desk.book.note_export(run.values["output"], what)
         return Done(f"Wrote {counted(count, 'row')} to {run.values['output']}.", Outcome(warnings=warnings))
 
     name = "-".join(re.findall("[a-z0-9]+", folded(title)))[:50].strip("-") + suffix

@@ -12,7 +12,7 @@ from ledger.queries.selection import Selection
 from ledger.reconciliation.breaks import annotate
 from ledger.reports.operations import operations
 from ledger.safekeeping import closing
-from ledger.safekeeping.verification.verify import verify
+from ledger.safekeeping.verification.verify import verify_whole
 from ledger.settings import OPTIONS
 from ledger.statements.netting import offset
 from ledger.transaction import Transaction
@@ -115,8 +115,7 @@ def reopen_day(desk: DeskBase) -> None:
 
 def verify_book(desk: DeskBase) -> None:
     def work(run: Run) -> Done:
-        with desk.book.read() as transaction:
-            verdict = verify(transaction, run.on_progress, run.values["seals"].split())
+        verdict = verify_whole(desk.book, run.on_progress, run.values["seals"].split())
         return Done(verdict.summary, Outcome(warnings=[*verdict.problems, *verdict.misfits]), stays=True)
 
     desk.push_screen(

@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from ledger.values import folded
@@ -65,6 +66,7 @@ def currency_of(word: str) -> str:
     return "" if word == "GBp" else _CURRENCIES.get(word.lower(), "")
 
 
+@lru_cache(maxsize=4096)
 def read_note(text: str) -> Note:
     note, rest = Note(text), folded(text.replace("GBp", "GBX")).replace("per cent", "%")
     for order, form in _FORMS.items():
@@ -97,11 +99,13 @@ def currency_within(heading: str) -> str:
     return next(filter(None, map(currency_of, codes)), "")
 
 
+@lru_cache(maxsize=4096)
 def split_heading(text: str) -> tuple[str, Note]:
     """A note stands in brackets, or is units at the end: `Price (EUR)`, `Kiekis, vnt.`, `Price %`."""
     bracketed = re.findall(r"[(\[]([^)\]]*)[)\]]?", text)
     name = re.sub(r"[(\[][^)\]]*[)\]]?", " ", text)
-    for start in (found.start() for found in re.finditer(r"(?<=[\s,/_])\S|[%€$£]", name)):
+    # Every row is tried as headings, and most have figures, which no unit has.
+    for start in (found.start() for found in re.finditer(r"(?:(?<=[\s,/_])[^\s1-9]|[%€$£])(?=[^1-9]*$)", name)):
         tail = read_note(name[start:])
         is_telling = tail._replace(text="") != Note() or not _COUNTS.isdisjoint(_WORD.findall(folded(tail.text)))
         if _WORD.search(name[:start]) and is_telling and not tail.unknown:

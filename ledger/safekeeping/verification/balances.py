@@ -6,33 +6,53 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import BigInteger, Table, cast, func, select, union_all
+from sqlalchemy import BigInteger, CompoundSelect, cast, func, literal_column, select, union, union_all
 
 from charts.accounts import ACCOUNTS, CASH_ACCOUNTS
-from ledger.model.records import AccountKey
+from ledger.model.records import GENERAL_TOTAL, PERSONAL_TOTAL, AccountKey
 from ledger.posting.positions import limits, total_of
 from ledger.problems import Problem
+from ledger.queries.paging import Query
 from ledger.safekeeping.verification.hashes import RESTORE
-from ledger.storage.direct import Prepared
-from ledger.storage.tables import account, cash_entry, day_balance, entry
+from ledger.safekeeping.verification.scope import DAY, TOUCHED_ACCOUNTS, Scope, Scoped
+from ledger.storage.tables import account, cash_entry, day_balance, entry, security
 from ledger.transaction import Transaction
 
 
-def _sides(table: Table) -> list[Any]:
-    return [
-        select(table.c.debit_id.label("id"), table.c.day, (-table.c.quantity).label("change")),
-        select(table.c.credit_id, table.c.day, table.c.quantity),
-    ]
+def _changes(is_whole: bool) -> Query:
+    moves = union_all(*(
+        select(side.label("id"), table.c.day, change.label("change")).where(*[table.c.day > DAY] * (not is_whole))
+        for table in (entry, cash_entry)
+        for side, change in ((table.c.debit_id, -table.c.quantity), (table.c.credit_id, table.c.quantity))
+    )).subquery()  # fmt: skip
+    query = select(moves.c.id, moves.c.day, cast(func.sum(moves.c.change), BigInteger))
+    return query.group_by(moves.c.id, moves.c.day).order_by(moves.c.id, moves.c.day)
 
 
-_MOVES = union_all(*_sides(entry), *_sides(cash_entry)).subquery()
-_RECOMPUTED = Prepared(
-    select(_MOVES.c.id, _MOVES.c.day, cast(func.sum(_MOVES.c.change), BigInteger))
-    .group_by(_MOVES.c.id, _MOVES.c.day)
-    .order_by(_MOVES.c.id, _MOVES.c.day)
+_sums = account.alias()
+_WANTED: CompoundSelect[int] = union(
+    *TOUCHED_ACCOUNTS.selects,
+    select(_sums.c.id).where(
+        _sums.c.asset.in_(select(security.c.isin)),
+        _sums.c.number.in_([literal_column(f"'{one}'") for one in (PERSONAL_TOTAL, GENERAL_TOTAL)]),
+    ),
 )
-_STORED = Prepared(select(day_balance).order_by(day_balance.c.account_id, day_balance.c.day))
-_ACCOUNTS = Prepared(select(account).order_by(account.c.id))
+_sealed = select(func.max(day_balance.c.day)).where(day_balance.c.account_id == account.c.id, day_balance.c.day <= DAY)
+_last = day_balance.alias()
+_OPENING = select(_last.c.balance).where(
+    _last.c.account_id == account.c.id, _last.c.day == _sealed.correlate(account).scalar_subquery()
+)
+_RECOMPUTED = Scoped(_changes(True), narrow=_changes(False))
+_STORED = Scoped(
+    select(day_balance).order_by(day_balance.c.account_id, day_balance.c.day),
+    day_balance.c.account_id.in_(_WANTED),
+    day_balance.c.day > DAY,
+)
+# Each with the balance that it starts from.
+_ACCOUNTS = Scoped(
+    select(account, literal_column("0")).order_by(account.c.id),
+    narrow=select(account, _OPENING.scalar_subquery()).where(account.c.id.in_(_WANTED)).order_by(account.c.id),
+)
 
 
 class ByNumber:
@@ -57,25 +77,25 @@ class ByNumber:
 
 
 def _account_problems(row: Any, changes: Iterable[tuple[Any, int]], stored: list[Any]) -> Iterator[Problem]:
-    key, (lowest, highest) = AccountKey(*row[1:-2]), limits(row[2])
-    balance, days, reported = 0, [], False
+    key, (lowest, highest) = AccountKey(*row[1:-3]), limits(row[2])
+    *_, last_balance, last_day, opening = row
+    balance, days, reported = opening or 0, [], False
     for day, change in changes:
         balance += change
         days.append((row[0], day, change, balance))
         if not (lowest <= balance <= highest or reported):
             reported = True
             yield Problem(f"On {day} {key} is {abs(balance):,} in {'debit' if balance < 0 else 'credit'}.", RESTORE)
-    if days != stored or row[-2] != balance or (days and row[-1] != days[-1][1]):
+    if days != stored or last_balance != balance or (days and last_day != days[-1][1]):
         yield Problem(f"The stored balances of {key} differ from its entries.", RESTORE)
 
 
-def balance_problems(transaction: Transaction) -> Iterator[Problem]:
-    direct = transaction.direct
-    recomputed, stored = ByNumber(direct.stream(_RECOMPUTED)), ByNumber(direct.stream(_STORED))
+def balance_problems(transaction: Transaction, scope: Scope) -> Iterator[Problem]:
+    recomputed, stored = (ByNumber(some.stream(transaction, scope)) for some in (_RECOMPUTED, _STORED))
     sums: dict[AccountKey, Counter[Any]] = {}
     stored_sums: dict[AccountKey, tuple[Any, list[Any]]] = {}
-    for row in direct.stream(_ACCOUNTS):
-        key, changes = AccountKey(*row[1:-2]), [(day, change) for _, day, change in recomputed.take(row[0])]
+    for row in _ACCOUNTS.stream(transaction, scope):
+        key, changes = AccountKey(*row[1:-3]), [(day, change) for _, day, change in recomputed.take(row[0])]
         if not key.activity and not changes:
             stored_sums[key] = row, stored.take(row[0])
             continue
@@ -91,3 +111,9 @@ def balance_problems(transaction: Transaction) -> Iterator[Problem]:
         yield from _account_problems(row, sorted(sums.pop(key, {}).items()), days)
     if sums or recomputed.has_strays or stored.has_strays:
         yield Problem("There are entries or balances for accounts that the book does not have.", RESTORE)
+
+
+def key_of(transaction: Transaction, number: int) -> AccountKey:
+    return AccountKey(
+        *transaction.execute(select(*account.c[AccountKey._fields]).where(account.c.id == number)).all()[0]
+    )

@@ -11,9 +11,10 @@ from ledger.model.records import AccountKey
 from ledger.model.share import Share
 from ledger.posting.batch import Batch
 from ledger.problems import Problem
-from ledger.reconciliation.claims import misfit_claims, with_paid_claims
+from ledger.reconciliation.claims import misfit_claims
 from ledger.safekeeping.verification.hashes import RESTORE
-from ledger.storage.tables import entitlement, operation, step
+from ledger.safekeeping.verification.scope import Scope, from_on
+from ledger.storage.tables import entitlement, operation, step, stock_event
 from ledger.transaction import Transaction
 
 
@@ -24,8 +25,8 @@ def _by_client(shares: Iterable[tuple[AccountKey, Share]]) -> dict[tuple[str, st
     return {key: size for key, size in found.items() if size}
 
 
-def record_problems(transaction: Transaction) -> Iterator[Problem]:
-    for booked in register.events_where(transaction):
+def record_problems(transaction: Transaction, scope: Scope) -> Iterator[Problem]:
+    for booked in register.events_where(transaction, *from_on(stock_event, scope.step)):
         event, own = booked.event, select(entitlement).where(entitlement.c.event_id == booked.id)
         rows = transaction.execute(own).all()
         first = transaction.execute(select(step).where(step.c.id == booked.id)).one()
@@ -39,8 +40,9 @@ def record_problems(transaction: Transaction) -> Iterator[Problem]:
                 yield Problem(f"The holders' shares in {event.code} are not what its entries gave.", RESTORE)
 
 
-def misfits(transaction: Transaction) -> Iterator[Problem]:
-    for one in stale_among(transaction, register.events_where(transaction)):
+def misfits(transaction: Transaction, scope: Scope) -> Iterator[Problem]:
+    events = register.events_where(transaction, *from_on(stock_event, scope.step))
+    for one in stale_among(transaction, events):
         yield Problem(f"Break V{one.booked.id}: {one}.", one.remedy)
-    for claim in misfit_claims(batch := Batch(transaction), with_paid_claims(batch)):
+    for claim in misfit_claims(Batch(transaction), events):
         yield Problem(f"Now {claim.misfit}.")

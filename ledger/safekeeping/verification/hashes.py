@@ -9,12 +9,23 @@ from typing import Any
 from sqlalchemy import ColumnElement, String, Table, cast, func, literal_column, select
 
 from ledger.evidence import chain, witness
+from ledger.evidence.checkpoint import Checkpoint
 from ledger.model.records import FIRST_TERMS, AccountKey, StepRecord, Terms
 from ledger.problems import Problem
+from ledger.safekeeping.verification.scope import (
+    CASH_ENTRY,
+    ENTRY,
+    OPERATION,
+    STEP,
+    TOUCHED_ACCOUNTS,
+    Scope,
+    Scoped,
+    from_on,
+)
 from ledger.storage import tables
 from ledger.storage.direct import Prepared
-from ledger.storage.tables import account, cash_entry, correction, entry, operation, source, step
-from ledger.transaction import OnProgress, Transaction
+from ledger.storage.tables import account, cash_entry, correction, entry, match, operation, source, step
+from ledger.transaction import Transaction
 
 RESTORE = "The book was changed outside Tierbook. Keep this file, and compare it with a backup."
 
@@ -29,20 +40,28 @@ def _joined(*columns: ColumnElement[Any]) -> ColumnElement[Any]:
     return reduce(lambda left, right: left.concat(literal_column("'\x1f'")).concat(right), texts)
 
 
-def _entries(table: Table) -> Prepared:
+def _entries(table: Table, first: ColumnElement[int]) -> Scoped:
     figures = _joined(*table.c["id", "day", "asset", "quantity"])
-    return Prepared(select(table.c.step_id, figures, *table.c["debit_id", "credit_id"]).order_by(table.c.id))
+    query = select(table.c.step_id, figures, *table.c["debit_id", "credit_id"]).order_by(table.c.id)
+    return Scoped(query, table.c.id >= first)
 
 
-_ACCOUNTS = Prepared(select(account.c.id, _joined(*account.c[AccountKey._fields])))
-_STEPS = Prepared(
-    select(*step.c["id", "operation_id", "source_id", "hash"], _joined(*step.c[StepRecord._fields])).order_by(step.c.id)
+_ACCOUNTS = Scoped(select(account.c.id, _joined(*account.c[AccountKey._fields])), account.c.id.in_(TOUCHED_ACCOUNTS))
+_STEPS = Scoped(
+    select(*step.c["id", "operation_id", "source_id", "hash"], _joined(*step.c[StepRecord._fields])).order_by(
+        step.c.id
+    ),
+    step.c.id >= STEP,
 )
 _TERMS = (_joined(*operation.c[fields]) for fields in (Terms._fields[:FIRST_TERMS], Terms._fields[FIRST_TERMS:]))
-_OPERATIONS = Prepared(select(operation.c.id, *_TERMS).order_by(operation.c.id))
+_OPERATIONS = Scoped(select(operation.c.id, *_TERMS).order_by(operation.c.id), operation.c.id >= OPERATION)
 _NOTHING_ADDED = chain.joined(list(Terms._field_defaults.values()))
-_CORRECTIONS = Prepared(select(correction.c.step_id, _joined(*correction.c)))
-_ENTRIES, _CASH = _entries(entry), _entries(cash_entry)
+_CORRECTIONS = Scoped(select(correction.c.step_id, _joined(*correction.c)), correction.c.step_id >= STEP)
+_new = step.alias()
+_SOURCES = Scoped(select(*source.c["id", "sha256"]), source.c.id.in_(select(_new.c.source_id).where(_new.c.id >= STEP)))
+_PAIR = cast(match.c.movement_id, String).concat(literal_column("':'")).concat(cast(match.c.step_id, String))
+_MATCHES = Prepared(select(_PAIR))
+_ENTRIES, _CASH = _entries(entry, ENTRY), _entries(cash_entry, CASH_ENTRY)
 
 
 class _InStepOrder:
@@ -61,14 +80,19 @@ class _InStepOrder:
         return "\x1d".join(texts)
 
 
-def chain_problems(transaction: Transaction, on_progress: OnProgress) -> Iterator[Problem]:
-    direct, total = transaction.direct, transaction.scalar(select(func.max(step.c.id))) or 0
-    sources = {row.id: row.sha256 for row in transaction.execute(select(source.c.id, source.c.sha256))}
-    operations, accounts = direct.stream(_OPERATIONS), dict(direct.stream(_ACCOUNTS))
-    entries, cash = _InStepOrder(direct.stream(_ENTRIES), accounts), _InStepOrder(direct.stream(_CASH), accounts)
-    corrections = dict(direct.rows(_CORRECTIONS))
-    terms, previous, expected = next(operations, None), chain.GENESIS, 1
-    for number, operation_id, source_id, stored, text in direct.stream(_STEPS):
+def hash_before(transaction: Transaction, table: Table, first: int) -> str:
+    """What a chain goes on from. A seal answers for it."""
+    return (first > 1 and transaction.scalar(select(table.c.hash).where(table.c.id == first - 1))) or ""
+
+
+def chain_problems(transaction: Transaction, scope: Scope) -> Iterator[Problem]:
+    sources, accounts, corrections = (
+        dict(some.stream(transaction, scope)) for some in (_SOURCES, _ACCOUNTS, _CORRECTIONS)
+    )
+    entries, cash = (_InStepOrder(some.stream(transaction, scope), accounts) for some in (_ENTRIES, _CASH))
+    operations, expected = _OPERATIONS.stream(transaction, scope), max(scope.step, 1)
+    terms, previous = next(operations, None), hash_before(transaction, step, expected) or chain.GENESIS
+    for number, operation_id, source_id, stored, text in _STEPS.stream(transaction, scope):
         opening = ""
         while terms is not None and terms[0] <= operation_id:
             opening += terms[1] if terms[2] == _NOTHING_ADDED else f"{terms[1]}\x1f{terms[2]}"
@@ -81,33 +105,62 @@ def chain_problems(transaction: Transaction, on_progress: OnProgress) -> Iterato
             name, day = text.split("\x1f")[2:4]
             yield Problem(f"Step {number} ({name}, {day}) or its entries do not match their hash.", RESTORE)
         previous, expected = str(stored), number + 1
-        if not number % 5000:
-            on_progress(number, total)
     if terms is not None or corrections or entries.waiting is not None or cash.waiting is not None:
         yield Problem("There are operations or entries that belong to no step in the chain.", RESTORE)
 
 
-def source_problems(transaction: Transaction) -> Iterator[Problem]:
-    kept = select(*source.c["id", "name", "sha256", "content"]).where(source.c.content.is_not(None))
+def source_problems(transaction: Transaction, scope: Scope) -> Iterator[Problem]:
+    kept = select(*source.c["id", "name", "sha256", "content"]).where(
+        source.c.content.is_not(None), *from_on(source, scope.checkpoint.source)
+    )
     for row in transaction.execute(kept.execution_options(yield_per=10)):
         if sha256(row.content).hexdigest() != row.sha256:
             yield Problem(f"The kept file {row.name} (number {row.id}) does not match its hash.", RESTORE)
 
 
-def witness_problems(transaction: Transaction) -> Iterator[Problem]:
-    previous, seen = "", {witness.SOURCE: set[str](), witness.MATCH: set[str]()}
-    for row in transaction.execute(select(tables.witness).order_by(tables.witness.c.id)):
+def _witnessed(transaction: Transaction, first: int, subject: str) -> Iterator[str]:
+    rows = tables.witness
+    texts = select(rows.c.text).where(rows.c.subject == subject, *from_on(rows, first))
+    return iter(transaction.execute(texts.execution_options(yield_per=10)).scalars())
+
+
+def _odd_matches(transaction: Transaction, since: Checkpoint) -> set[str]:
+    """Those that only the witness has, or only the table."""
+
+    def witnessed() -> Iterator[str]:
+        return (pair for text in _witnessed(transaction, since.witness, witness.MATCH) for pair in text.split())
+
+    if not since.witness:
+        # Equal sums of this process's own keyed hashes spare the memory that the pairs would take.
+        stored = (row[0] for row in transaction.direct.stream(_MATCHES))
+        is_same = sum(map(hash, witnessed())) == sum(map(hash, stored))
+        return set() if is_same else set(witnessed()) ^ {row[0] for row in transaction.direct.stream(_MATCHES)}
+    pairs = set(witnessed())
+    earlier = {number for pair in pairs if (number := int(pair.partition(":")[0])) < since.line}
+    new, other, old = (
+        set(transaction.execute(select(_PAIR).where(wanted)).scalars())
+        for wanted in (
+            match.c.movement_id >= since.line,
+            match.c.step_id >= since.step,
+            match.c.movement_id.in_(earlier),
+        )
+    )
+    return (pairs - old - new) | ((new | other) - pairs)
+
+
+def witness_problems(transaction: Transaction, scope: Scope) -> Iterator[Problem]:
+    rows, since = tables.witness, scope.checkpoint
+    previous, lines = hash_before(transaction, rows, since.witness), select(rows).where(*from_on(rows, since.witness))
+    for row in transaction.execute(lines.order_by(rows.c.id).execution_options(yield_per=10)):
         if witness.link(previous, row.id, row.subject, row.text) != row.hash:
             yield Problem(f"Line {row.id} of the table witness does not match its hash.", RESTORE)
         previous = row.hash
-        seen[row.subject].update(row.text.split() if row.subject == witness.MATCH else [row.text])
+    files = set(_witnessed(transaction, since.witness, witness.SOURCE))
     for number in sorted(
-        {json.loads(text)[0] for text in seen[witness.SOURCE] ^ set(witness.sources_as_text(transaction))}
+        {json.loads(text)[0] for text in files ^ set(witness.sources_as_text(transaction, since.source))}
     ):
         yield Problem(f"The file number {number} is not as it was imported.", RESTORE)
-    for pair in sorted(
-        seen[witness.MATCH] ^ {f"{row[0]}:{row[1]}" for row in transaction.execute(select(tables.match))}
-    ):
+    for pair in sorted(_odd_matches(transaction, since)):
         yield Problem(
             "The match of movement M{} with step {} is gone, or was never made.".format(*pair.split(":")), RESTORE
         )

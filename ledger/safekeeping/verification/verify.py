@@ -1,19 +1,25 @@
-"""`verify`: every check on a book, in one pass over one consistent view."""
+"""Verifying a book in one consistent view: all of it, or what has come since its last seal."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from itertools import islice
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
 from sqlalchemy import func, select
 
+from ledger.book import Book
+from ledger.evidence.checkpoint import VERIFICATION, standing_closings
+from ledger.evidence.trail import Change
 from ledger.posting.writer import head
 from ledger.problems import Problem, Refusal, counted
-from ledger.safekeeping.verification import balances, events, hashes, operations, trail
-from ledger.storage import guards, tables
+from ledger.safekeeping.verification import checks, crew, trail
+from ledger.safekeeping.verification.scope import WHOLE, Scope, after
+from ledger.storage import tables
 from ledger.transaction import OnProgress, Transaction, quietly
 
-_MOST_OF_A_KIND = 50
+# In bytes. A smaller book is verified sooner than other processes could start.
+SHARED_FROM = 12_000_000
+_OF_RECORDS = [name for name in checks.CHECKS if name != checks.MISFITS]
 
 
 class Verdict(NamedTuple):
@@ -35,41 +41,51 @@ class Verdict(NamedTuple):
         return f"The book is sound: {size}.\nNewest hash: {self.head}"
 
 
-def _storage_problems(transaction: Transaction) -> Iterator[Problem]:
-    for cause in guards.weakened(transaction.connection):
-        yield Problem(cause, hashes.RESTORE)
-    for damage in guards.damage(transaction.connection):
-        yield Problem(f"The database is damaged: {damage}.", "Keep this file, and restore the latest backup.")
+def _found(transaction: Transaction, names: Sequence[str], scope: Scope, on_progress: OnProgress) -> crew.Found:
+    def report(done: Collection[str]) -> None:
+        transaction.give_way()
+        on_progress(*(sum(checks.CHECKS[name].weight for name in some) for some in (done, names)))
+
+    file = transaction.file
+    is_large = file and scope.is_whole and file.stat().st_size >= SHARED_FROM
+    found = crew.shared(file, names, report) if file and is_large else {}
+    for name in (name for name in names if name not in found):
+        is_idle = name == checks.MISFITS and any(found.values())
+        found[name] = [] if is_idle else checks.run(transaction, name, scope)
+        report(found)
+    return {name: found[name] for name in names}
 
 
-def verify(transaction: Transaction, on_progress: OnProgress = quietly, seals: Sequence[str] = ()) -> Verdict:
+def verify(
+    transaction: Transaction, on_progress: OnProgress = quietly, seals: Sequence[str] = (), with_misfits: bool = True
+) -> Verdict:
     """A seal is a closed day's hash that was kept outside the book."""
-    # The chain is about the first third of the work.
-    walk = partial(hashes.chain_problems, on_progress=lambda done, total: on_progress(30 * done // total, 100))
-    checks: tuple[tuple[Callable[[Transaction], Iterator[Problem]], int], ...] = (
-        (walk, 30),
-        (hashes.source_problems, 31),
-        (hashes.witness_problems, 31),
-        (trail.search_problems, 31),
-        (trail.trail_problems, 32),
-        (trail.history_problems, 32),
-        (trail.closed_day_problems, 33),
-        (partial(trail.seal_problems, seals=seals), 33),
-        (_storage_problems, 48),
-        (balances.balance_problems, 65),
-        (operations.operation_problems, 85),
-        (operations.residue_problems, 93),
-        (events.record_problems, 94),
-        (operations.cover_problems, 100),
-    )
-    problems: list[Problem] = []
-    for check, percent in checks:
-        try:
-            problems += islice(check(transaction), _MOST_OF_A_KIND)
-        except (ArithmeticError, AttributeError, ValueError, TypeError, LookupError, Refusal) as error:
-            # Only a book that was edited outside Tierbook holds values of the wrong shape.
-            problems.append(Problem(f"The book holds a value that cannot be read ({error}).", hashes.RESTORE))
-        on_progress(percent, 100)
+    found = _found(transaction, list(checks.CHECKS) if with_misfits else _OF_RECORDS, WHOLE, on_progress)
+    misfits = found.pop(checks.MISFITS, [])
+    problems = [*chain.from_iterable(found.values()), *checks.findings(trail.seal_problems(transaction, seals))]
     steps, newest = head(transaction)
     entries = transaction.scalar(select(func.count()).select_from(tables.entry))
-    return Verdict(problems, steps, entries, newest, [] if problems else list(events.misfits(transaction)))
+    return Verdict(problems, steps, entries, newest, [] if problems else misfits)
+
+
+def verify_since_seal(transaction: Transaction, on_progress: OnProgress = quietly) -> list[Problem]:
+    """What has been recorded since the last closing that stands, and the accounts and clients that it touches."""
+    try:
+        closing = next(standing_closings(transaction), None)
+    except (ValueError, TypeError, LookupError):
+        closing = None  # The whole verification names the line.
+    scope = after(transaction, closing) if closing else WHOLE
+    return [*chain.from_iterable(_found(transaction, _OF_RECORDS, scope, on_progress).values())]
+
+
+def note_verified(book: Book, verdict: Verdict) -> None:
+    """For Today to tell of. A book that fails is evidence, and is left as it is."""
+    if not verdict.problems:
+        with suppress(Refusal):
+            book.note(Change(VERIFICATION, "", "verify", None, {"step": verdict.steps, "hash": verdict.head}))
+
+
+def verify_whole(book: Book, on_progress: OnProgress = quietly, seals: Sequence[str] = ()) -> Verdict:
+    verdict = book.read_at_length(lambda transaction: verify(transaction, on_progress, seals))
+    note_verified(book, verdict)
+    return verdict

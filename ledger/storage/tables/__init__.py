@@ -69,6 +69,10 @@ Index("step_by_source", step.c.source_id)
 Index("step_by_user", step.c.recorded_by)
 Index("operation_by_name", operation.c.name)
 Index("operation_by_client", operation.c.client)
+Index("operation_by_day", operation.c.day)
+Index("cash_entry_by_day", cash_entry.c.day)
+Index("entitlement_by_deal", entitlement.c.deal_id)
+Index("trail_in_order", trail.c.subject, trail.c.id)
 
 RECORDS = (
     trail, source, security_term, client_group, operation, step, entry, cash_entry,

@@ -1,8 +1,9 @@
 """What the tables' definitions share."""
 
+from collections.abc import Collection
 from typing import Any
 
-from sqlalchemy import Column, ForeignKey, Integer
+from sqlalchemy import Column, ColumnElement, ForeignKey, Integer
 from sqlmodel import Field
 
 COMPACT = {"sqlite_with_rowid": False}
@@ -16,3 +17,8 @@ def account_column() -> Column[int]:
 def added(default: str, **options: Any) -> Any:
     """A column that the first format lacked, and what its rows have in it."""
     return Field(sa_column_kwargs={"server_default": default}, **options)
+
+
+def among(column: ColumnElement[Any], values: Collection[Any] | None) -> list[ColumnElement[bool]]:
+    """None is all."""
+    return [] if values is None else [column.in_(values)]

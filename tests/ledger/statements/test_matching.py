@@ -88,7 +88,7 @@ def test_a_break_refuses_the_whole_import_unless_it_is_kept(firm):
     deal(firm, "T-1", 100)
     statement = mt536(Move(100, "T-1"), Move(-7))
     assert "fits no open operation" in refuse(firm, statement)
-    assert "1 kept as breaks" in take(firm, statement, options=["--keep-breaks"])
+    assert "1 kept as a break" in take(firm, statement, options=["--keep-breaks"])
     assert firm.balances() == {"21": -100, "11:ONA": 100}
 
 

@@ -59,6 +59,10 @@ def upgrade() -> None:
     _create_for_the_bank()
     _fill_events(_create_for_events())
     _add_controls()
+    op.create_index("operation_by_day", "operation", ["day"])
+    op.create_index("cash_entry_by_day", "cash_entry", ["day"])
+    op.create_index("entitlement_by_deal", "entitlement", ["deal_id"])
+    op.create_index("trail_in_order", "trail", ["subject", "id"])
     for table in ("debt_terms", "auction", "bid", "ticker", "layout", "layout_rule", "tariff", "bank_account",
                   "client_iban", "tax_rate", "detail", "held_code", "price"):
         grant_like(connection, table, "client")
