@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ledger.model.marks import OF_THE_DEAL, Link, Part
 from ledger.statements import model
@@ -18,23 +18,28 @@ DUPLICATES = ("DUPL", "COPY", "CODU")
 DIRECTIONS = {"RECE": model.RECEIVE, "DELI": model.DELIVER}
 # The most telling first.
 STATUSES = ("cancelled", "rejected", "failing", "pending", "unmatched", "matched", "accepted")
+_NONE = ("NONREF", "NOTPROVIDED")
 _Status = TypeVar("_Status")
 
 
 def references(*given: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(text for text in given if text and text.upper() not in ("NONREF", "NOTPROVIDED")))
+    return tuple(dict.fromkeys(text for text in given if text and text.upper() not in _NONE))
 
 
-def with_links(line: Line, given: Iterable[tuple[str, str]]) -> Line:
-    """The line with its references, each given after its kind."""
-    links = tuple(dict.fromkeys(Link(kind, value) for kind, value in given if references(value)))
+def with_links(line: Line, given: Iterable[tuple[str, str]], **details: Any) -> Line:
+    """The line with its references, each given after its kind, and with any other details."""
+    links = tuple(dict.fromkeys([Link(kind, value) for kind, value in given if value and value.upper() not in _NONE]))
 
     def of(*kinds: str) -> tuple[str, ...]:
-        return references(*(link.value for kind in kinds for link in links if link.kind == kind))
+        return tuple(dict.fromkeys([value for wanted in kinds for kind, value in links if kind == wanted]))
 
     theirs = of("MITI", "ASRF")
     return replace(
-        line, links=links, references=of(*OF_THE_DEAL, "ASRF"), depository_reference=theirs[0] if theirs else ""
+        line,
+        links=links,
+        references=of(*OF_THE_DEAL, "ASRF"),
+        depository_reference=theirs[0] if theirs else "",
+        **details,
     )
 
 

@@ -34,10 +34,10 @@ class Block:
 
     def all(self, tag: str, qualifier: str = "") -> list[Field]:
         """This block's own fields, never those of a block inside it, which may reuse a tag."""
-        return [one for one in self.fields if one.tag.startswith(tag) and qualifier in ("", one.qualifier)]
+        return [one for one in self.fields if (not qualifier or one.qualifier == qualifier) and one.tag.startswith(tag)]
 
     def value(self, tag: str, qualifier: str = "") -> str:
-        return next((one.value for one in self.all(tag, qualifier)), "")
+        return found[0].value if (found := self.all(tag, qualifier)) else ""
 
     def code(self, tag: str, qualifier: str) -> str:
         return next((one.value for one in self.all(tag, qualifier) if not one.scheme), "")

@@ -150,7 +150,7 @@ class _Reader:
         isin = re.match(r"ISIN *([A-Za-z0-9]{1,12})", instrument.value("35B"))
         return Line(line, isin[1].upper() if isin else None, quantities.get(unit), day, unit)
 
-    def _detailed(self, line: Line, links: Block, details: Block) -> Line:
+    def _detailed(self, line: Line, links: Block, details: Block, sub_account: str = "") -> Line:
         parties = (one for party in details.inside("SETPRTY") for one in party.all("20", "PROC"))
         fields = [*(one for block in (*links.inside("LINK"), links, details) for one in block.all("20")), *parties]
         # A unique transaction identifier is a trade reference too, but never the Exchange's.
@@ -159,8 +159,10 @@ class _Reader:
         settled = (_AMOUNT.fullmatch(one.value) for one in amounts if one.qualifier in ("ESTT", "PSTA", "SETT"))
         money = next(filter(None, settled), None)
         is_free = self._type in ("544", "546") or details.value("22H", "PAYM") == "FREE"
-        return replace(
-            with_links(line, (link for link in given if link[0] not in ("", "SEME"))),
+        return with_links(
+            line,
+            (link for link in given if link[0] not in ("", "SEME")),
+            sub_account=sub_account,
             direction=DIRECTIONS.get(details.value("22H", "REDE"), ""),
             netted=details.code("22F", "SETR") == "NETT",
             reversal=details.code("25D", "MOVE") == "REVE",
@@ -183,7 +185,7 @@ class _Reader:
             for posting in block.inside("TRAN"):
                 details = posting.first("TRANSDET")
                 line = self._line(block, details.all("36", "PSTA"), self._day(details, "ESET", "SETT"), posting.line)
-                lines.append(replace(self._detailed(line, posting, details), sub_account=sub_account))
+                lines.append(self._detailed(line, posting, details, sub_account))
             opening = self._quantities(block.all("93", "INOP") or block.all("93", "FIOP"))
             closing = self._quantities(block.all("93", "INCL") or block.all("93", "FICL"))
             for unit in opening.keys() & closing.keys():

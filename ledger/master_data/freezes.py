@@ -17,6 +17,10 @@ def frozen_on(transaction: Transaction, day: date) -> dict[str, str]:
     return {code: fields["frozen"] for code, fields in found.items() if fields["frozen"]}
 
 
+def ever_frozen(transaction: Transaction) -> set[str]:
+    return set(details.values_on(transaction, details.CLIENT, None, detail.c.field == "frozen"))
+
+
 def _set(transaction: Transaction, code: str, reason: str, since: date) -> None:
     find_client(transaction, code)
     transaction.settings.check_open(since)

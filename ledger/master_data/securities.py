@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from sqlalchemy import ColumnElement, Date, Select, bindparam, select
@@ -63,6 +63,25 @@ def find_security(transaction: Transaction, isin: str, day: date = date.max, fie
     if not is_isin(isin):
         raise refusal(f"'{isin}' is not a valid ISIN.", _NOT_AN_ISIN, field)
     raise refusal(f"The book has no security {isin}.", "Add it first, with `tierbook import securities`.", field)
+
+
+class SecuritiesByDay:
+    """For a file that asks for the same securities on many days. Most have never changed."""
+
+    def __init__(self, transaction: Transaction) -> None:
+        self._transaction = transaction
+        self._known: dict[tuple[str, date], Security] = {}
+
+    @cached_property
+    def _changed(self) -> set[str]:
+        dated = select(security_term.c.isin).where(security_term.c.since > date.min)
+        return set(self._transaction.execute(dated).scalars())
+
+    def on(self, isin: str, day: date) -> Security:
+        key = isin, day if not self._known or isin in self._changed else date.max
+        if key not in self._known:
+            self._known[key] = find_security(self._transaction, isin, day)
+        return self._known[key]
 
 
 def _check(new: Security) -> None:

@@ -11,7 +11,7 @@ from sqlalchemy import bindparam, select
 from charts.correspondence import UNIDENTIFIED
 from ledger.master_data.auctions import debt_terms_of
 from ledger.master_data.clients import unknown_client
-from ledger.master_data.freezes import frozen_on
+from ledger.master_data.freezes import ever_frozen, frozen_on
 from ledger.master_data.owners import ACCOUNTS, Owner, owner_from
 from ledger.master_data.securities import Security, find_security
 from ledger.master_data.tariffs import Tariffs
@@ -86,8 +86,14 @@ class Directory:
             self._debts[isin] = debt_terms_of(self._transaction, isin)
         return self._debts[isin]
 
+    @cached_property
+    def _ever_frozen(self) -> set[str]:
+        return ever_frozen(self._transaction)
+
     def frozen(self, code: str, day: date) -> str:
         """Why, if they are."""
+        if code not in self._ever_frozen:
+            return ""
         if day not in self._frozen:
             self._frozen[day] = frozen_on(self._transaction, day)
         return self._frozen[day].get(code, "")

@@ -80,6 +80,12 @@ def aimed(batch: Batch, rules: Operation, request: Request) -> Request:
     """A seizure, its release or its sale means the pledged holding if it names a pledgee, or only that is enough."""
     if request.account or not request.quantity:
         return request
+    if rules.name == "seize" and not request.pledgee:
+        # The common case, decided without writing the batch so far.
+        owner, nature = batch.directory.owner(request.client), batch.settings.usual_nature
+        usual = AccountKey(request.isin, owner.current, owner.activity, nature, owner.code, owner.usual_number)
+        if batch.positions.get(usual).balance >= request.quantity:
+            return request
     held = {
         key: size for key, size in _accounts(batch, request).items() if (key.number == "122") != (rules.name == "seize")
     }
@@ -101,6 +107,8 @@ def aimed(batch: Batch, rules: Operation, request: Request) -> Request:
 def make_room(batch: Batch, holding: AccountKey, request: Request, quantity: int) -> None:
     """A seizure takes reserved securities too. Their deals stay, the latest first as short ones."""
     position = batch.positions.get(holding)
+    if batch.reservations.surely_free(position, request.date, quantity):
+        return
     batch.save()
     reserving = select(span.c.operation_id).where(
         span.c.holding_id == position.id, span.c.closed == FOREVER, span.c.claim.in_((SALE, DELIVERY))

@@ -8,6 +8,7 @@ from sqlalchemy import exists, func, select
 from charts.correspondence import OPERATIONS
 from charts.rules import SUSPENDED
 from ledger.controls.held_back import waiting
+from ledger.evidence.checkpoint import last_verified
 from ledger.master_data.bank_accounts import linked
 from ledger.problems import counted
 from ledger.queries.conditions import as_of
@@ -21,6 +22,7 @@ from ledger.transaction import Transaction
 from ledger.values import money
 
 DONE, NEXT, LATER, TROUBLE = "done", "next", "later", "trouble"
+_VERIFY_WITHIN = 7
 Item = tuple[str, str, str, str]
 
 
@@ -62,6 +64,18 @@ def _files(transaction: Transaction, day: date, due: int) -> list[Item]:
     return [*items, ("link", "Bank", LATER, "no account is linked")]
 
 
+def _verification(transaction: Transaction) -> Row:
+    """A closing verifies only what is new, so the whole book is due for it every week."""
+    last = last_verified(transaction)
+    progress = DONE if last and (date.today() - last).days < _VERIFY_WITHIN else LATER
+    return {
+        "list": "verify",
+        "what": "Verify all",
+        "progress": progress,
+        "how_far": f"last on {last}" if last else "never yet",
+    }
+
+
 def checklist(transaction: Transaction, as_of_day: date | None, payments_due: int = 0) -> Report:
     settings = transaction.settings
     day, is_closed = as_of_day or settings.today, settings.is_closed(as_of_day or settings.today)
@@ -92,6 +106,7 @@ def checklist(transaction: Transaction, as_of_day: date | None, payments_due: in
     rows: list[Row] = [dict(zip(("list", "what", "progress", "how_far"), item, strict=True)) for item in items]
     for row in [row for row in rows if row["progress"] == LATER and (not is_closed or row["list"] == "export")][:1]:
         row["progress"] = NEXT
+    rows.append(_verification(transaction))
     title = f"{day:%A} {day.day} {day:%B %Y}"
     return listing(as_of(title, as_of_day), "progress what how_far", rows)
 

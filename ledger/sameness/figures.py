@@ -1,6 +1,7 @@
 """Comparing a request's figures with an operation's, and operations with each other."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -16,7 +17,8 @@ _SHARED = ("settlement_date", "activity", "nature", "currency")
 _FIGURES = (*_SHARED, "quantity", "counterparty", "running_number", "counterparty_running_number", "pledgee")
 _FREE_OF_PAYMENT = ("fop-in", "fop-out")
 MONEY = ("price", "price_percent", "accrued", "amount", "commission")
-_given = attrgetter(*_FIGURES)
+_given, _money = attrgetter(*_FIGURES), attrgetter(*MONEY, "rate")
+_NO_FIGURES, _NO_MONEY = (some(Request(date.min, "")) for some in (_given, _money))
 
 
 class Difference(NamedTuple):
@@ -56,18 +58,22 @@ def differences(progress: Progress, request: Request, partial: bool = False) -> 
     if request.isin and request.isin != terms.isin:
         yield Difference("isin", terms.isin, request.isin)
     # A row is still the one that was booked after its money has been corrected.
-    if all(any(_money_differences(one, request, partial, progress)) for one in progress.prices.values()):
-        yield from _money_differences(terms.money, request, partial, progress)
-    for field, ours, theirs in (
-        ("creditor", terms.creditor, request.creditor),
-        ("to_currency", terms.to_currency, request.to_currency),
+    if _money(request) != _NO_MONEY and all(
+        any(_money_differences(one, request, partial, progress)) for one in progress.prices.values()
     ):
-        if theirs not in ("", ours):
-            yield Difference(field, ours, theirs)
-    for field, given in zip(_SHARED if partial else _FIGURES, _given(request), strict=False):
+        yield from _money_differences(terms.money, request, partial, progress)
+    if request.creditor and request.creditor != terms.creditor:
+        yield Difference("creditor", terms.creditor, request.creditor)
+    if request.to_currency and request.to_currency != terms.to_currency:
+        yield Difference("to_currency", terms.to_currency, request.to_currency)
+    if (figures := _given(request)) == _NO_FIGURES:
+        return
+    for field, given in zip(_SHARED if partial else _FIGURES, figures, strict=False):
+        if given is None or given == "":
+            continue
         is_of_rest = field == "quantity" and progress.parts and request.step not in ("", progress.rules.first.name)
         also = terms.pledgee if field == "counterparty" else progress.remaining if is_of_rest else None
-        if (given or given == 0) and given not in (getattr(terms, field), also):
+        if given not in (getattr(terms, field), also):
             yield Difference(field, getattr(terms, field), given)
 
 

@@ -9,7 +9,7 @@ from hashlib import sha256
 from charts.accounts import LARGEST_QUANTITY
 from ledger.evidence import sources
 from ledger.master_data.general_accounts import GeneralAccounts, Reported
-from ledger.master_data.securities import Security, find_security
+from ledger.master_data.securities import SecuritiesByDay
 from ledger.model.marks import Part
 from ledger.model.movement import Movement, Place
 from ledger.problems import Origin, Problem, Refusal, refusal, refuse_any
@@ -71,7 +71,7 @@ def _first_fingerprint(whole: Statement) -> str:
 class Admission:
     def __init__(self, transaction: Transaction) -> None:
         self._transaction, self._accounts = transaction, GeneralAccounts(transaction)
-        self._securities: dict[tuple[str, date], Security] = {}
+        self._securities = SecuritiesByDay(transaction)
         self._sources: dict[int, sources.Source] = {}
         self._problems: list[Problem] = []
         self.warnings: list[Problem] = []
@@ -189,9 +189,7 @@ class Admission:
             raise refusal(
                 "The security has no ISIN.", "The book knows securities only by ISIN; ask for one that has it."
             )
-        if (line.isin, day) not in self._securities:
-            self._securities[line.isin, day] = find_security(self._transaction, line.isin, day)
-        security = self._securities[line.isin, day]
+        security = self._securities.on(line.isin, day)
         if line.quantity is None or line.unit not in (model.UNITS, model.FACE_AMOUNT):
             raise refusal(f"{line.isin} has no quantity in units or face amount.", "Ask for a statement that has one.")
         units, written = Fraction(line.quantity), f"{line.quantity:f}"

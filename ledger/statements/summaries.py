@@ -1,11 +1,13 @@
 """A statement may give as one line what was confirmed fill by fill, part by part, or gross. That books once."""
 
 from datetime import date
+from functools import cache
 
-from sqlalchemy import exists, select
+from sqlalchemy import Date, bindparam, exists, select
 
 from ledger.model.movement import Movement, Place
 from ledger.posting.reversal import entries_of
+from ledger.queries.paging import Query
 from ledger.statements import model
 from ledger.statements.admission import Statement
 from ledger.statements.archive import movement_of, reported_movements, step_stands
@@ -21,15 +23,8 @@ class Summaries:
     def _has_other_kind(self, kind: str, line: Movement) -> bool:
         """Most days have only one of the two kinds, or the same lines in both."""
         if (key := (kind, line.place, line.day)) not in self._days:
-            own, head = statement_line.alias(), statement.alias()
-            repeated = exists().where(
-                own.c.movement_id == statement_line.c.movement_id, head.c.id == own.c.statement_id, head.c.kind == kind
-            )
-            others = reported_movements().where(
-                statement.c.activity == line.place[0], statement.c.nature == line.place[1], statement.c.day >= line.day,
-                statement.c.kind == _other(kind), statement_line.c.day == line.day, ~repeated,
-            )  # fmt: skip
-            self._days[key] = bool(self._matcher.batch.transaction.scalar(others.limit(1)))
+            values = {"activity": line.place[0], "nature": line.place[1], "day": line.day}
+            self._days[key] = bool(self._matcher.batch.transaction.execute(_only_in_other(kind), **values).first())
         return self._days[key]
 
     def steps_for(self, report: Statement, line: Movement) -> list[int]:
@@ -73,3 +68,14 @@ class Summaries:
 
 def _other(kind: str) -> str:
     return model.MOVEMENTS if kind == model.CONFIRMATION else model.CONFIRMATION
+
+
+@cache
+def _only_in_other(kind: str) -> Query:
+    own, head, day = statement_line.alias(), statement.alias(), bindparam("day", type_=Date)
+    repeated = exists().where(
+        own.c.movement_id == statement_line.c.movement_id, head.c.id == own.c.statement_id, head.c.kind == kind
+    )
+    place = (statement.c[name] == bindparam(name) for name in ("activity", "nature"))
+    others = statement.c.day >= day, statement.c.kind == _other(kind), statement_line.c.day == day, ~repeated
+    return reported_movements().where(*place, *others).limit(1)
