@@ -12,7 +12,7 @@ from ledger.queries.report import Report
 if TYPE_CHECKING:
     from ledger.transaction import Transaction
 
-commands = group("General accounts at the Depository, and clients' personal accounts.")
+commands = group("Clients' personal accounts, and those at the Depository.")
 
 
 @commands.command()

@@ -57,7 +57,7 @@ def demo(
         Path | None, text_option("Where to build it. Default: a demo folder in your data folder.")
     ] = None,
 ) -> None:
-    """Build an invented brokerage's book and its VPJUD.DBF, then open the desk. No real book is touched."""
+    """Build an invented brokerage, then open the desk. It has a book and a VPJUD.DBF. No real book is touched."""
     from sample_data.demo import build_demo
 
     if context.obj.read_only or (context.obj.location and context.obj.location != os.environ.get("TIERBOOK_BOOK")):
@@ -94,7 +94,7 @@ def chart(
     parameters: Annotated[bool, typer.Option("--parameters", help="Show an account's parameters (§5-12).")] = False,
     cash: Annotated[bool, typer.Option("--cash", help="Show the accounts of the cash book.")] = False,
 ) -> None:
-    """The chart of accounts, with each account's purpose and allowed side. Needs no book."""
+    """The chart of accounts, with purposes and allowed sides. Needs no book."""
     destination.show(rule_tables.parameters() if parameters else rule_tables.chart(cash))
 
 

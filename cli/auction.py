@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from auctions.orders import Auction
     from ledger.model.debt import DebtTerms
 
-commands = group("Government securities: prices, allotments, clients' bids, coupons.")
+commands = group("Government securities: bids, prices, allotments, coupons.")
 commands.add_typer(auction_records.commands)
 
 Orders = Annotated[
@@ -95,7 +95,8 @@ def allot(
         str | None, text_option("Give this participant's notice (§30), or with '' the Depository's.")
     ] = None,
     terminated: Annotated[
-        list[str] | None, text_option("ORDER or PARTICIPANT/ORDER, whose transaction was terminated (§38).")
+        list[str] | None,
+        typer.Option(metavar="ORDER", help="Or PARTICIPANT/ORDER. Its transaction was terminated (§38)."),
     ] = None,
 ) -> None:
     """Allot an auction from a table of orders. Needs no book."""

@@ -68,7 +68,7 @@ def tell(outcome: Outcome, noun: str, dry_run: bool, references: str = "") -> No
 @commands.command()
 def post(
     context: typer.Context,
-    operation: Annotated[str, typer.Argument(help="`tierbook rules` lists them.")],
+    operation: Annotated[str, typer.Argument(help="Such as central-buy. `tierbook rules` lists them.")],
     step: Annotated[str, typer.Argument(help="Default: its first.", show_default=False)] = "",
     day: Day = None,
     reference: Reference = "",
@@ -216,7 +216,7 @@ def manual(
 def allow_short(
     context: typer.Context, reference: Named, reason: Reason, operation: Kind = "", client: Client = "", day: Day = None
 ) -> None:
-    """Let a booked sale stand as a short one, so that the purchase that covered it can be cancelled."""
+    """Let a booked sale stand as a short one. The purchase that covered it can then be cancelled."""
     from ledger.actions import operations as actions
 
     with writing(context) as transaction:

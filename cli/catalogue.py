@@ -1,14 +1,16 @@
 """Every command, each built only when it is called or listed: building them all takes longer than most need to run."""
 
 from importlib import import_module
+from itertools import islice
 from typing import Any
 
 import typer
-from typer.core import TyperGroup
 from typer.main import get_command_name, get_group
 
+from cli.help.commands import Group, with_help
+
 # The modules whose commands need no group's name, and for each group its module and its name there.
-_AT_THE_TOP = ("administration", "by_hand", "events", "reports", "reconciliation", "copying")
+_AT_THE_TOP = ("administration", "by_hand", "events", "reports", "reconciliation", "copying", "completion")
 _GROUPS = {
     "import": "importing.commands",
     "layouts": "layouts.commands",
@@ -41,19 +43,21 @@ def _loaded(path: str) -> typer.Typer:
 def _commands(wanted: str = "") -> dict[str, Any]:
     """The one of that name, or with none all."""
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
-    app.registered_commands = [
+    at_the_top = (
         command
         for module in (() if wanted in _GROUPS else _AT_THE_TOP)
         for command in _loaded(f"{module}.commands").registered_commands
         if wanted in ("", command.name or get_command_name(getattr(command.callback, "__name__", "")))
-    ]
+    )
+    # The modules after the one that has it are not loaded.
+    app.registered_commands = list(islice(at_the_top, 1 if wanted else None))
     for name, path in _GROUPS.items():
         if wanted in ("", name):
             app.add_typer(_loaded(path), name=name)
-    return dict(get_group(app).commands)
+    return dict(get_group(with_help(app)).commands)
 
 
-class Catalogue(TyperGroup):
+class Catalogue(Group):
     def get_command(self, context: Any, name: str) -> Any:
         if name not in self.commands:
             # A mistyped name is compared with all the others.

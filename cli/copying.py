@@ -18,7 +18,9 @@ def _where(kept: Path | None) -> str:
 
 @commands.command()
 def backup(
-    context: typer.Context, file: Annotated[Path, typer.Argument(metavar="FILE")], overwrite: Overwrite = False
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(help="The copy to write.")],
+    overwrite: Overwrite = False,
 ) -> None:
     """Copy the book to a file and verify the copy. Clerks may go on working."""
     from ledger.safekeeping.copying import back_up
@@ -34,7 +36,7 @@ def backup(
 @commands.command()
 def restore(
     context: typer.Context,
-    file: Annotated[Path, typer.Argument(metavar="FILE")],
+    file: Annotated[Path, typer.Argument(help="The backup.")],
     overwrite: Overwrite = False,
     other_firm: Annotated[bool, typer.Option("--other-firm", help="Even if the book there is another firm's.")] = False,
 ) -> None:
@@ -64,7 +66,7 @@ def move(
     undo: Annotated[bool, typer.Option("--undo", help="Use this old book again, and lock the new one.")] = False,
     lost: Annotated[bool, typer.Option("--lost", help="With --undo: the new one is gone for good.")] = False,
 ) -> None:
-    """Move the book to PostgreSQL, or back to a file, with its chain intact. The old one can then only be read."""
+    """Move the book to PostgreSQL, or back to a file. Its chain stays intact, and the old one can only be read."""
     from ledger.safekeeping import moving
 
     context.obj.is_whole = True

@@ -12,7 +12,7 @@ from ledger.queries.report import Report
 if TYPE_CHECKING:
     from ledger.transaction import Transaction
 
-commands = group("Give orders to a local Estonian register, and read its reports.")
+commands = group("Orders to a local Estonian register, and its reports.")
 
 _REPORTS = (
     "orders, accounts, holdings, freezes, positions, amounts, funds, subscribers, voters, outcomes, history, assets"
@@ -24,7 +24,7 @@ _REPORTS = (
 def forms(
     context: typer.Context,
     destination: Destination,
-    kind: Annotated[str, typer.Argument(metavar="[ORDER]", help="Show this order's fields.")] = "",
+    kind: Annotated[str, typer.Argument(metavar="ORDER", help="Show this order's fields.")] = "",
 ) -> None:
     """The orders that the register takes, or one order's fields. Needs no book."""
     from settlement.estonia import reports
@@ -45,7 +45,7 @@ def schedule(context: typer.Context, destination: Destination) -> None:
 def order(
     context: typer.Context,
     kind: Annotated[str, typer.Argument(metavar="ORDER", help="`tierbook estonia forms` lists them.")],
-    fields: Annotated[list[str] | None, typer.Argument(metavar="NAME=VALUE...", help="Its fields.")] = None,
+    fields: Annotated[list[str] | None, typer.Argument(metavar="NAME=VALUE", help="Its fields.")] = None,
     dry_run: DryRun = False,
 ) -> None:
     """Submit one order, and book what follows from it."""

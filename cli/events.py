@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cli.by_hand import Another, Price, Reference, tell
+from cli.help.commands import listed_below
 from cli.options import (
     AsOf,
     Client,
@@ -30,13 +31,13 @@ if TYPE_CHECKING:
     from ledger.transaction import Transaction
 
 commands = typer.Typer()
-events = group("Stock events that are booked: shares, differences, claims and fractions.")
+events = group("Booked events: shares, differences, claims and fractions.")
 
 Preview = Annotated[bool, typer.Option("--dry-run", "--preview", help="Show each holder's share, and keep nothing.")]
 Named = Annotated[str, typer.Argument(metavar="EVENT", help="Its reference, or its ID, such as V12.")]
 
 
-@commands.command(epilog="\b\nKinds:\n" + "\n".join(f"  {name:<16} {kind.title}" for name, kind in KINDS.items()))
+@commands.command(epilog=listed_below("Kinds", {name: kind.title for name, kind in KINDS.items()}))
 @with_destination
 def event(
     context: typer.Context,
@@ -50,7 +51,7 @@ def event(
     price: Price = None,
     nominal: Annotated[Decimal | None, decimal_option("--nominal", "The new nominal value (§84).")] = None,
     total: Annotated[
-        list[str] | None, text_option("What the statement moves: N, or 02-01=N for each general account.")
+        list[str] | None, text_option("What the statement moves: a quantity, or 02-01=QUANTITY for a general account.")
     ] = None,
     paid: Annotated[Decimal | None, decimal_option("--paid", "The money received for all holders.")] = None,
     document: Document = "",
@@ -60,7 +61,7 @@ def event(
     ex_date: Annotated[date | None, day_option("--ex-date", "The first day of trading without it.")] = None,
     dry_run: Preview = False,
 ) -> None:
-    """Book a stock event for all holders on a record date, and print each one's share."""
+    """Book a stock event for all holders on a record date. Prints each one's share."""
     from ledger.entitlements.register import booked_events
     from ledger.events.distribution import book_event
 

@@ -15,7 +15,7 @@ from ledger.outcome import Outcome
 if TYPE_CHECKING:
     from imports.importing import Importer
 
-commands = group("Bring files into the book. Each file is booked whole or not at all, and never twice.")
+commands = group("Book trades, statements and other files. Each file is booked whole or not at all, and never twice.")
 
 
 class Alike(StrEnum):
@@ -112,7 +112,7 @@ def estonian_orders(context: typer.Context, file: File, options: ReadOptions, dr
 @reads_table()
 def statement(
     context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="SWIFT MT, ISO 20022 or a table.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="SWIFT MT, ISO 20022 or a table.")],
     options: ReadOptions,
     dry_run: DryRun = False,
     keep_breaks: Annotated[
@@ -140,7 +140,7 @@ def statement(
 @reads_table()
 def bank(
     context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="camt.053, or a table with date and amount.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="camt.053, or a table with date and amount.")],
     options: ReadOptions,
     dry_run: DryRun = False,
 ) -> None:

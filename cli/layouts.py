@@ -25,7 +25,9 @@ def list_layouts(transaction: "Transaction") -> Report:
 
 
 @commands.command()
-def forget(context: typer.Context, name: Annotated[str, typer.Argument(metavar="LAYOUT")]) -> None:
+def forget(
+    context: typer.Context, name: Annotated[str, typer.Argument(metavar="LAYOUT", help="From `tierbook layouts list`.")]
+) -> None:
     """Stop reading files that way. What has been booked stays."""
     from ledger.master_data import layouts
 

@@ -157,7 +157,7 @@ def unfreeze(context: typer.Context, client: ClientArgument, since: Since = None
 def inherit(
     context: typer.Context,
     client: ClientArgument,
-    heir: Annotated[list[str], text_option("An heir and their part, such as C-2=1/3. Give it for each.")],
+    heir: Annotated[list[str], typer.Option(metavar="CLIENT=PART", help="An heir and their part, such as C-2=1/3.")],
     document: Document = "",
     day: Day = None,
     dry_run: DryRun = False,

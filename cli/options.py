@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from ledger.book import Book
     from ledger.transaction import Transaction
 
+# A shell sets it to ask what may follow, and not to run a command.
+COMPLETION_VARIABLE = "_TIERBOOK_COMPLETE"
+
 
 @dataclass
 class Invocation:
@@ -69,11 +72,11 @@ def _decimal(text: object) -> Decimal:
 
 
 def day_option(name: str, meaning: str) -> Any:
-    return typer.Option(name, parser=_day, metavar="YYYY-MM-DD", help=meaning, show_default=False)
+    return typer.Option(name, parser=_day, help=meaning, show_default=False)
 
 
 def decimal_option(name: str, meaning: str) -> Any:
-    return typer.Option(name, parser=_decimal, metavar="NUMBER", help=meaning)
+    return typer.Option(name, parser=_decimal, help=meaning)
 
 
 def text_option(meaning: str, *names: str) -> Any:
@@ -87,7 +90,7 @@ def _upper(text: str) -> str:
 AsOf = Annotated[date | None, day_option("--as-of", "At the end of this day. Default: after the latest entry.")]
 First = Annotated[date | None, day_option("--from", "The first accounting day.")]
 Last = Annotated[date | None, day_option("--to", "The last accounting day.")]
-Until = Annotated[date | None, typer.Option("--to", "--as-of", parser=_day, metavar="YYYY-MM-DD", help="The last day.")]
+Until = Annotated[date | None, typer.Option("--to", "--as-of", parser=_day, help="The last day.")]
 Today = Annotated[date | None, day_option("--as-of", "At the end of this day. Default: today.")]
 Day = Annotated[date | None, day_option("--date", "The accounting day. Default: today.")]
 Isin = Annotated[str, typer.Option("--isin", help="The security.", callback=_upper, show_default=False)]

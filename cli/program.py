@@ -3,16 +3,18 @@
 import errno
 import gc
 import io
+import os
 import sys
 from collections.abc import Sequence
 from typing import Annotated
 
 import typer
+from typer.main import get_command
 
 from cli.catalogue import Catalogue
 from cli.ending import STOPPED, ended_by
 from cli.idle_options import repeated
-from cli.options import Invocation, location, open_book
+from cli.options import COMPLETION_VARIABLE, Invocation, location, open_book
 from cli.terminal import has_terminal, warn
 from ledger.problems import refusal
 from ledger.storage.watch import watching
@@ -28,7 +30,12 @@ def _version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(invoke_without_command=True)
+_EPILOG = """`tierbook COMMAND --help` gives a command's options, and examples that run on the demo.
+
+Exit 0: done. Exit 1: refused with nothing written, or a check found something. Exit 2: a wrong call."""
+
+
+@app.callback(invoke_without_command=True, epilog=_EPILOG)
 def root(
     context: typer.Context,
     book_location: Annotated[
@@ -37,7 +44,7 @@ def root(
             "--book",
             envvar="TIERBOOK_BOOK",
             metavar="PATH_OR_URL",
-            help="Default: your data folder.",
+            help="The book. Default: the one in your data folder.",
             show_default=False,
         ),
     ] = "",
@@ -48,7 +55,9 @@ def root(
 ) -> None:
     """The book of a second-tier securities account manager. With no command, opens the desk.
 
-    Exit 0: done. Exit 1: refused with nothing written, or a check found something. Exit 2: a wrong call.
+    \b
+    The whole day in one command:
+      tierbook day run --date DATE --inbox DIR --outbox DIR
     """
     context.obj.location, context.obj.read_only = book_location, read_only
     if context.invoked_subcommand is None:
@@ -101,6 +110,10 @@ def _run(arguments: Sequence[str] | None) -> int:
 
 
 def _called(arguments: Sequence[str] | None, invocation: Invocation) -> int:
+    if request := os.environ.get(COMPLETION_VARIABLE):
+        from cli.completing import answer
+
+        return answer(get_command(app), request)
     try:
         app(arguments, prog_name="tierbook", obj=invocation)
     except SystemExit as ended:

@@ -23,7 +23,7 @@ def reconcile(
     destination: Destination,
     as_of: Today = None,
 ) -> None:
-    """The general accounts against the Depository's statement of holdings. Exit 1 on a break."""
+    """The general accounts against the Depository's holdings. Exit 1 on a break."""
     from ledger.reconciliation import holdings
     from ledger.reports.reconciliation import reconciliation
 
@@ -41,7 +41,7 @@ def reconcile(
     say("The book agrees with the Depository.")
 
 
-breaks = group("Differences from the Depository and the bank: list them, match them by hand, or explain them.")
+breaks = group("Differences from the Depository and the bank. List them, match them by hand, or explain them.")
 
 BreakId = Annotated[str, typer.Argument(metavar="ID", help="The break, as `tierbook breaks list` names it.")]
 
@@ -69,7 +69,7 @@ def match(
     context: typer.Context,
     identifier: BreakId,
     references: Annotated[
-        list[str] | None, typer.Argument(metavar="[REFERENCE]...", help="The operations that it completes.")
+        list[str] | None, typer.Argument(metavar="REFERENCE", help="The operations that it completes.")
     ] = None,
     dry_run: DryRun = False,
 ) -> None:

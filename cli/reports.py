@@ -65,7 +65,7 @@ def trial_balance(
     activity: Activity = "",
     nature: Nature = "",
 ) -> Report:
-    """Opening balances, turnovers and closing balances, by security and general account."""
+    """Opening balances, turnovers and closing balances. They are by security and general account."""
     from ledger.reports.accounts import trial_balance as report
 
     return report(transaction, Selection(first, last, isin, activity=activity, nature=nature))
@@ -96,7 +96,7 @@ def register(
 @commands.command()
 @reporting
 def holdings(transaction: "Transaction", as_of: AsOf = None, client: Client = "", isin: Isin = "") -> Report:
-    """What clients own, as held, reserved, pledged, seized and free."""
+    """What clients own: held, reserved, pledged, seized and free."""
     from ledger.reports.holdings import holdings as report
 
     return report(transaction, Selection(None, as_of, isin, client))
@@ -158,7 +158,7 @@ def steps(
     operation: Annotated[str, text_option("The kind of operation, if the reference names several.")] = "",
     client: Client = "",
 ) -> Report:
-    """The history of an operation, or of an order's fills: its steps, documents, users, times and reversals."""
+    """The history of an operation, or of an order's fills. It has the steps, documents, users, times and reversals."""
     from ledger.reports.operations import steps_under
 
     return steps_under(transaction, reference, operation, client)
@@ -167,7 +167,10 @@ def steps(
 @commands.command()
 @reporting
 def exceptions(transaction: "Transaction", first: First = None, last: Until = None) -> Report:
-    """Short sales, cash shortfalls, odd prices, settlement differences, corrections, reversals and manual entries."""
+    """The unusual bookings, for a supervisor to review.
+
+    Short sales, cash shortfalls, odd prices, settlement differences, corrections, reversals and manual entries.
+    """
     from ledger.reports.exceptions import exceptions as report
 
     return report(transaction, Selection(first, last))
@@ -182,7 +185,7 @@ def notice(
     last: Until = None,
     isin: Isin = "",
 ) -> Report:
-    """The notice to the Depository on savings notes, for a day or a period."""
+    """The notice to the Depository on savings notes. It covers a day or a period."""
     from ledger.reports.notices import notice as report
 
     return report(transaction, kind, Selection(first, last, isin))
@@ -195,7 +198,7 @@ def trail(
     subject: Annotated[str, text_option("Such as client, security, setting or day.")] = "",
     key: Annotated[str, text_option("The client's code, the ISIN, the setting's name or the day.")] = "",
 ) -> Report:
-    """The audit trail: who changed what outside the entries, when, and from what."""
+    """The audit trail: who changed what outside the entries. It says when, and from what."""
     from ledger.reports.lists import audit_trail
 
     return audit_trail(transaction, subject, key)

@@ -10,6 +10,7 @@ import typer
 
 from charts.calendars import Calendar
 from cli.by_hand import Quantity, Reference
+from cli.help.commands import listed_below
 from cli.options import Day, DryRun, Isin, day_option, decimal_option, group, open_book, text_option, writing
 from cli.output import Destination, reporting, with_destination
 from cli.reading import Encoding, Hidden, Mark, Order
@@ -22,7 +23,7 @@ from settlement.vilnius import messages
 if TYPE_CHECKING:
     from ledger.transaction import Transaction
 
-commands = group("Run a local settlement cycle, forecast settlement, or simulate a whole market.")
+commands = group("Forecast settlement, run it locally, or simulate a market.")
 
 
 class MarketName(StrEnum):
@@ -44,7 +45,7 @@ class Standard(StrEnum):
 
 Through = Annotated[date, day_option("--through", "The last day to run.")]
 Trade = Annotated[str, typer.Argument(metavar="TRADE", help="The movement, as `tierbook settle movements` names it.")]
-_REPORTS = "\b\nReports:\n" + "\n".join(f"  {name:<11} {title}" for name, (title, _, _) in messages.REPORTS.items())
+_REPORTS = listed_below("Reports", {name: title for name, (title, _, _) in messages.REPORTS.items()})
 
 
 @commands.command()
@@ -84,7 +85,8 @@ def simulate(
     context: typer.Context,
     destination: Destination,
     folder: Annotated[
-        Path, typer.Argument(help="With participants.csv, holdings.csv, trades.csv and perhaps events.csv.")
+        Path,
+        typer.Argument(metavar="DIR", help="With participants.csv, holdings.csv, trades.csv and perhaps events.csv."),
     ],
     through: Through,
     market: Annotated[MarketName, typer.Option(help="Whose rules apply.")] = MarketName.vilnius,

@@ -12,7 +12,7 @@ from cli.terminal import found, progress, say, warn
 from ledger.problems import counted
 
 export = group("Write files for the Depository and the auditor.")
-check = group("Check a file. Needs no book.")
+check = group("Check a VPJUD.DBF against Annex 1. Needs no book.")
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="Anyone's VPJUD.DBF.")]
 

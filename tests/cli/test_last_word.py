@@ -4,17 +4,18 @@ import os
 import signal
 import subprocess
 import sys
+from datetime import date
+from decimal import Decimal
 from pathlib import Path, PureWindowsPath
 
 import pytest
 from sqlalchemy import Connection
-from typer.main import get_command
 
 from cli import main
-from cli.program import app
 from ledger.problems import UNEXPECTED
 from ledger.storage.sqlite import uri_of
 from tests.bank import money
+from tests.cli.walk import commands
 from tests.firm import SHARE, T, tierbook
 
 DEPOSIT = ("post", "cash-deposit", "--client", "ONA", "--amount", "5", "--date", T)
@@ -58,13 +59,6 @@ def test_what_nothing_foresaw_is_one_line_and_a_log(firm, monkeypatch, capsys):
     assert (UNEXPECTED in said, "Traceback" in said, said.endswith("Nothing was booked.\n")) == (True, False, True)
 
 
-def commands(group=None, path=()):
-    group = group or get_command(app)
-    for name in group.list_commands(None):
-        command = group.get_command(None, name)
-        yield from commands(command, (*path, name)) if hasattr(command, "commands") else [((*path, name), command)]
-
-
 GIVEN = {
     "client": "ONA", "isin": SHARE, "kind": "dividend", "operation": "fop-in", "account": "11", "price": "1",
     "quantity": "1", "document": "D", "reason": "R", "reference": "R1", "name": "CA", "heir": "BEN",
@@ -77,10 +71,8 @@ def test_no_command_is_upset_by_a_date_or_a_number_at_the_edge(firm, edge):
     firm.ok("event", "dividend", SHARE, "--record-date", T, "--date", T, "--price", "1", "--reference", "CA")
     tried = 0
     for path, command in commands():
-        is_day = {one.name: one.metavar == "YYYY-MM-DD" for one in command.params}
-        is_number = {
-            one.name: one.metavar == "NUMBER" or one.type_descriptor.annotation is int for one in command.params
-        }
+        is_day = {one.name: one.type_descriptor.annotation is date for one in command.params}
+        is_number = {one.name: one.type_descriptor.annotation in (int, Decimal) for one in command.params}
         for target in (
             one for one in command.params if (is_day if "-0" in edge or "-1" in edge else is_number)[one.name]
         ):
