@@ -33,6 +33,7 @@ _WORDS: dict[type, tuple[str, dict[str, str]]] = {
             "NAME": "for creditor owner",
             "TEXT": "reason note purpose address",
             "PREFIXES": "isins",
+            "CONVENTION": "day-count",
             "LIST": "only",
         },
     ),
