@@ -9,6 +9,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -40,10 +41,11 @@ def founded(folder: Path, entries: int) -> Book:
 
 def steps_of(one: Day) -> dict[str, Callable[[Transaction], object]]:
     day, folder, dividend = one
-    statements = [folder / "movements.fin", folder / "holdings.fin"]
+    statements = sorted(folder.glob("*.fin"))
     steps: dict[str, Callable[[Transaction], object]] = {
         kind: partial(import_plainly, importer=IMPORTERS[kind], path=folder / f"{kind}.csv")
         for kind in ("prices", "trades", "operations")
+        if (folder / f"{kind}.csv").exists()
     }
     steps["statements"] = lambda transaction: Statements.read(statements, ReadOptions()).book(transaction, Choices())
     steps |= {"dividend": lambda transaction: book_event(transaction, dividend)} if dividend else {}
@@ -52,8 +54,12 @@ def steps_of(one: Day) -> dict[str, Callable[[Transaction], object]]:
 
 
 def live(folder: Path, entries: int, left: int = LEFT) -> Book:
-    book, count, spent = founded(folder, entries), len(list(schedule(entries))), Counter[str]()
-    for number, one in enumerate(days(folder / "inbox", entries), 1):
+    """A book that is there already, of a shorter history with the same first day, is carried on."""
+    book = Book.open(folder / "book.db") if (folder / "book.db").exists() else founded(folder, entries)
+    with book.read() as transaction:
+        closed = transaction.settings.closed_through or date.min
+    count, spent = sum(day > closed for day, _ in schedule(entries)), Counter[str]()
+    for number, one in enumerate(days(folder / "inbox", entries, closed), 1):
         if number > count - left:
             shutil.copytree(one.folder, folder / f"inbox-{one.day}")
             continue
@@ -64,7 +70,7 @@ def live(folder: Path, entries: int, left: int = LEFT) -> Book:
                 work(transaction)
                 spent[name] += round((time.process_time() - started) * 1000)
         gc.collect(1)
-        if not number % 50 or number == count - left:
+        if not number % 50 or spent.total() > 60_000 or number == count - left:
             print(f"Day {number:,} of {count:,}; ms since the last line: {dict(spent)}", file=sys.stderr)
             spent.clear()
             gc.collect()

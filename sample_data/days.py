@@ -1,9 +1,11 @@
 """A seeded history as the files that a firm would get each day. The firm, its clients and its bank are invented."""
 
+import shutil
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +14,17 @@ from ledger.model.event import Event
 from ledger.problems import Origin
 from ledger.statements.model import DELIVER, HOLDINGS, MOVEMENTS, RECEIVE, Line, Message
 from ledger.values import money
-from sample_data.history import CLIENTS, COLUMNS, ISINS, RECEIVING, History, schedule, write_registers, write_table
+from sample_data.history import (
+    CLIENTS,
+    COLUMNS,
+    DAILY_ENTRIES,
+    ISINS,
+    RECEIVING,
+    History,
+    schedule,
+    write_registers,
+    write_table,
+)
 
 PARTICIPANT, IBAN = "1234", "LT601010012345678901"
 _ACCOUNT = f"{PARTICIPANT}-02-01"
@@ -23,7 +35,8 @@ _DEPOSITS_A_DAY, _DAYS_BETWEEN_DIVIDENDS = 10, 21
 
 class Day(NamedTuple):
     day: date
-    # It has trades.csv, operations.csv, prices.csv, movements.fin, holdings.fin and bank.xml.
+    # It has operations.csv, prices.csv, holdings.fin and bank.xml; and trades.csv and movements.fin, but for a very
+    # busy day, whose deals have no prices and are among its operations with all their steps.
     folder: Path
     # To be booked before the bank's statement.
     dividend: Event | None
@@ -71,28 +84,35 @@ class _Outside:
                     amount=Decimal(price) * quantity if price else None, currency="EUR" * bool(price),
                 )  # fmt: skip
 
-    def report(self, folder: Path, day: date, rows: Sequence[Any], payments: Sequence[tuple[int, str]]) -> None:
+    def report(
+        self, day: date, rows: Sequence[Any], payments: Sequence[tuple[int, str]]
+    ) -> dict[str, Callable[[], str]]:
+        """By name, what gives each file's text."""
         moved = list(self._settled(day, rows))
         held = [Line(0, isin, Decimal(size), day) for isin, size in self.held.items() if size]
+        files: dict[str, Callable[[], str]] = {}
         for kind, lines in ((MOVEMENTS, moved), (HOLDINGS, held)):
             number = f"{kind[0].upper()}{day:%Y%m%d}"
             message = Message(kind, "", Origin(""), number, account=_ACCOUNT, first_day=day, day=day, lines=lines)
-            (folder / f"{kind}.fin").write_bytes(write_mt(message).encode())
+            files[f"{kind}.fin"] = partial(write_mt, message)
         net = sum(int((line.amount or 0) * 100) * (1 if line.direction == DELIVER else -1) for line in moved)
         entries = [(net, "Net settlement"), *payments]
-        (folder / "bank.xml").write_text(_camt(day, self._cents, entries), "utf-8")
+        files["bank.xml"] = partial(_camt, day, self._cents, entries)
         self._cents += sum(cents for cents, _ in entries)
+        return files
 
 
-def _write_own(folder: Path, day: date, rows: Sequence[Any]) -> None:
+def _write_own(folder: Path, day: date, rows: Sequence[Any], is_usual: bool) -> None:
     trades = (
         (day, reference, *reversed(name.split("-")), isin, client, quantity, price, due, money(_COMMISSION))
         for _, name, step, reference, isin, client, _, quantity, price, due, _ in rows
         if step == "trade"
     )
     columns = "date reference side market isin client quantity price settlement_date commission"
-    write_table(folder / "trades.csv", columns, trades)
-    write_table(folder / "operations.csv", COLUMNS, (row for row in rows if row[4] and row[2] != "trade"))
+    if is_usual:
+        write_table(folder / "trades.csv", columns, trades)
+        rows = [row for row in rows if row[4] and row[2] != "trade"]
+    write_table(folder / "operations.csv", COLUMNS, rows)
     prices = ((day, isin, money(100 + day.toordinal() * (place + 7) % 1900)) for place, isin in enumerate(ISINS))
     write_table(folder / "prices.csv", "date isin price", prices)
 
@@ -105,11 +125,12 @@ def write_opening(folder: Path, entries: int) -> None:
     write_table(folder / "funds.csv", "date operation reference client amount", funds)
 
 
-def days(folder: Path, entries: int, seed: int = 1) -> Iterator[Day]:
+def days(folder: Path, entries: int, after: date = date.min, seed: int = 1) -> Iterator[Day]:
     """Each day's files take the place of the day's before."""
     history, outside, eve = History(seed, priced=True), _Outside(), date.min
-    folder.mkdir(parents=True, exist_ok=True)
+    made = 0
     for number, (day, total) in enumerate(schedule(entries), 1):
+        history.priced = is_usual = total - made < 10 * DAILY_ENTRIES
         rows, dividend = list(history.day(day, total)), None
         payers = (CLIENTS[(number * _DEPOSITS_A_DAY + turn) % len(CLIENTS)] for turn in range(_DEPOSITS_A_DAY))
         payments = [(100_000 + 101 * turn, f"Deposit of {client}") for turn, client in enumerate(payers)]
@@ -117,7 +138,11 @@ def days(folder: Path, entries: int, seed: int = 1) -> Iterator[Day]:
             isin = ISINS[number // _DAYS_BETWEEN_DIVIDENDS % len(ISINS)]
             dividend = Event("dividend", isin, eve, day, "Issuer's notice", f"DIV-{number}", price=money(_DIVIDEND))
             payments.append((outside.held[isin] * _DIVIDEND, "Dividend"))
-        _write_own(folder, day, rows)
-        outside.report(folder, day, rows, payments)
-        yield Day(day, folder, dividend)
-        eve = day
+        files, eve, made = outside.report(day, rows, payments), day, total
+        if day > after:
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir(parents=True)
+            _write_own(folder, day, rows, is_usual)
+            for name in (name for name in files if is_usual or name != "movements.fin"):
+                (folder / name).write_bytes(files[name]().encode())
+            yield Day(day, folder, dividend)

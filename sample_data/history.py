@@ -1,7 +1,7 @@
 """Seeded histories of any length, for benchmarks: `python -m sample_data.history FOLDER ENTRIES [priced]`.
 
-Every history has the same invented clients and securities, about 400 entries a day, and the same last day. So a million
-entries are ten years.
+Every history has the same invented clients and securities, and about 400 entries a day. So a million entries are ten
+years, and up to that size all end on the same day.
 """
 
 import csv
@@ -21,7 +21,7 @@ CLIENTS = [f"C{number:04d}" for number in range(5000)]
 ISINS = [(stem := f"LT00009{number:04d}") + isins.calc_check_digit(stem) for number in range(50)]
 
 COLUMNS = "date operation step reference isin client counterparty quantity price settlement_date document"
-_CALENDAR, _MOST_DAYS, _MONTH = Calendar(), 2500, 21
+_CALENDAR, _MOST_DAYS, _MONTH, _BUSY = Calendar(), 2500, 21, 100_000
 # Each operation's share of the work, and the entries of each of its steps.
 _MIX = {
     "central-buy": (38, {"trade": 1, "prepare": 1, "settle": 2}),
@@ -41,7 +41,7 @@ Row = tuple[object, ...]
 
 class History:
     def __init__(self, seed: int, priced: bool) -> None:
-        self._random, self._priced, self._operations = Random(seed), priced, 0
+        self._random, self.priced, self._operations = Random(seed), priced, 0
         self._free: Counter[tuple[str, str]] = Counter()
         self._holdings: list[tuple[str, str]] = []
         # What has come in today is used from tomorrow, so the day's files may be booked in any order.
@@ -82,7 +82,7 @@ class History:
         if name == "fop-in":
             self._arrived.append((holding, quantity))
         price = f"{1 + self._pick(20)}.{self._pick(100):02d}"
-        figures = quantity, price if self._priced and first == "trade" else "", due if later else ""
+        figures = quantity, price if self.priced and first == "trade" else "", due if later else ""
         return (day, name, first, reference, holding[1], holding[0], other, *figures, f"Paper {reference}"), entries
 
     def day(self, day: date, entries: int) -> Iterator[Row]:
@@ -99,16 +99,20 @@ class History:
             row, count = self._begin(day, _WHEEL[self._pick(len(_WHEEL))] if turn < deals else "fop-in")
             self._made += count
             yield row
+        # What a very busy day's deals bring is not taken off the usual days after it.
+        self._made = entries
 
 
 def schedule(entries: int) -> Iterator[tuple[date, int]]:
-    """Each day, and the entries up to its end. Beyond ten years, all but the last month's days are busier."""
-    days = min(max(entries // DAILY_ENTRIES, 1), _MOST_DAYS)
-    usual = _MONTH if entries // DAILY_ENTRIES > days else 0
-    busy, day = entries - usual * DAILY_ENTRIES, _CALENDAR.add(LAST_DAY, -days)
-    for number in range(1, days + 1):
-        day, left = _CALENDAR.add(day, 1), days - number
-        yield day, entries - left * DAILY_ENTRIES if left < usual else busy * number // (days - usual)
+    """Each day, and the entries up to its end. Beyond ten years come very busy days, and then a usual month."""
+    usual = min(entries, _MOST_DAYS * DAILY_ENTRIES)
+    days = max(usual // DAILY_ENTRIES, 1)
+    totals = [usual * number // days for number in range(1, days + 1)]
+    if (busy_until := entries - _MONTH * DAILY_ENTRIES) > usual:
+        totals += [*range(usual + _BUSY, busy_until, _BUSY), *range(busy_until, entries + 1, DAILY_ENTRIES)]
+    day = _CALENDAR.add(LAST_DAY, -days)
+    for total in totals:
+        yield (day := _CALENDAR.add(day, 1)), total
 
 
 def write_table(path: Path, columns: str, rows: Iterable[Sequence[object]]) -> None:

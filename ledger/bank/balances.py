@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import BigInteger, cast, func, select
+from sqlalchemy import BigInteger, cast, exists, func, select
 
 from ledger.queries.paging import Condition
 from ledger.storage.tables import bank_entry, bank_statement
@@ -33,11 +33,8 @@ class History:
         return list(self._transaction.execute(query.limit(60)))
 
     def _moved(self, first: date, last: date) -> int:
-        total = (
-            select(cast(func.sum(bank_entry.c.cents), BigInteger))
-            .select_from(bank_entry.join(bank_statement))
-            .where(*self._own)
-        )
+        is_own = exists().where(bank_statement.c.id == bank_entry.c.statement_id, *self._own)
+        total = select(cast(func.sum(bank_entry.c.cents), BigInteger)).where(is_own)
         return int(self._transaction.scalar(total.where(bank_entry.c.day.between(first, last))) or 0)
 
     def _closing(self, heads: list[Any]) -> int:

@@ -71,7 +71,9 @@ def loose_items(transaction: Transaction, purse: Purse, first: date, last: date,
     )
     signed = case((cash_entry.c.debit_id == bank, cash_entry.c.quantity), else_=-cash_entry.c.quantity)
     sums = select(cash_entry.c.step_id, cast(func.sum(signed), BigInteger).label("moved")).where(
-        (cash_entry.c.debit_id == bank) | (cash_entry.c.credit_id == bank), cash_entry.c.day.between(first, last)
+        # As sums, so that the search starts from the days and not from the account's whole history.
+        (cash_entry.c.debit_id + 0 == bank) | (cash_entry.c.credit_id + 0 == bank),
+        cash_entry.c.day.between(first, last),
     ).group_by(cash_entry.c.step_id).subquery()  # fmt: skip
     query = select(step, sums.c.moved, operation.c.name.label("kind"), *operation.c["reference", "isin"])
     query = query.select_from(sums.join(step, step.c.id == sums.c.step_id).join(operation)).where(~is_spoken_for)

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import groupby
 from typing import NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import func, literal_column, select
 
 from charts.accounts import RESTRICTED
 from ledger.entitlements import register
@@ -125,24 +125,24 @@ def disturbed_since(transaction: Transaction, first_step: int, first_line: int =
     """The events that the steps, and the statements' lines, from these on may bear on."""
     if not transaction.scalar(select(stock_event.c.id).limit(1)):
         return []
-    new = step.c.id >= first_step
+    # As an expression, so that the search starts from what is new and not from each security's whole history.
+    new, of_line = step.c.id >= first_step, statement_line.c.isin.concat(literal_column("''"))
     on_own_day = select(operation.c.isin, func.min(step.c.day)).join(step).where(new, operation.c.quantity > 0)
     back = (
         select(operation.c.isin, func.min(operation.c.day))
         .join(step)
         .where(new, step.c.reverses.is_not(None) | (step.c.name == "assign"))
     )
-    late = (
-        select(statement_line.c.isin, func.min(statement_line.c.day)).join(match).where(match.c.step_id >= first_step)
-    )
-    stated = select(statement_line.c.isin, func.min(statement_line.c.day)).where(statement_line.c.id >= first_line)
+    days = select(of_line, func.min(statement_line.c.day)).select_from(statement_line).group_by(of_line)
+    late = days.where(statement_line.c.id.in_(select(match.c.movement_id).where(match.c.step_id >= first_step)))
+    stated = days.where(statement_line.c.id >= first_line)
     given = select(*stock_event.c["isin", "record_date"]).where(stock_event.c.id.in_(select(step.c.bundle).where(new)))
     earliest: dict[str, date] = {}
     for query in (
         on_own_day.group_by(operation.c.isin),
         back.group_by(operation.c.isin),
-        late.group_by(statement_line.c.isin),
-        stated.group_by(statement_line.c.isin),
+        late,
+        stated,
         given,
         given.with_only_columns(*stock_event.c["into_isin", "record_date"]),
     ):

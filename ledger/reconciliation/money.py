@@ -42,7 +42,9 @@ def compare(transaction: Transaction, day: date) -> Iterator[Comparison]:
     stated = histories(transaction, list(accounts))
     keys = {
         (row[0], row[1])
-        for row in transaction.execute(select(*account.c["asset", "activity"]).where(account.c.number == "bank"))
+        for row in transaction.execute(
+            select(*account.c["asset", "activity"]).where(account.c.client == "", account.c.number == "bank")
+        )
     }
     for currency, activity in sorted(keys | {(one.currency, accounts[one.account]) for one in stated}):
         purse = purse_of(accounts, currency, activity)

@@ -9,6 +9,7 @@ from sqlalchemy import select
 
 from charts.accounts import DEBT_KINDS
 from charts.correspondence import MANUAL, OPERATIONS
+from ledger.master_data import bank_accounts
 from ledger.model.cover import SHORT_SALE
 from ledger.model.records import ALLOW_SHORT, CORRECT
 from ledger.posting.directory import Directory
@@ -70,9 +71,10 @@ def _odd_money(transaction: Transaction, selection: Selection) -> Iterator[Row]:
 
 def _of_controls(transaction: Transaction, selection: Selection) -> Iterator[Row]:
     """A reopening is of the day that it reopened, and a change of the day on which it was made."""
-    is_change = trail.c.subject.in_(("user", "grants", "book")) | (trail.c.action == "unlink")
+    is_change = trail.c.subject.in_(("user", "grants", "book")) | trail.c.action.in_(("unlink", "reopen"))
     is_change |= (trail.c.subject == "setting") & trail.c.key.startswith("four-eyes")
-    for row in transaction.execute(select(trail).where(is_change | (trail.c.action == "reopen")).order_by(trail.c.id)):
+    subjects = trail.c.subject.in_(("user", "grants", "book", "setting", "day", bank_accounts.SUBJECT))
+    for row in transaction.execute(select(trail).where(subjects, is_change).order_by(trail.c.id)):
         before, after = (json.loads(text or "{}") for text in (row.before, row.after))
         if row.action == "reopen":
             kind, day, reason = "reopening", row.key, after["reason"]

@@ -8,7 +8,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from sqlalchemy import bindparam, func, select
+from sqlalchemy import CompoundSelect, bindparam, func, select, union
 
 from ledger.model.records import GENERAL_TOTAL, PERSONAL_TOTAL
 from ledger.queries.conditions import balance_on, check_selection
@@ -29,6 +29,9 @@ _ENTRIES = Prepared(
 )
 _PARAMETERS = select(*account.c["id", "activity", "nature", "number", "client"])
 _ACCOUNTS = Prepared(_PARAMETERS)
+_in_period = entry.c.day.between(bindparam("first"), bindparam("last"))
+_moved: CompoundSelect[int] = union(*(select(side).where(_in_period) for side in entry.c["debit_id", "credit_id"]))
+_MOVED = Prepared(_PARAMETERS.where(account.c.id.in_(_moved)), "first", "last")
 _OF_CLIENT = Prepared(_PARAMETERS.where(account.c.client == bindparam("code")), "code")
 _GROUPS = Prepared(
     select(*client_group.c["since", "client", "investor_group"]).order_by(*client_group.c["since", "id"])
@@ -65,13 +68,16 @@ class VpjudDay(NamedTuple):
 class _Accounts:
     """Few texts serve all the accounts, so the list costs a pointer for each."""
 
-    def __init__(self, transaction: Transaction, describe: Describer, first: date) -> None:
+    def __init__(self, transaction: Transaction, describe: Describer, first: date, last: date, count: int) -> None:
         self._direct, self._describe = transaction.direct, cache(describe)
         self._changes, groups = deque(self._direct.rows(_GROUPS)), {"": 0}
         while self._changes and self._changes[0][0] <= first:
             _, client, groups[client] = self._changes.popleft()
         self.texts = [""] * transaction.next_id(account)
-        for number, activity, nature, name, client in self._direct.stream(_ACCOUNTS):
+        rows = (
+            self._direct.stream(_MOVED, first, last) if count * 4 < len(self.texts) else self._direct.stream(_ACCOUNTS)
+        )
+        for number, activity, nature, name, client in rows:
             self.texts[number] = self._describe(activity, nature, name, groups[client])
 
     def move_to(self, day: date) -> None:
@@ -90,7 +96,8 @@ class VpjudPeriod:
         self.count: int = transaction.scalar(select(func.count()).where(entry.c.day.between(first, last)))
 
     def __iter__(self) -> Iterator[VpjudDay]:
-        direct, accounts = self._transaction.direct, _Accounts(self._transaction, self._describe, self._first)
+        direct = self._transaction.direct
+        accounts = _Accounts(self._transaction, self._describe, self._first, self._last, self.count)
         personal, general, totals = Counter[str](), Counter[str](), {}
         opening = select(*account.c["id", "asset", "number"], balance_on(self._first)).where(*_IS_TOTAL)
         for number, isin, name, balance in self._transaction.execute(opening):

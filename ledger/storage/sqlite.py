@@ -21,6 +21,8 @@ from ledger.storage.files import Rights, placed_when_complete
 from ledger.storage.watch import current
 
 PAGES_A_STEP, _MOST_STARTS = 4000, 4
+# Of SQLite's own machine, between two looks at whether a long read must stop.
+STEPS_A_LOOK = 20_000
 
 sqlite3.register_adapter(date, cache(date.isoformat))
 # Without an adapter, the driver searches for one at every NULL.
@@ -114,7 +116,7 @@ class SqliteFile(Database):
     def stopping(self, connection: Connection, must_stop: Callable[[], bool]) -> Iterator[None]:
         """Break off whatever statement runs once that is true. The view that the reader has is fixed first."""
         connection.exec_driver_sql("SELECT count(*) FROM sqlite_master").all()
-        connection.connection.set_progress_handler(must_stop, 20_000)
+        connection.connection.set_progress_handler(must_stop, STEPS_A_LOOK)
         try:
             yield
         finally:

@@ -13,7 +13,7 @@ from ledger.posting.batch import Batch
 from ledger.problems import Problem
 from ledger.reconciliation.claims import misfit_claims
 from ledger.safekeeping.verification.hashes import RESTORE
-from ledger.safekeeping.verification.scope import Scope, from_on
+from ledger.safekeeping.verification.scope import Scope, changed_keys, from_on
 from ledger.storage.tables import entitlement, operation, step, stock_event
 from ledger.transaction import Transaction
 
@@ -26,6 +26,9 @@ def _by_client(shares: Iterable[tuple[AccountKey, Share]]) -> dict[tuple[str, st
 
 
 def record_problems(transaction: Transaction, scope: Scope) -> Iterator[Problem]:
+    for name in changed_keys(transaction, scope, register.SUBJECT) or ():
+        if not register.events_where(transaction, stock_event.c.id == int(name[1:])):
+            yield Problem(f"The stock event {name} is in the audit trail but not in the book.", RESTORE)
     for booked in register.events_where(transaction, *from_on(stock_event, scope.step)):
         event, own = booked.event, select(entitlement).where(entitlement.c.event_id == booked.id)
         rows = transaction.execute(own).all()

@@ -132,3 +132,14 @@ def test_like_fills_that_share_a_minimum_settle_one_at_a_time(firm):
 
 def test_showing_a_banks_table_names_its_bad_cell():
     assert "n/a" in try_show(f"date,amount,details\n{T},n/a,ONA\n").err
+
+
+def test_a_dividend_of_the_size_of_one_sale_does_not_break_up_the_days_net_sum(bank):
+    bank.hold("ONA", 100)
+    bank.hold("BEN", 100)
+    deal(bank, "T1", -10, price=5)
+    deal(bank, "T2", -7, price=1)
+    take(bank, mt536(Move(-10, "T1"), Move(-7, "T2")))
+    bank.ok("event", "dividend", SHARE, "--record-date", T, "--date", S, "--price", "0.25")
+    imported(bank, camt(S, 0, ("57", "Net settlement"), ("50", "Dividend")))
+    assert breaks(bank) == []

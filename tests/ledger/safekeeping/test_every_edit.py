@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from ledger.book import Book
-from ledger.safekeeping.verification.verify import verify
+from ledger.safekeeping.verification.verify import verify, verify_since_seal
 from ledger.storage import sqlite
 from ledger.storage.tables import metadata
 from tests.bank import IBAN, ONAS_IBAN, bank_files, camt
@@ -15,6 +15,7 @@ from tests.statements import Move, deal, mt535, mt536, take
 
 # docs/audit.md lists these.
 OUTSIDE = {"engine_state"}
+BEFORE_THE_SEAL = {"client", "client_group", "personal_account"}
 ORDERING = {"security_term", "client_group", "detail", "debt_terms", "auction", "bid", "break_remark"}
 
 
@@ -23,6 +24,7 @@ def full(new_firm):
     """A book with a row in every table."""
     firm = new_firm()
     firm.hold("ONA", 100)
+    firm.ok("day", "close", "--date", "2025-02-28")
     firm.ok(
         "import",
         "codes",
@@ -48,7 +50,6 @@ def full(new_firm):
     firm.ok("cash", "link", IBAN)
     firm.ok("import", "prices", firm.file("prices.csv", f"date,isin,price\n{T},{SHARE},2\n"))
     firm.ok(*bank_files(firm, camt(T, 0, ("500", "ONA"))))
-    firm.ok("day", "close", "--date", "2025-02-28")
     deal(firm, "T1", 10, price=2)
     deal(firm, "T2", -10, price=2)
     firm.ok("correct", "T1", "--price", "3", "--reason", "A slip", "--date", T)
@@ -84,7 +85,7 @@ def full(new_firm):
     return firm
 
 
-def is_noticed(full, tmp_path, *statements, guarded=True):
+def is_noticed(full, tmp_path, *statements, guarded=True, since_seal=False):
     """None if the database itself refuses the edit, whatever its triggers."""
     (path := tmp_path / "edited.db").write_bytes(full.path.read_bytes())
     with closing(sqlite3.connect(path)) as connection:
@@ -96,7 +97,7 @@ def is_noticed(full, tmp_path, *statements, guarded=True):
         except sqlite3.IntegrityError:
             return None
     with Book(sqlite.SqliteFile(path), "").read() as transaction:
-        return bool(verify(transaction).problems)
+        return bool(verify_since_seal(transaction) if since_seal else verify(transaction).problems)
 
 
 def other(column, value):
@@ -107,26 +108,38 @@ def other(column, value):
     return "x'00'" if str(column.type) == "BLOB" else "'" + f"{value or ''}1".replace("'", "''") + "'"
 
 
-@pytest.mark.parametrize("name", sorted(set(metadata.tables) - OUTSIDE))
-def test_every_column_and_row_is_covered(full, tmp_path, name):
+def edits_of(full, name, place=-1):
+    """Of each column of one row, and a row more and less."""
     table = metadata.tables[name]
     names, keys = (", ".join(f'"{one.name}"' for one in some) for some in (table.c, table.primary_key))
     with closing(sqlite3.connect(full.path)) as connection:
         rows = connection.execute(f'SELECT {names} FROM "{name}" ORDER BY {keys}').fetchall()
     assert rows, "a new table needs a row in this book, and a check in verify"
-    # The trail's newest line can be cut off unseen, which is what seals are for.
-    row = dict(zip(table.c, rows[0 if name == "trail" else -1], strict=True))
+    row = dict(zip(table.c, rows[place], strict=True))
     own = " AND ".join(f'"{one.name}" = {row[one]!r}' for one in table.primary_key)
     edits = {one.name: f'UPDATE "{name}" SET "{one.name}" = {other(one, row[one])} WHERE {own}' for one in table.c}
     twin = ", ".join(
         other(one, row[one]) if one is list(table.primary_key)[-1] or one.unique else f'"{one.name}"' for one in table.c
     )
-    edits |= {
+    return edits | {
         "+": f'INSERT INTO "{name}" ({names}) SELECT {twin} FROM "{name}" WHERE {own}',
         "-": f'DELETE FROM "{name}" WHERE {own}',
     }
+
+
+@pytest.mark.parametrize("name", sorted(set(metadata.tables) - OUTSIDE))
+def test_every_column_and_row_is_covered(full, tmp_path, name):
+    # The trail's newest line can be cut off unseen, which is what seals are for.
+    edits = edits_of(full, name, 0 if name == "trail" else -1)
     missed = [what for what, edit in edits.items() if is_noticed(full, tmp_path, edit) is False]
     assert missed in ([], ["id"] * (name in ORDERING) + ["place"] * (name == "layout_rule"))
+
+
+@pytest.mark.parametrize("name", sorted(set(metadata.tables) - OUTSIDE - BEFORE_THE_SEAL))
+def test_a_closing_notices_an_edit_of_anything_that_came_since_the_last_seal(full, tmp_path, name):
+    edits = edits_of(full, name, -2 if name == "trail" else -1)
+    missed = [what for what, edit in edits.items() if is_noticed(full, tmp_path, edit, since_seal=True) is False]
+    assert set(missed) <= {"+"} | {"id" * (name in ORDERING), "place" * (name == "layout_rule")}
 
 
 def test_every_weakened_guard_is_noticed(full, tmp_path):
