@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import subprocess
 import sys
 import time
 from collections.abc import Callable
@@ -33,9 +34,8 @@ def _milliseconds(work: Callable[[], object]) -> float:
 
 def _book_one(book: Book, client: str = CLIENTS[7]) -> None:
     with book.write() as transaction:
-        book_requests(
-            transaction, [Request(LAST_DAY, "central-buy", "", uuid4().hex[:14], ISINS[3], client, quantity=10)]
-        )
+        day = transaction.settings.open_day(LAST_DAY)
+        book_requests(transaction, [Request(day, "central-buy", "", uuid4().hex[:14], ISINS[3], client, quantity=10)])
 
 
 def _page(book: Book, selection: Selection, after: date | None = None) -> None:
@@ -45,8 +45,8 @@ def _page(book: Book, selection: Selection, after: date | None = None) -> None:
 
 
 def pages(location: str) -> dict[str, float]:
-    book, earlier = Book.open(location), LAST_DAY - timedelta(20)
-    with book.read() as transaction:
+    with (book := Book.open(location)).read() as transaction:
+        earlier = (transaction.settings.closed_through or LAST_DAY) - timedelta(20)
         busy = next(row for row in journal(transaction, Selection(first=earlier)) if row["credit_client"])
     filters = {
         "period": Selection(earlier - timedelta(5), earlier),
@@ -58,7 +58,7 @@ def pages(location: str) -> dict[str, float]:
         "user": Selection(user=book.user),
     }
     work = {"one booking": partial(_book_one, book), "a journal page": partial(_page, book, Selection(), earlier)}
-    work |= {f"filter by {name}": partial(_page, book, selection) for name, selection in filters.items()}
+    work |= {f"by {name}": partial(_page, book, selection) for name, selection in filters.items()}
     return {name: _milliseconds(one) for name, one in work.items()}
 
 
@@ -78,6 +78,19 @@ def first_screen(location: str) -> dict[str, float]:
     return {}
 
 
+def waits(location: str, *words: str) -> dict[str, float]:
+    """A clerk books every second for as long as a colleague's command runs."""
+    book, longest = Book.open(location), 0.0
+    with subprocess.Popen(["tierbook", "--book", location, *words], stdout=subprocess.DEVNULL) as colleague:
+        while colleague.poll() is None:
+            started = time.perf_counter()
+            _book_one(book)
+            longest = max(longest, time.perf_counter() - started)
+            time.sleep(1)
+    assert not colleague.returncode
+    return {"longest": longest}
+
+
 def _clerk(location: str, client: str) -> None:
     book = Book.open(location)
     for _ in range(_EACH):
@@ -92,4 +105,10 @@ def clerks(location: str) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    print(json.dumps({"pages": pages, "first-screen": first_screen, "clerks": clerks}[sys.argv[1]](sys.argv[2])))
+    jobs: dict[str, Callable[..., object]] = {
+        "pages": pages,
+        "first-screen": first_screen,
+        "clerks": clerks,
+        "waits": waits,
+    }
+    print(json.dumps(jobs[sys.argv[1]](*sys.argv[2:])))

@@ -61,7 +61,8 @@ def live(folder: Path, entries: int, left: int = LEFT) -> Book:
     count, spent = sum(day > closed for day, _ in schedule(entries)), Counter[str]()
     for number, one in enumerate(days(folder / "inbox", entries, closed), 1):
         if number > count - left:
-            shutil.copytree(one.folder, folder / f"inbox-{one.day}")
+            assert not one.dividend, "Choose a size whose last days have no dividend, which no file books."
+            shutil.copytree(one.folder, folder / f"inbox-{one.day}", dirs_exist_ok=True)
             continue
         with book.write() as transaction:
             transaction.has_more = True

@@ -4,7 +4,9 @@ import csv
 import sqlite3
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 _ENTRY = ("date", "entry_code", "isin", "quantity", "debit", "debit_client", "credit", "credit_client")
 
@@ -14,25 +16,26 @@ def _rows(path: Path) -> Iterator[list[str]]:
         yield from csv.reader(file)
 
 
+def _entries(book: Path, table: str) -> Iterator[tuple[Any, ...]]:
+    with closing(sqlite3.connect(book)) as connection:
+        yield from connection.execute(
+            f"SELECT e.day, entry_code, e.asset, e.quantity, d.number, d.client, c.number, c.client FROM {table} e "
+            "JOIN step ON step.id = step_id JOIN operation ON operation.id = operation_id "
+            "JOIN account d ON d.id = debit_id JOIN account c ON c.id = credit_id ORDER BY e.id"
+        )
+
+
 def write_postings(folder: Path) -> None:
-    """From the book's journal.csv: entries.csv, book.ledger for Ledger and hledger, and book.beancount."""
-    rows = _rows(folder / "journal.csv")
-    places, opened = list(map(next(rows).index, _ENTRY)), set[str]()
-    with (
-        (folder / "entries.csv").open("w") as entries,
-        (folder / "book.ledger").open("w") as ledger,
-        (folder / "book.beancount").open("w") as beancount,
-    ):
-        for row in rows:
-            day, code, isin, quantity, *sides = values = [row[place] for place in places]
-            debit, credit = (
-                ":".join(filter(None, ("Assets", f"A{one}", client))) for one, client in (sides[:2], sides[2:])
-            )
-            entries.write(",".join(values) + "\n")
-            ledger.write(f'{day} {code}\n  {debit}  {quantity} "{isin}"\n  {credit}  -{quantity} "{isin}"\n\n')
-            beancount.writelines(f"{day} open {name}\n" for name in sorted({debit, credit} - opened))
-            beancount.write(f'{day} * "{code}"\n  {debit}  {quantity} {isin}\n  {credit}  -{quantity} {isin}\n\n')
-            opened |= {debit, credit}
+    """From book.db: entries.csv, and book.ledger for Ledger and hledger, which has the cash book's entries too."""
+    with (folder / "entries.csv").open("w") as entries, (folder / "book.ledger").open("w") as ledger:
+        for table in ("entry", "cash_entry"):
+            for row in _entries(folder / "book.db", table):
+                day, code, asset, quantity, *sides = row
+                debit, credit = (
+                    ":".join(filter(None, ("Assets", f"A{one}", client))) for one, client in (sides[:2], sides[2:])
+                )
+                entries.write(f"{','.join(map(str, row))}\n" * (table == "entry"))
+                ledger.write(f'{day} {code}\n  {debit}  {quantity} "{asset}"\n  {credit}  -{quantity} "{asset}"\n\n')
 
 
 def raw_insert(entries: Path, target: Path) -> None:

@@ -15,7 +15,8 @@ _ENVIRONMENT = {
     name: value for name, value in os.environ.items() if name not in ("PYTHONDONTWRITEBYTECODE", "TIERBOOK_BOOK")
 }
 _ENVIRONMENT["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-_REPEAT_BELOW = 20
+_REPEAT_BELOW = 15
+PYTHON = (sys.executable, "-m")
 
 
 class Measure(NamedTuple):

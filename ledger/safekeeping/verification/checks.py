@@ -32,7 +32,7 @@ def _damage(transaction: Transaction, scope: Scope) -> Iterator[Problem]:
 # Stock events that no longer fit their record dates, in a book that is intact.
 MISFITS = "misfits"
 CHECKS = {
-    "chain": Check(hashes.chain_problems, 22),
+    "chain": Check(hashes.chain_problems, 23),
     "sources": Check(hashes.source_problems),
     "witness": Check(hashes.witness_problems),
     "search": Check(states.search_problems),
@@ -42,12 +42,12 @@ CHECKS = {
     "closings": Check(trail.closed_day_problems, 2),
     "guards": Check(_guard_problems),
     "damage": Check(_damage, 20),
-    "balances": Check(balances.balance_problems, 14),
-    "operations": Check(operations.operation_problems, 15),
-    "residues": Check(residues.residue_problems, 5),
-    "events": Check(events.record_problems, 3),
-    "cover": Check(cover.cover_problems, 6),
-    MISFITS: Check(events.misfits, 7),
+    "balances": Check(balances.balance_problems, 19),
+    "operations": Check(operations.operation_problems, 14),
+    "residues": Check(residues.residue_problems, 3),
+    "events": Check(events.record_problems, 2),
+    "cover": Check(cover.cover_problems, 4),
+    MISFITS: Check(events.misfits, 6),
 }
 
 
