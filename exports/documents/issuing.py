@@ -39,18 +39,39 @@ class Issued(NamedTuple):
         return f"Wrote {counts}. The index is {self.listed_in}."
 
 
+class _Series(NamedTuple):
+    """The documents of one kind and period, as far as they have been issued."""
+
+    stem: str
+    known: dict[str, dict[str, Any]]
+    today: date
+
+    @classmethod
+    def of(cls, transaction: Transaction, stem: str) -> "_Series":
+        return cls(stem, trail.latest(transaction, SUBJECT, f"{stem} "), transaction.settings.today)
+
+
+def _is_in(folder: Path, state: dict[str, Any]) -> bool:
+    path = folder / f"{state['number']}.pdf"
+    return path.is_file() and sha256(path.read_bytes()).hexdigest() == state["sha256"]
+
+
 def _in_a_name(code: str) -> str:
     """Two codes never share a name, even where files ignore case."""
     plain = re.sub("[^A-Za-z0-9-]", "_", code)
     return plain if re.fullmatch("[A-Z0-9-]+", code) else f"{plain}_{sha256(code.encode()).hexdigest()[:8]}"
 
 
+def _check_may_record(book: Book) -> None:
+    with book.write(dry_run=True):
+        pass  # Who may not record them must not issue them.
+
+
 @contextmanager
 def _snapshot(book: Book) -> Iterator[Transaction]:
     """A private copy, so that thousands of documents keep nobody waiting."""
+    _check_may_record(book)
     with ExitStack() as stack:
-        with book.write(dry_run=True):
-            pass  # Who may not record them must not issue them.
         with book.read() as transaction:
             copy = stack.enter_context(practice_copy(transaction))
         yield copy
@@ -70,29 +91,32 @@ def _numbered(document: Document, state: dict[str, Any]) -> bytes:
 
 def _issue(
     book: Book,
-    copy: Transaction,
-    stem: str,
+    series: _Series,
     documents: Iterable[tuple[Client, Document]],
     count: int,
     folder: Path,
     on_progress: OnProgress,
     client: str = "",
+    only_missing: bool = False,
 ) -> Issued:
     """One that says what the last said is that same document. One that differs is new, and names the last."""
-    known, rows, changes = trail.latest(copy, SUBJECT, f"{stem} "), list[Row](), list[trail.Change]()
+    (stem, known, today), rows, changes = series, list[Row](), list[trail.Change]()
     folder.mkdir(parents=True, exist_ok=True)
     for done, (owner, document) in enumerate(documents, 1):
         key, digest = f"{stem} {owner.client}", sha256(repr(document).encode()).hexdigest()
         before = state = known.get(key)
-        if state is None or state["digest"] != digest:
+        stays = only_missing and before is not None and _is_in(folder, before)
+        if state is None or (state["digest"] != digest and not stays):
             version = before["version"] + 1 if before else 1
             number = f"{stem}-{_in_a_name(owner.client)}{f'.v{version}' * (version > 1)}"
-            state = {"number": number, "version": version, "digest": digest, "issued": str(copy.settings.today)}
+            state = {"number": number, "version": version, "digest": digest, "issued": str(today)}
             state["replaces"] = before["number"] if before else ""
-        content, path = _numbered(document, state), folder / f"{state['number']}.pdf"
-        state = state | {"sha256": sha256(content).hexdigest()}
-        with placed_when_complete(path, overwrite=True, rights=book.rights) as scratch:
-            scratch.write_bytes(content)
+        path = folder / f"{state['number']}.pdf"
+        if not stays:
+            content = _numbered(document, state)
+            state = state | {"sha256": sha256(content).hexdigest()}
+            with placed_when_complete(path, overwrite=True, rights=book.rights) as scratch:
+                scratch.write_bytes(content)
         changes += [trail.Change(SUBJECT, key, "issue", before, state)] * (state != before)
         about = {
             "file": path.name,
@@ -118,18 +142,28 @@ def _issue(
     return Issued(index, rows, len(changes))
 
 
-def issue_confirmations(book: Book, day: date, folder: Path, on_progress: OnProgress = quietly) -> Issued:
-    """A client whose trades have all been reversed since their confirmation is told so."""
-    with _snapshot(book) as copy:
-        stem, trades, owners, writer = (
-            f"confirmation-{day}",
-            owed.trades_of(copy, day),
-            owed.owners_on(copy, day),
-            contents.Writer(copy, day),
-        )
-        codes = sorted({*trades, *(key.partition(" ")[2] for key in trail.latest(copy, SUBJECT, f"{stem} "))})
-        documents = ((owners[code], contents.confirmation(writer, owners[code], trades[code])) for code in codes)
-        return _issue(book, copy, stem, _as_now(copy, documents), len(codes), folder, on_progress)
+def issue_confirmations(
+    book: Book, day: date, folder: Path, on_progress: OnProgress = quietly, only_missing: bool = False
+) -> Issued:
+    """A client whose trades have all been reversed since their confirmation is told so.
+
+    With `only_missing`, one that lies in the folder as it was issued is left as it is.
+    """
+    _check_may_record(book)
+    # A day's trades are soon read. Laying them out takes long, and keeps nobody waiting.
+    with book.read() as transaction:
+        series, trades = _Series.of(transaction, f"confirmation-{day}"), owed.trades_of(transaction, day)
+        owners, writer = owed.owners_on(transaction, day), contents.Writer(transaction, day)
+        codes = sorted({*trades, *(key.partition(" ")[2] for key in series.known)})
+        written = ((owners[code], contents.confirmation(writer, owners[code], trades[code])) for code in codes)
+        documents = list(_as_now(transaction, written))
+    return _issue(book, series, documents, len(codes), folder, on_progress, only_missing=only_missing)
+
+
+def confirmations_in(transaction: Transaction, day: date, folder: Path) -> dict[str, bool]:
+    """The file of each confirmation that stands for that day, and whether it lies in the folder as it was issued."""
+    states = _Series.of(transaction, f"confirmation-{day}").known.values()
+    return {f"{state['number']}.pdf": _is_in(folder, state) for state in states}
 
 
 def issue_statements(
@@ -138,9 +172,8 @@ def issue_statements(
     with _snapshot(book) as copy:
         check_selection(copy, Selection(first, last, client=client))
         count, documents = contents.statements(copy, first, last, client)
-        return _issue(
-            book, copy, f"statement-{first}-{last}", _as_now(copy, documents), count, folder, on_progress, client
-        )
+        series = _Series.of(copy, f"statement-{first}-{last}")
+        return _issue(book, series, _as_now(copy, documents), count, folder, on_progress, client)
 
 
 def _as_now(copy: Transaction, documents: Iterable[tuple[Client, Document]]) -> Iterator[tuple[Client, Document]]:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import exists, func, select
 
 from ledger.evidence import chain
 from ledger.problems import refusal
@@ -13,7 +13,9 @@ from ledger.transaction import Transaction
 
 State = Mapping[str, object]
 # The subjects whose lines tell of something that happened, and not of a state that the book keeps.
-_HAPPENINGS = frozenset({"approval", "book", "break", "day", "estonian-order", "export", "grants", "settlement"})
+_HAPPENINGS = frozenset(
+    {"approval", "book", "break", "day", "estonian-order", "export", "grants", "inbox", "settlement"}
+)
 
 
 class Change(NamedTuple):
@@ -82,4 +84,24 @@ def latest(transaction: Transaction, subject: str, prefix: str) -> dict[str, dic
     rows = select(trail.c.key, trail.c.after).where(
         trail.c.subject == subject, trail.c.key.startswith(prefix, autoescape=True)
     )
+    if transaction.connection.dialect.name == "sqlite":
+        # SQLite answers a range from its index, and a LIKE only by reading every line of the subject.
+        rows = rows.where(trail.c.key.between(prefix, f"{prefix}\U0010ffff"))
     return {key: json.loads(after) for key, after in transaction.execute(rows.order_by(trail.c.id))}
+
+
+def repeated_since(transaction: Transaction, first_line: int) -> list[Change]:
+    """The changes from that line on which put a thing back into a state that it has had before."""
+    old = trail.alias()
+    is_known = exists().where(
+        old.c.subject == trail.c.subject, old.c.key == trail.c.key, old.c.after == trail.c.after, old.c.id < first_line
+    )
+    lines = select(trail).where(trail.c.id >= first_line, is_known).order_by(trail.c.id)
+    return [
+        Change(row.subject, row.key, row.action, json.loads(row.before or "null"), json.loads(row.after or "null"))
+        for row in transaction.execute(lines)
+    ]
+
+
+def next_line(transaction: Transaction) -> int:
+    return transaction.next_id(trail)
