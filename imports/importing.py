@@ -24,7 +24,7 @@ def with_tables(transaction: Transaction, tables: Sequence[Table], name: str, bo
     """Book, say how the tables were read, and remember the first one's layout under the name, if one is given."""
     if name and not tables:
         raise refusal("None of the files is a table, so there is no layout to remember.", "Leave out --remember.")
-    transaction.has_more = bool(name)
+    transaction.has_more |= bool(name)
     outcome = book()
     outcome.understood = "\n".join(f"{table.name}: {table.understood}" for table in tables)
     if name and outcome.waits_as:

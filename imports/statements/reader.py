@@ -50,17 +50,21 @@ def is_message(content: bytes) -> bool:
     return start.startswith("<") and "\0" not in start[:64] and not _SAVED_TABLE.search(start)
 
 
+def is_mt(content: bytes) -> bool:
+    start = start_of(content)
+    return bool(_MT.search(start.replace("\r", "\n"))) and "\0" not in start[:64]
+
+
 def read_messages(
     content: bytes, name: str, options: ReadOptions, tables: list["Table"] | None = None
 ) -> list[Message]:
     """A file that is a table is added to `tables`."""
-    start = start_of(content)
     if is_message(content):
         from imports.statements.iso20022 import read_iso20022
 
         if messages := _read_text(read_iso20022, text_of_message(content, name, options), name):
             return messages
-    elif _MT.search(start.replace("\r", "\n")) and "\0" not in start[:64]:
+    elif is_mt(content):
         from imports.statements.mt import read_mt
 
         return _read_text(read_mt, text_of_message(content, name, options), name)

@@ -34,7 +34,7 @@ _ORDERS = {
 _MARKS = {",": "comma", ".": "point"}
 
 
-def _opened(
+def opened(
     content: bytes, name: str, shape: Shape, options: ReadOptions, path: Path | None
 ) -> tuple[list[Sheet], Layout | None]:
     """A remembered code page is tried only where the text does not say its own."""
@@ -56,13 +56,19 @@ def _opened(
     return sheets, layouts.remembered_for(sheets, name, shape, options)
 
 
+def digest_of(content: bytes, sheet: Sheet) -> str:
+    found = sha256(content)
+    found.update(sheet.name.encode())
+    return found.hexdigest()
+
+
 class Table:
     """Iterating gives the good rows, and gathers the bad ones in `problems`."""
 
     def __init__(self, content: bytes, name: str, shape: Shape, options: ReadOptions, path: Path | None = None) -> None:
         self.content, self.name, self.shape = content, name, shape
         layouts.check_options(options, shape)
-        sheets, self._layout = _opened(content, name, shape, options, path)
+        sheets, self._layout = opened(content, name, shape, options, path)
         given = options
         if self._layout:
             found = choose_sheet(sheets, name, shape, layouts.under(given, self._layout, sheets))[0]
@@ -128,9 +134,7 @@ class Table:
     @property
     def digest(self) -> str:
         """What tells this table from every other: the file's bytes, and in a workbook the sheet's name."""
-        found = sha256(self.content)
-        found.update(self.heading.sheet.name.encode())
-        return found.hexdigest()
+        return digest_of(self.content, self.heading.sheet)
 
     def _texts(self, kinds: tuple[Kind, ...]) -> Iterator[str]:
         places = [place for column, place in self._columns.places.items() if self.shape.kinds[column] in kinds]
