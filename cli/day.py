@@ -1,12 +1,14 @@
 """`tierbook day`: the end of an accounting day."""
 
 from datetime import date
+from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from cli.options import Document, DryRun, Reason, day_option, group, writing
-from cli.terminal import progress, say, warn
+from cli.options import Document, DryRun, Reason, day_option, group, open_book, writing
+from cli.terminal import found, progress, say, warn
 from ledger.problems import counted
 
 _MOST_ITEMS = 20
@@ -14,6 +16,39 @@ _MOST_ITEMS = 20
 commands = group("Finish an accounting day.")
 
 TheDay = Annotated[date, day_option("--date", "The accounting day.")]
+
+
+class Form(StrEnum):
+    table = "table"
+    json = "json"
+
+
+@commands.command("run")
+def run_the_day(
+    context: typer.Context,
+    day: TheDay,
+    inbox: Annotated[Path, typer.Option(metavar="DIR", help="Where the files arrive. It is never changed.")],
+    outbox: Annotated[Path, typer.Option(metavar="DIR", help="Where the day's files are written.")],
+    form: Annotated[Form, typer.Option("--format", help="How to print the summary.")] = Form.table,
+) -> None:
+    """Book the inbox, reconcile, close the day, and write VPJUD-D.DBF, the confirmations and a backup.
+
+    Each file's kind is told from its content. On a break or a bad file the day stays open, the exit code is 1, and the
+    summary says what a person must do. Running it again finishes the job and doubles nothing.
+
+    \b
+    Example:
+      tierbook day run --date 2026-11-27 --inbox inbox --outbox outbox
+    """
+    from daily.page import as_json, as_text, verdict
+    from daily.run import run_day
+
+    with progress("Running the day") as on_progress:
+        summary = run_day(open_book(context), day, inbox, outbox, on_progress)
+    context.obj.is_whole = summary.is_finished
+    print((as_json if form == Form.json else as_text)(summary), end="", flush=True)
+    if not summary.is_finished:
+        raise found(f"{verdict(summary)} {'First: ' * (len(summary.to_do) > 1)}{summary.to_do[0].what}")
 
 
 @commands.command()

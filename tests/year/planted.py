@@ -9,7 +9,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[2]
-_PACKAGES = ("auctions", "charts", "cli", "exports", "imports", "ledger", "sample_data", "settlement", "tests", "tui")
+_PACKAGES = (
+    "auctions",
+    "charts",
+    "cli",
+    "daily",
+    "exports",
+    "imports",
+    "ledger",
+    "sample_data",
+    "settlement",
+    "tests",
+    "tui",
+)
 
 
 class Fault(NamedTuple):
