@@ -12,6 +12,7 @@ from platformdirs import user_data_path
 from auctions.book.bids import take_bid
 from auctions.book.records import add_auction
 from auctions.orders import Auction, settlement_day
+from daily.summary import command
 from exports.documents.issuing import issue_confirmations, issue_statements
 from exports.vpjud import export_vpjud
 from imports.catalogue import IMPORTERS, import_plainly
@@ -156,6 +157,8 @@ def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
         waiting = "\n".join(
             f"  {row['count']:>3}  {row['what']}" for row in today.agenda(transaction, None) if row["count"]
         )
+    folders = ("--inbox", folder / "inbox", "--outbox", folder / "outbox")
+    whole_day = command("--book", path, "day", "run", "--date", TODAY, *folders)
     summary = (
         f"{NAME} is an invented brokerage, and so are its clients, its prices and its rates of tax.\n"
         f"Its book has {sizes[0]} clients, {sizes[1]} securities and {sizes[2]} statements, "
@@ -164,6 +167,7 @@ def build_demo(folder: Path | None, on_progress: OnProgress = quietly) -> Demo:
         f"In the Estonian register it has a Tallinn share, a pledge and a fund subscription.\n"
         f"VPJUD.DBF {check_vpjud(exported.path).summary}\n\n"
         f"Its today is {TODAY}. The day's trades and statements wait in the inbox, and so does this:\n{waiting}\n\n"
-        f"Everything is in {folder}, with a few clients' documents. To open the desk on it:\n  tierbook --book {path}"
+        f"Everything is in {folder}, with a few clients' documents. To open the desk on it:\n  tierbook --book {path}\n"
+        f"To run the whole day in one command, which says what it needs of you:\n  {whole_day}"
     )
     return Demo(path, summary)

@@ -38,7 +38,7 @@ from tui.screens.events import EventsScreen
 from tui.screens.frame import SCREENS, DeskScreen
 from tui.screens.paper import PaperScreen
 from tui.screens.welcome import WelcomeScreen
-from tui.tasks import by_hand, controls, estates, events, importing, master_data, money, reconciling, settling
+from tui.tasks import by_hand, controls, day_run, estates, events, importing, master_data, money, reconciling, settling
 from tui.themes import DARK, LIGHT
 
 _WAIT_SECONDS, _LOOK_SECONDS = 10, 2
@@ -48,6 +48,7 @@ _TASKS: dict[str, Callable[[DeskBase], object]] = {
     "Type in a statement that came on paper": lambda desk: desk.push_screen(PaperScreen()),
     "Book a manual correspondence": by_hand.manual,
     "Complete offsetting deals (§55)": reconciling.offset_deals,
+    "Run the day": day_run.run_the_day,
     "Close the day": reconciling.close_day,
     "Reopen the last closed day": reconciling.reopen_day,
     "Add a client": master_data.edit_client,

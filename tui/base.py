@@ -75,6 +75,8 @@ class DeskBase(OrderedKeys):
         self.last_booking: tuple[str, dict[str, Any]] | None = None
         # The lines of a statement that is being typed in. They stay until they are booked or the desk ends.
         self.paper_lines: list[dict[str, Any]] = []
+        # The inbox and the outbox of the latest run of a day.
+        self.last_folders: tuple[Path, Path] | None = None
         # Where file names start from.
         self.folder = Path.cwd()
         # The messages on screen, each with its severity and the time at which it goes.

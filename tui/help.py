@@ -6,7 +6,7 @@ from charts.accounts import ACCOUNTS, CASH_ACCOUNTS
 from ledger.queries.report import Row
 
 SCREENS = {
-    "Today": "The day's work in order. Enter on a line does it.",
+    "Today": "The day's work in order. Enter on a line does it, and W does them all from an inbox.",
     "Operations": "Deals and orders, and where each stands. An operation is open until its last step is booked.",
     "Operation": "One operation's whole history: each step with its debits and credits.",
     "Clients": "Everyone for whom the firm keeps an account.",

@@ -25,7 +25,7 @@ SCREENS = (
     "auctions",
 )  # fmt: skip
 # The keys that change the book.
-_BOOKING_KEYS = frozenset({*"aceghijmnstuxyGHOSXZ", "exclamation_mark", "plus", "minus"})
+_BOOKING_KEYS = frozenset({*"aceghijmnstuxyGHOSWXZ", "exclamation_mark", "plus", "minus"})
 
 
 class DeskScreen(Screen[None]):

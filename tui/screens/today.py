@@ -20,12 +20,15 @@ from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.screens.operations import OPERATION_COLUMNS, OperationsScreen
 from tui.screens.statements import BreaksScreen
 from tui.table import PagedTable
-from tui.tasks import exporting, importing, money, reconciling
+from tui.tasks import day_run, exporting, importing, money, reconciling
 
 
 class TodayScreen(DrillDownScreen):
     HAS_DETAIL = False
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("Z", "close_day", "Close the day")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("W", "run_day", "Run the day", tooltip="Run the whole day, from the inbox to the outbox"),
+        Binding("Z", "close_day", "Close the day"),
+    ]
 
     def _checklist(self, transaction: Transaction) -> Report:
         day = self.desk.as_of
@@ -74,6 +77,9 @@ class TodayScreen(DrillDownScreen):
             importing.import_file(desk, name)
         else:
             super().open(row)
+
+    def action_run_day(self) -> None:
+        day_run.run_the_day(self.desk)
 
     def action_close_day(self) -> None:
         reconciling.close_day(self.desk)
