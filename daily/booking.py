@@ -13,7 +13,7 @@ from ledger.book import Book
 from ledger.problems import Problem, Refusal, listed
 from ledger.sameness import files
 from ledger.storage.watch import current
-from ledger.transaction import OnProgress, Transaction, quietly
+from ledger.transaction import OnProgress
 
 _OUTSTANDING = (REFUSED, WAITS, REJECTED, HELD)
 # A step takes its commission and its codes from these as it is booked, and keeps them.
@@ -45,7 +45,7 @@ class Booking:
         self._day, self._options = summary.day, options_of(book)
         # Grows with each change to the book. What was refused is tried again only after it has.
         self._changes, self._tried = 0, dict[object, int]()
-        self._is_cycle_due = False
+        self._is_cycle_due, self._ran = False, list[str]()
 
     def run(self, has_local_depository: bool) -> None:
         self._is_cycle_due = has_local_depository
@@ -192,20 +192,17 @@ class Booking:
             yield from [oldest] * (len(oldest) < len(readable))
             yield from ([one] for one in oldest if len(oldest) > 1)
 
-    def _may_go(self, group: Sequence[Arrival], absent: Sequence[Arrival], only_to_free: bool) -> bool:
-        def work(transaction: Transaction) -> object:
-            return book_content(transaction, read_together(group, self._options), quietly)
-
+    def _may_go(self, group: Sequence[Arrival], absent: Sequence[Arrival], must_free: bool) -> bool:
         if not absent:
-            return not only_to_free
-        return rehearsal.may_go_first(self._book, work, absent, self._options, self._day, only_to_free)
+            return not must_free
+        return rehearsal.statements_may_go_first(self._book, group, absent, self._options, self._day, must_free)
 
     def _book_statements(self) -> bool:
         if not self._is_worth_trying(STATEMENT) or not (groups := list(self._statement_groups())):
             return False
         absent, (everything, *parts) = self._absent(*STEPS, ""), groups
         # The latest statement stands, and a local Depository's own would hide a difference from an earlier one.
-        if not self._may_go(everything, absent, only_to_free=self._is_cycle_due):
+        if not self._may_go(everything, absent, must_free=self._is_cycle_due):
             why = f"Its receipts would have no owner (account 243) without {_names(absent)}."
             for one in everything:
                 one.becomes(HELD, "It comes after the local Depository's day." if self._is_cycle_due else why)
@@ -214,22 +211,22 @@ class Booking:
         else:
             for one in everything if absent else ():
                 one.detail += f" It may need {_names(absent)}."
-        return any(self._may_go(part, absent, only_to_free=True) and self._book_group(part) for part in parts)
+        return any(self._may_go(part, absent, must_free=True) and self._book_group(part) for part in parts)
 
     def _cycle(self) -> bool:
         """A local Depository's day runs only once, so it waits for every table that may have a part in it."""
         if not (self._is_cycle_due and self._is_worth_trying("cycle")):
             return False
-        from daily.cycle import next_day, run_cycle, through
+        from daily import cycle
 
-        absent, last = self._absent(*STEPS, ""), self._day
-        must_wait = absent and next_day(self._book) <= last
-        if must_wait and not rehearsal.may_go_first(self._book, through(last), absent, self._options, last, True):
-            self._summary.cycle = f"It waits for {_names(absent)}."
+        absent = self._absent(*STEPS, "")
+        if (last := cycle.how_far(self._book, absent, self._options, self._day)) is None:
+            self._summary.cycle = " ".join([*self._ran, f"It waits for {_names(absent)}."])
             return False
-        ran, self._is_cycle_due = run_cycle(self._book, last, self._on_progress), False
-        self._changes += 1
-        self._summary.cycle = ran.summary()
+        if (ran := cycle.run(self._book, last, self._on_progress)).days:
+            self._ran.append(ran.summary())
+        self._changes, self._is_cycle_due = self._changes + 1, last < self._day
+        self._summary.cycle = " ".join(self._ran) or f"It had already run through {last}."
         self._summary.booking_warnings += map(str, ran.booked.warnings)
         return True
 

@@ -1,10 +1,12 @@
 """Whether to book something while a table of steps is not in the book. It is tried, and nothing is kept."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import date
+from itertools import takewhile
 
 from charts.correspondence import UNIDENTIFIED
-from daily.arrivals import Arrival, book_content
+from daily.arrivals import Arrival, book_content, read_together
 from daily.summary import REFUSED
 from imports.bank.importing import BankFiles
 from imports.tables.reader import Table
@@ -22,48 +24,59 @@ def _open(transaction: Transaction) -> dict[int, Row]:
     return {row["operation_id"]: row for row in operations(transaction, Selection())}
 
 
-def _are_freed(
-    transaction: Transaction, absent: Sequence[Arrival], options: ReadOptions, day: date, unowned: set[str]
-) -> bool:
-    """Whether they can now all be booked, and none then waits for a settlement that has already gone by."""
-    if any(one.state != REFUSED or not one.kind for one in absent):
-        return False
-    before = _open(transaction)
-    try:
-        for one in absent:
-            book_content(transaction, one.read(options), quietly)
-    except Refusal:
-        return False
-    opened = (row for number, row in _open(transaction).items() if number not in before)
-    return not any(
-        row["settlement_date"] <= day if row["settlement_date"] else row["isin"] in unowned for row in opened
-    )
-
-
-def may_go_first(
-    book: Book,
-    work: Callable[[Transaction], object],
-    absent: Sequence[Arrival],
-    options: ReadOptions,
-    day: date,
-    only_to_free: bool = False,
-) -> bool:
-    """It may if it puts nothing in 243, or if it is just what the absent files lack.
-
-    With `only_to_free`, it may only in the second case.
-    """
+@contextmanager
+def _rehearsing(book: Book) -> Iterator[tuple[Transaction, dict[int, Row]]]:
     with book.write(dry_run=True) as transaction:
         # What would wait for approval is followed through, as if it had been approved.
         transaction.is_on_trial = True
-        before = _open(transaction)
+        yield transaction, _open(transaction)
+
+
+def _free(transaction: Transaction, absent: Sequence[Arrival], options: ReadOptions) -> tuple[int, dict[int, Row]]:
+    """Book the refused ones in turn, as far as they go. Returns how many did, and what is open then."""
+    freed, still_open = 0, _open(transaction)
+    with suppress(Refusal):
+        for one in takewhile(lambda one: one.state == REFUSED and one.kind, absent):
+            book_content(transaction, one.read(options), quietly)
+            freed, still_open = freed + 1, _open(transaction)
+    return freed, still_open
+
+
+def statements_may_go_first(
+    book: Book, group: Sequence[Arrival], absent: Sequence[Arrival], options: ReadOptions, day: date, must_free: bool
+) -> bool:
+    """They may if they leave nothing in 243 that an absent table could own. With `must_free`, one must need them."""
+    with _rehearsing(book) as (transaction, before):
         try:
-            work(transaction)
+            book_content(transaction, read_together(group, options), quietly)
         except Refusal:
             # The real attempt says why.
-            return not only_to_free
-        new = (row for number, row in _open(transaction).items() if number not in before)
-        unowned = {row["isin"] for row in new if row["operation"] == UNIDENTIFIED}
-        return not (unowned or only_to_free) or _are_freed(transaction, absent, options, day, unowned)
+            return not must_free
+        stated = _open(transaction)
+        parked = {number for number in stated.keys() - before.keys() if stated[number]["operation"] == UNIDENTIFIED}
+        if not (parked or must_free):
+            return True
+        freed, after = _free(transaction, absent, options)
+    if not (unowned := {after[number]["isin"] for number in parked & after.keys()}):
+        return bool(freed)
+    opened = (after[number] for number in after.keys() - stated.keys())
+    may_own = any(row["isin"] in unowned and (row["settlement_date"] or day) <= day for row in opened)
+    return freed == len(absent) and not may_own
+
+
+def cycle_may_go_first(
+    book: Book, cycle: Callable[[Transaction], None], absent: Sequence[Arrival], options: ReadOptions, last: date
+) -> bool:
+    """It may if it is just what the tables lack, and they have no deal that should have settled in it."""
+    with _rehearsing(book) as (transaction, _):
+        try:
+            cycle(transaction)
+        except Refusal:
+            return False
+        settled = _open(transaction)
+        freed, after = _free(transaction, absent, options)
+    days = (after[number]["settlement_date"] for number in after.keys() - settled.keys())
+    return freed == len(absent) and all(day > last for day in days if day)
 
 
 def share_a_deposit(bank: Arrival, absent: Arrival, options: ReadOptions) -> bool:

@@ -52,8 +52,8 @@ class _Fit(NamedTuple):
     foreign: Sequence[str]
     # Whether a remembered layout has just these headings.
     is_remembered: bool
-    # Whether it has at least half of the columns that the kind requires.
-    has_half: bool
+    # The part of the kind's required columns that it lacks.
+    shortfall: float
 
     @property
     def is_whole(self) -> bool:
@@ -89,8 +89,8 @@ def _fit(sheet: Sheet, shape: Shape, options: ReadOptions, layout: Layout | None
         missing.append(needed[0])
     if len(shape.required) == 1 and not (missing or _has_its_words(heading, shape)):
         missing += shape.required
-    has_half = 2 * len(missing) <= len(shape.required)
-    return _Fit(shape.name, heading, missing, _foreign(heading, shape, layout), is_remembered, has_half)
+    shortfall = len(missing) / len(shape.required)
+    return _Fit(shape.name, heading, missing, _foreign(heading, shape, layout), is_remembered, shortfall)
 
 
 def _fits(content: bytes, path: Path, shapes: Sequence[Shape], options: ReadOptions) -> Iterator[_Fit]:
@@ -124,12 +124,12 @@ def _fits(content: bytes, path: Path, shapes: Sequence[Shape], options: ReadOpti
 def _undecided(fits: Sequence[_Fit], name: str) -> Refusal:
     """Says what it most looks like, and why that is not enough."""
     whole, complete = [fit for fit in fits if fit.is_whole], [fit for fit in fits if not fit.missing]
-    likely = [fit for fit in fits if fit.has_half]
+    likely = [fit for fit in fits if fit.shortfall <= 1 / 2]
     most = max((len(fit.heading.places) for fit in likely), default=0)
     near = [fit for fit in likely if len(fit.heading.places) == most > 1]
-    best = min(near, key=lambda fit: len(fit.missing) + len(fit.foreign), default=None)
+    best = min(near, key=lambda fit: (len(fit.foreign), fit.shortfall), default=None)
     kinds = list(dict.fromkeys(fit.kind for fit in whole or complete))
-    if whole or (len(kinds) > 1 and not (best and best.missing and not best.foreign)):
+    if whole or (len(kinds) > 1 and not (best and not best.foreign and best.shortfall < 1 / 3)):
         cause = f"The table could be of more than one kind: {listed(kinds, 'or')}."
     elif best and best.missing:
         cause = f"The table is most like one of the kind {best.kind}, but has no column {listed(best.missing, 'or')}."
