@@ -20,9 +20,10 @@ from unittest.mock import patch
 from uuid import uuid4
 
 import psycopg
+from dbfread import DBF
 
 from ledger.storage import schema
-from tests.firm import CLIENTS, OPENING, SECURITIES, SHARE, Firm, S, T
+from tests.firm import CLIENTS, OPENING, SECURITIES, SHARE, Firm, S, T, tierbook
 
 NEXT_MIGRATION = """
 from alembic import op
@@ -46,6 +47,7 @@ COMMANDS = {
     "fractions": ("events", "fractions", "CA", "--price", "7", "--date", S),
     "inherit": ("clients", "inherit", "WED", "--heir=BEN=1/3", "--heir=PAIR=2/3", "--document=Will", "--date", S),
     "erase": ("clients", "erase", "BANK"),
+    "day": ("day", "run", "--date", S, "--inbox", "inbox/", "--outbox", "outbox/"),
 }
 _BONUS = (
     "event",
@@ -66,6 +68,7 @@ _DIVIDEND = ("event", "dividend", SHARE, "--price", "1", "--reference", "CA", "-
 # What a command needs to have been done before it.
 BEFORE = {
     "bank": [("cash", "link", "LT601010012345678901")],
+    "day": [("cash", "link", "LT601010012345678901")],
     "adjust": [
         _DIVIDEND,
         ("post", "transfer", "--client=ONA", "--counterparty=BEN", "--isin", SHARE, "--quantity=9", "--date", T),
@@ -75,7 +78,19 @@ BEFORE = {
     "inherit": [("post", "fop-in", "--client=WED", "--isin", SHARE, "--quantity=10", "--document=ST", "--date", T)],
     "erase": [("accounts", "close", "BANK", "--date", T)],
 }
-ACKNOWLEDGED = ("post", "cash-deposit", "--date", S, "--reference", "ACK", "--client", "BEN", "--amount", "1.01")
+# It is dated after every day that a command closes or reconciles.
+ACKNOWLEDGED = (
+    "post",
+    "cash-deposit",
+    "--date",
+    "2025-03-06",
+    "--reference",
+    "ACK",
+    "--client",
+    "BEN",
+    "--amount",
+    "1.01",
+)
 
 
 @contextmanager
@@ -98,11 +113,11 @@ def in_child(work):
 
 
 class Trial:
-    """One command on one book, with the states that it may leave: before, after, and for `settle` each whole day."""
+    """One command on one book, with the states that it may leave: before, after, and each whole day or file between."""
 
     def __init__(self, folder, name):
         self.firm, self.name = Firm(folder), name
-        self.words = [folder / word if word.endswith(".csv") else word for word in COMMANDS[name]]
+        self.words = [folder / word if word.endswith((".csv", "/")) else word for word in COMMANDS[name]]
         self._found()
         for words in BEFORE.get(name, ()):
             self.firm.ok(*words)
@@ -110,6 +125,9 @@ class Trial:
         self.allowed = [self.state()]
         for day in (OPENING, T, "2025-03-04") if name == "settle" else ():
             self.firm.ok("settle", "run", "--through", day)
+            self.allowed.append(self.state())
+        for words in self._fill_inbox() if name == "day" else ():
+            self.firm.ok(*words)
             self.allowed.append(self.state())
         self.reset()
         assert self.run() == 0
@@ -136,6 +154,31 @@ class Trial:
         firm.file("bank.csv", "date,amount,details\n" + "".join(f"{T},{n},From ONA\n" for n in range(2, 40)))
         firm.file("statement.csv", "isin,quantity,date,direction,reference\n" + lines + f"{SHARE},7,{S},receive,\n")
 
+    def _fill_inbox(self):
+        """Gives the day's steps as single commands. The 20 sales bring 2 * (1 + … + 20) = 420 euros."""
+        firm = self.firm
+        (firm.folder / "inbox").mkdir()
+        clients = firm.file("inbox/d", "client,name,investor_group\nNEW,Naujas Klientas,11\n")
+        receipts = "".join(f"{T},fop-in,R{number},{SHARE},NEW,1,ST\n" for number in range(50))
+        operations = firm.file("inbox/c", "date,operation,reference,isin,client,quantity,document\n" + receipts)
+        holdings = firm.file("inbox/b", f"date,isin,quantity\n{S},{SHARE},{1000 + 50 - 210}\n")
+        bank = firm.file("inbox/a", f"date,amount,details\n{T},7,From ONA\n{S},420,Net\n")
+        yield from (("import", "clients", clients), ("import", "operations", operations))
+        yield from (("settle", "run", "--through", day) for day in (OPENING, T, "2025-03-04", S))
+        yield from (("import", "statement", holdings), ("import", "bank", bank), ("day", "close", "--date", S))
+
+    def _check_outbox(self, is_closed, is_finished):
+        """Each file is whole, and none but the summary is there while the day is open."""
+        outbox = self.firm.folder / "outbox"
+        there = {str(path.relative_to(outbox)) for path in outbox.rglob("[!.]*.*") if "replaced" not in path.parts}
+        owed = {f"VPJUD-{S}.DBF", f"backup-{S}.db", f"confirmations-{T}/confirmation-{T}-ONA.pdf"}
+        assert owed <= there if is_finished else is_closed or not owed & there
+        assert not (is_finished and list(outbox.rglob("*.part*"))) and not list(outbox.rglob("*.v2.pdf"))
+        if f"VPJUD-{S}.DBF" in there:
+            assert len(DBF(outbox / f"VPJUD-{S}.DBF")) == len(self.allowed[-1][0])
+        if f"backup-{S}.db" in there:
+            assert tierbook("--book", outbox / f"backup-{S}.db", "--read-only", "verify").code == 0
+
     def _keep_template(self):
         self._template = self.firm.path.read_bytes()
 
@@ -149,6 +192,7 @@ class Trial:
         for path in self.firm.folder.glob("*book.db*"):
             path.unlink()
         self.firm.path.write_bytes(self._template)
+        shutil.rmtree(self.firm.folder / "outbox", ignore_errors=True)
 
     def _release(self):
         return next_format(self.firm.folder) if self.name == "migration" else patch.dict({})
@@ -186,10 +230,14 @@ class Trial:
         assert state in (self.allowed[-1:] if succeeded else self.allowed), f"{self.name} left a half-booked state"
         if (self.firm.folder / "book.db.acknowledged").exists():
             assert self._ask("SELECT count(*) FROM operation WHERE reference = 'ACK'") == [(1,)]
+        if self.name == "day":
+            self._check_outbox(is_closed=state == self.allowed[-1], is_finished=succeeded)
         assert (self.run(), self.state()) == (0, self.allowed[-1])
+        if self.name == "day":
+            self._check_outbox(is_closed=True, is_finished=True)
         with self._release():
             self.firm.ok("verify")
-        return "untouched" if state == self.allowed[0] else "whole" if state == self.allowed[-1] else "whole days"
+        return "untouched" if state == self.allowed[0] else "whole" if state == self.allowed[-1] else "whole steps"
 
     def kill(self, random):
         """Returns what the kill left, or None if the process had already ended."""
@@ -235,6 +283,7 @@ class ServerTrial(Trial):
 
     def reset(self):
         (self.firm.folder / "book.db.acknowledged").unlink(missing_ok=True)
+        shutil.rmtree(self.firm.folder / "outbox", ignore_errors=True)
         name = self._database
         self._administer(
             f"DROP DATABASE IF EXISTS {name} WITH (FORCE)", f"CREATE DATABASE {name} TEMPLATE {name}_template"
