@@ -8,6 +8,7 @@ from itertools import groupby
 
 from tests.year import keying, remedies
 from tests.year.closing import Closing
+from tests.year.inbox import Inbox, is_a_file
 from tests.year.papers import BankFile, Claim, Correction, Ending, Form, Message, OffsetNotice, Reversal, Table
 from tests.year.terminal import CLERK, SUPERVISOR, Failure
 
@@ -23,7 +24,7 @@ class Clerk:
     def __init__(self, terminal, dice, days_after, shifts):
         """Of the world, the clerk is given only the calendar and the dates of the announced events."""
         self.terminal, self.dice, self.days_after, self.closing = terminal, dice, days_after, Closing(terminal)
-        self.today, self.tray, self.breaks = None, [], []
+        self.today, self.tray, self.breaks, self._inbox = None, [], [], Inbox(terminal, self.closing)
         # The papers that the book has taken, by key, and those that wait for approval, by number.
         self.taken, self.approvals = {}, {}
         # The day under which the clerk booked each fact, and reversed each slip.
@@ -47,6 +48,28 @@ class Clerk:
             if self._progress == before:
                 return
         raise Failure("the clerk goes round in circles", f"{[paper.name for paper in self.tray]} {self.breaks}")
+
+    def work_by_inbox(self, today, papers):
+        """What has to be typed comes first, since the run may close the day. What it leaves is then done by hand."""
+        files = [paper for paper in papers if is_a_file(paper) and all(one.key in self.taken for one in paper.after)]
+        self.work(today, [paper for paper in papers if paper not in files])
+        self.tray += files
+        if self.tray == files and not self.approvals:
+            self._inbox.drop(files)
+            self._run_the_day()
+        self.work(today, [])
+        if not (self.tray or self.approvals or any(row["kind"] == "event" for row in self.breaks)):
+            self._run_the_day()
+
+    def _run_the_day(self):
+        approved = {}
+        for paper, number, said in self._inbox.run(self.today):
+            if number and not isinstance(paper, Table):
+                # The day's work cannot go on without its statements, so a second person approves them at once.
+                if number not in approved:
+                    approved[number] = self.terminal.must("approvals", "approve", number, user=SUPERVISOR).said
+                said = approved[number]
+            self._accepted(paper, said)
 
     @property
     def _progress(self):

@@ -30,9 +30,12 @@ class Closing:
                 as_of = ("--as-of", day) if identifier.startswith("C") else ()
                 self._terminal.must("breaks", "explain", identifier, "A paper is late", *as_of)
             self._terminal.must("day", "close", "--date", day)
-        self._closed.append(day)
-        self.ever_closed = max(self.ever_closed, day)
+        self.note(day)
         return True
+
+    def note(self, day):
+        self._closed += [day] * (day > self.closed_through)
+        self.ever_closed = max(self.ever_closed, day)
 
     def close_before(self, day):
         return self.close(day - timedelta(1), explaining=True)

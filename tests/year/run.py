@@ -73,6 +73,8 @@ def _live(world, clerk, clock):
         clerk.terminal.note(f"Day {number}, {day:%A} {day}")
         if day == world.opening:
             clerk.work(day, papers, SUPERVISOR, hurried=True)
+        elif day != max(post) and world.dice.fires(f"inbox-{number}", 0.2):
+            clerk.work_by_inbox(day, papers)
         else:
             clerk.work(day, papers, hurried=day == max(post))
         oracle.check(day)
