@@ -57,7 +57,7 @@ def demo(
         Path | None, text_option("Where to build it. Default: a demo folder in your data folder.")
     ] = None,
 ) -> None:
-    """Build an invented brokerage's book and its VPJUD.DBF, then open the desk. No real book is touched."""
+    """Build an invented brokerage, then open the desk. It has a book and a VPJUD.DBF. No real book is touched."""
     from sample_data.demo import build_demo
 
     if context.obj.read_only or (context.obj.location and context.obj.location != os.environ.get("TIERBOOK_BOOK")):
@@ -77,10 +77,10 @@ def verify(
     seal: Annotated[list[str] | None, text_option("A closed day's seal, kept elsewhere.")] = None,
 ) -> None:
     """Recompute the hash chain, the balances and every invariant. Exit 1 if any is broken."""
-    from ledger.safekeeping.verification.verify import verify as run
+    from ledger.safekeeping.verification.verify import verify_whole
 
-    with open_book(context).read() as transaction, progress("Verifying") as on_progress:
-        verdict = run(transaction, on_progress, seal or ())
+    with progress("Verifying") as on_progress:
+        verdict = verify_whole(open_book(context), on_progress, seal or ())
     if verdict.problems or verdict.misfits:
         raise found(verdict.summary, [*verdict.problems, *verdict.misfits])
     print(verdict.summary)
@@ -94,7 +94,7 @@ def chart(
     parameters: Annotated[bool, typer.Option("--parameters", help="Show an account's parameters (§5-12).")] = False,
     cash: Annotated[bool, typer.Option("--cash", help="Show the accounts of the cash book.")] = False,
 ) -> None:
-    """The chart of accounts, with each account's purpose and allowed side. Needs no book."""
+    """The chart of accounts, with purposes and allowed sides. Needs no book."""
     destination.show(rule_tables.parameters() if parameters else rule_tables.chart(cash))
 
 

@@ -2,8 +2,7 @@
 
 import gc
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from hashlib import sha256
 from pathlib import Path
@@ -21,11 +20,12 @@ from ledger.queries.conditions import check_selection
 from ledger.queries.report import Row, listing
 from ledger.queries.selection import Selection
 from ledger.reports import owed
-from ledger.safekeeping.practice import practice_copy
 from ledger.storage.files import placed_when_complete
 from ledger.transaction import OnProgress, Transaction, quietly
 
 SUBJECT = "document"
+# Gives how many documents there are, and each with its client.
+_Contents = Callable[[Transaction], tuple[int, Iterable[tuple[Client, Document]]]]
 
 
 class Issued(NamedTuple):
@@ -39,42 +39,15 @@ class Issued(NamedTuple):
         return f"Wrote {counts}. The index is {self.listed_in}."
 
 
-class _Series(NamedTuple):
-    """The documents of one kind and period, as far as they have been issued."""
-
-    stem: str
-    known: dict[str, dict[str, Any]]
-    today: date
-
-    @classmethod
-    def of(cls, transaction: Transaction, stem: str) -> "_Series":
-        return cls(stem, trail.latest(transaction, SUBJECT, f"{stem} "), transaction.settings.today)
-
-
-def _is_in(folder: Path, state: dict[str, Any]) -> bool:
-    path = folder / f"{state['number']}.pdf"
-    return path.is_file() and sha256(path.read_bytes()).hexdigest() == state["sha256"]
-
-
 def _in_a_name(code: str) -> str:
     """Two codes never share a name, even where files ignore case."""
     plain = re.sub("[^A-Za-z0-9-]", "_", code)
     return plain if re.fullmatch("[A-Z0-9-]+", code) else f"{plain}_{sha256(code.encode()).hexdigest()[:8]}"
 
 
-def _check_may_record(book: Book) -> None:
-    with book.write(dry_run=True):
-        pass  # Who may not record them must not issue them.
-
-
-@contextmanager
-def _snapshot(book: Book) -> Iterator[Transaction]:
-    """A private copy, so that thousands of documents keep nobody waiting."""
-    _check_may_record(book)
-    with ExitStack() as stack:
-        with book.read() as transaction:
-            copy = stack.enter_context(practice_copy(transaction))
-        yield copy
+def _is_in(folder: Path, state: dict[str, Any]) -> bool:
+    path = folder / f"{state['number']}.pdf"
+    return path.is_file() and sha256(path.read_bytes()).hexdigest() == state["sha256"]
 
 
 def _numbered(document: Document, state: dict[str, Any]) -> bytes:
@@ -89,27 +62,28 @@ def _numbered(document: Document, state: dict[str, Any]) -> bytes:
     )
 
 
-def _issue(
+def _write(
     book: Book,
-    series: _Series,
-    documents: Iterable[tuple[Client, Document]],
-    count: int,
+    view: Transaction,
+    stem: str,
+    contents_of: _Contents,
     folder: Path,
     on_progress: OnProgress,
-    client: str = "",
-    only_missing: bool = False,
-) -> Issued:
+    only_missing: bool,
+) -> tuple[dict[str, dict[str, Any]], list[Row], list[trail.Change]]:
     """One that says what the last said is that same document. One that differs is new, and names the last."""
-    (stem, known, today), rows, changes = series, list[Row](), list[trail.Change]()
+    known, rows, changes = trail.latest(view, SUBJECT, f"{stem} "), list[Row](), list[trail.Change]()
+    count, documents = contents_of(view)
     folder.mkdir(parents=True, exist_ok=True)
-    for done, (owner, document) in enumerate(documents, 1):
+    for done, (owner, document) in enumerate(_as_now(view, documents), 1):
+        view.give_way()
         key, digest = f"{stem} {owner.client}", sha256(repr(document).encode()).hexdigest()
         before = state = known.get(key)
         stays = only_missing and before is not None and _is_in(folder, before)
         if state is None or (state["digest"] != digest and not stays):
             version = before["version"] + 1 if before else 1
             number = f"{stem}-{_in_a_name(owner.client)}{f'.v{version}' * (version > 1)}"
-            state = {"number": number, "version": version, "digest": digest, "issued": str(today)}
+            state = {"number": number, "version": version, "digest": digest, "issued": str(view.settings.today)}
             state["replaces"] = before["number"] if before else ""
         path = folder / f"{state['number']}.pdf"
         if not stays:
@@ -129,6 +103,23 @@ def _issue(
         on_progress(done, count)
         if done % 100 == 0:
             gc.collect(1)  # A laid-out PDF is full of cycles, and the command line seldom collects.
+    return known, rows, changes
+
+
+def _issue(
+    book: Book,
+    stem: str,
+    contents_of: _Contents,
+    folder: Path,
+    on_progress: OnProgress,
+    client: str = "",
+    only_missing: bool = False,
+) -> Issued:
+    with book.write(dry_run=True):
+        pass  # Who may not record them must not issue them.
+    known, rows, changes = book.read_at_length(
+        lambda view: _write(book, view, stem, contents_of, folder, on_progress, only_missing)
+    )
     index = folder / f"index-{stem}{f'-{_in_a_name(client)}' * bool(client)}.csv"
     with book.write() as transaction:
         if trail.latest(transaction, SUBJECT, f"{stem} ") != known:
@@ -149,36 +140,35 @@ def issue_confirmations(
 
     With `only_missing`, one that lies in the folder as it was issued is left as it is.
     """
-    _check_may_record(book)
-    # A day's trades are soon read. Laying them out takes long, and keeps nobody waiting.
-    with book.read() as transaction:
-        series, trades = _Series.of(transaction, f"confirmation-{day}"), owed.trades_of(transaction, day)
-        owners, writer = owed.owners_on(transaction, day), contents.Writer(transaction, day)
-        codes = sorted({*trades, *(key.partition(" ")[2] for key in series.known)})
-        written = ((owners[code], contents.confirmation(writer, owners[code], trades[code])) for code in codes)
-        documents = list(_as_now(transaction, written))
-    return _issue(book, series, documents, len(codes), folder, on_progress, only_missing=only_missing)
+    stem = f"confirmation-{day}"
+
+    def contents_of(view: Transaction) -> tuple[int, Iterable[tuple[Client, Document]]]:
+        trades, owners, writer = owed.trades_of(view, day), owed.owners_on(view, day), contents.Writer(view, day)
+        codes = sorted({*trades, *(key.partition(" ")[2] for key in trail.latest(view, SUBJECT, f"{stem} "))})
+        return len(codes), ((owners[code], contents.confirmation(writer, owners[code], trades[code])) for code in codes)
+
+    return _issue(book, stem, contents_of, folder, on_progress, only_missing=only_missing)
 
 
 def confirmations_in(transaction: Transaction, day: date, folder: Path) -> dict[str, bool]:
     """The file of each confirmation that stands for that day, and whether it lies in the folder as it was issued."""
-    states = _Series.of(transaction, f"confirmation-{day}").known.values()
+    states = trail.latest(transaction, SUBJECT, f"confirmation-{day} ").values()
     return {f"{state['number']}.pdf": _is_in(folder, state) for state in states}
 
 
 def issue_statements(
     book: Book, first: date, last: date, folder: Path, client: str = "", on_progress: OnProgress = quietly
 ) -> Issued:
-    with _snapshot(book) as copy:
-        check_selection(copy, Selection(first, last, client=client))
-        count, documents = contents.statements(copy, first, last, client)
-        series = _Series.of(copy, f"statement-{first}-{last}")
-        return _issue(book, series, _as_now(copy, documents), count, folder, on_progress, client)
+    def contents_of(view: Transaction) -> tuple[int, Iterable[tuple[Client, Document]]]:
+        check_selection(view, Selection(first, last, client=client))
+        return contents.statements(view, first, last, client)
+
+    return _issue(book, f"statement-{first}-{last}", contents_of, folder, on_progress, client)
 
 
-def _as_now(copy: Transaction, documents: Iterable[tuple[Client, Document]]) -> Iterator[tuple[Client, Document]]:
+def _as_now(view: Transaction, documents: Iterable[tuple[Client, Document]]) -> Iterator[tuple[Client, Document]]:
     """A document of any day is sent to where its client now is."""
-    owners = owed.owners_on(copy, date.max)
+    owners = owed.owners_on(view, date.max)
     return ((owners[owner.client], document) for owner, document in documents)
 
 
