@@ -14,7 +14,7 @@ from daily.summary import KEPT, WRITTEN, Output, Summary
 from ledger.book import Book
 from ledger.problems import counted
 from ledger.reports import owed
-from ledger.reports.closings import Closing, Export, exports_named
+from ledger.reports.closings import ClosedDays, Export, exports_named
 from ledger.storage.files import placed_when_complete
 from ledger.storage.watch import current
 from ledger.transaction import OnProgress
@@ -50,7 +50,7 @@ class Outbox:
         digest = _digest(path) if notes and path.is_file() else ""
         return [note for note in notes if note.sha256 == digest]
 
-    def _is_fresh(self, path: Path, what: str, closing: Closing) -> bool:
+    def _is_fresh(self, path: Path, what: str, closing: ClosedDays) -> bool:
         return any(note.line > closing.line and note.what == what for note in self._exports_of(path))
 
     def _put_aside(self, path: Path) -> list[str]:
@@ -76,7 +76,7 @@ class Outbox:
     def _note(self, path: Path, what: str) -> None:
         self._summary.warnings += map(str, self._book.note_export(path, what))
 
-    def _provide(self, name: str, what: str, closing: Closing, write: Callable[[Path], str]) -> None:
+    def _provide(self, name: str, what: str, closing: ClosedDays, write: Callable[[Path], str]) -> None:
         current().go_on()
         if self._is_fresh(path := self._folder / name, what, closing):
             self._summary.outputs.append(Output(name, KEPT, "It is as it was written."))
@@ -84,7 +84,7 @@ class Outbox:
         self._displace(path)
         self._summary.outputs.append(Output(name, WRITTEN, write(path)))
 
-    def write_vpjud(self, closing: Closing) -> None:
+    def write_vpjud(self, closing: ClosedDays) -> None:
         def write(path: Path) -> str:
             from exports.vpjud import export_vpjud
 
@@ -94,14 +94,14 @@ class Outbox:
 
         self._provide(f"VPJUD-{closing.day}.DBF", f"VPJUD.DBF, {closing.first} to {closing.day}", closing, write)
 
-    def write_confirmations(self, closing: Closing) -> None:
+    def write_confirmations(self, closing: ClosedDays) -> None:
         with self._book.read() as transaction:
             days = owed.trade_days(transaction, closing.first, closing.day)
         for day in days:
             current().go_on()
             self._confirm(day, closing)
 
-    def _confirm(self, day: date, closing: Closing) -> None:
+    def _confirm(self, day: date, closing: ClosedDays) -> None:
         from exports.documents.issuing import confirmations_in, issue_confirmations
 
         folder, what = self._folder / f"confirmations-{day}", f"Confirmations of {day}"
@@ -122,7 +122,7 @@ class Outbox:
         said = f"{counted(len(issued.rows), 'confirmation')}, {issued.new:,} of them new."
         self._summary.outputs.append(Output(folder.name, WRITTEN, said))
 
-    def write_backup(self, closing: Closing) -> None:
+    def write_backup(self, closing: ClosedDays) -> None:
         def write(path: Path) -> str:
             from ledger.safekeeping.copying import back_up
 
@@ -141,7 +141,7 @@ class Outbox:
             earlier = json.loads(self._summary_as("json").read_bytes())
             self._summary.booking_warnings += () if earlier["finished"] else map(str, earlier["booking_warnings"])
 
-    def save_summary(self, closing: Closing | None) -> None:
+    def save_summary(self, closing: ClosedDays | None) -> None:
         """That of the run which finished the day stays. That of a run which was held up gives way to the next."""
         for suffix, text in (("txt", as_text(self._summary)), ("json", as_json(self._summary))):
             path, content = self._summary_as(suffix), text.encode()

@@ -15,7 +15,7 @@ from daily.sorting import sort_inbox
 from daily.summary import HELD, Summary, Task, command, one_line
 from ledger.book import Book
 from ledger.problems import Refusal, Undecided, listed, refusal
-from ledger.reports.closings import Closing, closings, has_vpjud
+from ledger.reports.closings import ClosedDays, closed_with, last_without_vpjud
 from ledger.safekeeping.closing import close_day
 from ledger.settings import Settings
 from ledger.storage.watch import current
@@ -23,9 +23,9 @@ from ledger.transaction import OnProgress, quietly
 from ledger.values import check_day
 
 
-def _closing_of(book: Book, day: date) -> Closing | None:
+def _closing_of(book: Book, day: date) -> ClosedDays | None:
     with book.read() as transaction:
-        closing = next((one for one in closings(transaction) if one.day >= day), None)
+        closing = closed_with(transaction, day)
     if closing and closing.day != day:
         cause = f"{day} was closed together with {closing.day}, whose VPJUD.DBF covers both."
         raise refusal(cause, f"Run {closing.day} instead, or a day that is open.", "date")
@@ -69,19 +69,21 @@ def _take_in(book: Book, entries: list[Entry], summary: Summary, settings: Setti
         one.becomes(HELD, "The run did not get that far.")
     summary.files += (one.line for one in arrivals)
     summary.to_do[:0] = tasks.about_files(arrivals)
+    if not summary.to_do:
+        # Whatever held a file back has a task of its own. Should it not, the day must still not close over the file.
+        summary.to_do += (Task(f"{one.name} is not booked.", [one.detail]) for one in arrivals if one.state == HELD)
 
 
 def _close(book: Book, summary: Summary, on_progress: OnProgress) -> None:
     with book.write() as transaction:
-        earlier = closings(transaction)[-1:]
+        unsent = last_without_vpjud(transaction)
         closed = close_day(transaction, summary.day, on_progress)
-        unsent = [one.day for one in earlier if not (closed.already or has_vpjud(transaction, one))]
     summary.seal, summary.open_operations = closed.seal, None if closed.already else len(closed.open_items)
     # The summary has its own line for the holdings that were not compared.
     summary.warnings += (str(one) for one in closed.warnings if "statement of holdings" not in one.cause)
-    for day in unsent:
-        again = command("day", "run", "--date", day)
-        summary.warnings.insert(0, f"{day} is closed, but its VPJUD.DBF was never written. `{again}` writes it.")
+    if unsent and not closed.already:
+        again = command("day", "run", "--date", unsent)
+        summary.warnings.insert(0, f"{unsent} is closed, but its VPJUD.DBF was never written. `{again}` writes it.")
 
 
 def _bring_to_close(
@@ -117,6 +119,9 @@ def run_day(book: Book, day: date, inbox: Path, outbox: Path, on_progress: OnPro
             with _or_else(summary, f"{day} cannot be closed."):
                 _bring_to_close(book, inbox, outbox, entries, summary, on_progress)
             closing = _closing_of(book, day) if summary.seal else None
+            if summary.seal and not closing:
+                summary.seal = ""
+                summary.to_do.append(Task(f"Someone reopened {day} as soon as it was closed."))
         if closing:
             summary.first, summary.seal = closing.first, closing.seal
             for what, write in (

@@ -1,4 +1,4 @@
-"""The closings that stand, the days that each covers, and what has been written from the book since."""
+"""The days that a closing covers, and what has been written from the book since."""
 
 import json
 from datetime import date, timedelta
@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from sqlalchemy import func, select
 
+from ledger.evidence.checkpoint import standing_closings
 from ledger.statements import model
 from ledger.statements.archive import STANDING
 from ledger.storage.tables import entry, statement, trail
 from ledger.transaction import Transaction
 
 
-class Closing(NamedTuple):
+class ClosedDays(NamedTuple):
     # The first day that no earlier closing covers.
     first: date
     day: date
@@ -27,17 +28,18 @@ class Export(NamedTuple):
     sha256: str
 
 
-def closings(transaction: Transaction) -> list[Closing]:
-    """Those that have not been undone, oldest first. The very first covers the book from its first entry."""
-    lines = select(*trail.c["id", "key", "action", "hash"]).where(trail.c.subject == "day")
-    start, standing = transaction.scalar(select(func.min(entry.c.day))) or date.max, list[Closing]()
-    for line, key, action, seal in sorted(transaction.execute(lines)):
-        if action == "reopen":
-            del standing[-1:]
-            continue
-        day = date.fromisoformat(key)
-        standing.append(Closing(standing[-1].day + timedelta(1) if standing else min(start, day), day, line, seal))
-    return standing
+def closed_with(transaction: Transaction, day: date) -> ClosedDays | None:
+    """None if the day is open. The very first closing covers the book from its first entry."""
+    own, first = None, None
+    for closing in standing_closings(transaction):
+        if closing.day < day:
+            first = closing.day + timedelta(1)
+            break
+        own = closing
+    if own is None:
+        return None
+    first = first or min(transaction.scalar(select(func.min(entry.c.day))) or own.day, own.day)
+    return ClosedDays(first, own.day, own.line, own.seal)
 
 
 def exports_named(transaction: Transaction, name: str) -> list[Export]:
@@ -46,12 +48,15 @@ def exports_named(transaction: Transaction, name: str) -> list[Export]:
     return [Export(line, state["what"], state["sha256"]) for line, state in states]
 
 
-def has_vpjud(transaction: Transaction, closing: Closing) -> bool:
-    """Whether one that reaches to its day has been exported since, under any name."""
+def last_without_vpjud(transaction: Transaction) -> date | None:
+    """The latest closed day, unless one that reaches to it has been exported since, under any name."""
+    if (closing := next(standing_closings(transaction), None)) is None:
+        return None
     # Joining nothing to the subject keeps the search to the lines after the closing, and off the subject's index.
     lines = select(trail.c.after).where(trail.c.id > closing.line, trail.c.subject.concat("") == "export")
     titles = (json.loads(after)["what"] for after in transaction.execute(lines).scalars().all())
-    return any(what.startswith("VPJUD.DBF, ") and what[-10:] >= str(closing.day) for what in titles)
+    is_exported = any(what.startswith("VPJUD.DBF, ") and what[-10:] >= str(closing.day) for what in titles)
+    return None if is_exported else closing.day
 
 
 def has_word_of(transaction: Transaction, day: date) -> bool:

@@ -15,6 +15,7 @@ import pytest
 from dbfread import DBF
 
 from cli import main
+from daily import run
 from daily.folders import turn_at
 from daily.run import run_day
 from ledger.book import Book
@@ -55,7 +56,7 @@ def test_the_outputs_and_their_lines_in_the_trail(day):
     assert result.out == (day.outbox / f"summary-{S}.txt").read_text() and len(result.out.splitlines()) < 40
     seal = json.loads((day.outbox / f"summary-{S}.json").read_text())["seal"]
     assert seal in result.out and day.firm.ok("day", "close", "--date", S).out.strip() == seal
-    assert tierbook("--book", day.outbox / BACKUP, "verify", "--seal", seal).code == 0
+    assert tierbook("--book", day.outbox / BACKUP, "--read-only", "verify", "--seal", seal).code == 0
     day.firm.ok("check", "vpjud", day.outbox / VPJUD)
     assert len(DBF(day.outbox / VPJUD)) == len(day.firm.table("journal"))
     noted = {json.loads(row["after"])["sha256"] for row in day.firm.table("trail", "--subject", "export")}
@@ -134,6 +135,15 @@ def test_an_earlier_day_that_was_reopened_leaves_no_vpjud_of_its_own(office):
     office.finishes()
     assert [name for name in office.sent if T in name] == []
     assert days_in(office.outbox / VPJUD) == [OPENING]
+
+
+def test_a_day_that_is_reopened_during_the_run_is_not_called_finished(day):
+    def close(*arguments, real=run._close):
+        real(*arguments)
+        day.firm.ok("day", "reopen", "--reason", "Too early")
+
+    with patch.object(run, "_close", close):
+        assert "Someone reopened" in day.stops()["told"]
 
 
 def refused_untouched(office, *words):
@@ -235,7 +245,7 @@ def test_two_runs_at_once_do_the_work_once(either_firm):
     either_firm.hold("ONA", 1000)
     office = fill(Office(either_firm))
     runs = [in_child(lambda: either_firm.run(*office.words()).code) for _ in range(2)]
-    assert [os.waitstatus_to_exitcode(os.waitpid(run, 0)[1]) for run in runs] == [0, 0]
+    assert [os.waitstatus_to_exitcode(os.waitpid(one, 0)[1]) for one in runs] == [0, 0]
     check_finished_once(office)
 
 
