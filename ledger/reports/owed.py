@@ -15,12 +15,11 @@ from ledger.model.progress import Progress
 from ledger.model.records import CORRECT
 from ledger.posting.directory import Directory
 from ledger.queries.conditions import balance_on, check_selection
-from ledger.queries.paging import Condition
 from ledger.queries.report import Report, Row, listing
 from ledger.queries.selection import Selection
 from ledger.reports.client_statement import OWN_MONEY
 from ledger.reports.holdings import holders, restrictions
-from ledger.storage.tables import account, cash_entry, entry, operation, span, step
+from ledger.storage.tables import account, cash_entry, entry, operation, step
 from ledger.transaction import Transaction
 
 _OWNED = PERSONAL | OWN_MONEY
@@ -95,20 +94,17 @@ def changes_of_ownership(transaction: Transaction, first: date, last: date) -> d
     return found
 
 
-def _dealt(first: date, last: date) -> list[Condition]:
-    """A deal is open on its own day, so the spans that end no earlier find it without a look at older ones."""
-    recent = select(span.c.operation_id).where(span.c.closed >= first)
-    return [operation.c.id.in_(recent), operation.c.day.between(first, last), operation.c.name.in_(_DEALS)]
-
-
 def trade_days(transaction: Transaction, first: date, last: date) -> list[date]:
-    return sorted(transaction.execute(select(operation.c.day).where(*_dealt(first, last)).distinct()).scalars())
+    days = select(operation.c.day).where(operation.c.day.between(first, last), operation.c.name.in_(_DEALS))
+    return sorted(transaction.execute(days.distinct()).scalars())
 
 
 def trades_of(transaction: Transaction, day: date) -> dict[str, list[Progress]]:
     """With their money as it has been corrected. A deal that a stock event put in another's place is no new trade."""
     directory, found = Directory(transaction), defaultdict[str, list[Progress]](list)
-    numbers = select(operation.c.id).where(*_dealt(day, day)).order_by(operation.c.id)
+    numbers = (
+        select(operation.c.id).where(operation.c.day == day, operation.c.name.in_(_DEALS)).order_by(operation.c.id)
+    )
     for deal in filter(None, map(directory.operation, transaction.execute(numbers).scalars().all())):
         if not (deal.void or deal.steps[0].bundle):
             found[deal.terms.client].append(deal)
