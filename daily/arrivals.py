@@ -19,8 +19,10 @@ from imports.tables.reader import Table, digest_of
 from imports.tables.shape import Shape
 from imports.tables.sheet import ReadOptions
 from ledger.evidence import trail
+from ledger.evidence.checkpoint import changes_since
+from ledger.master_data import prices, tariffs, tax_rates
 from ledger.outcome import Outcome
-from ledger.problems import Origin, Problem, Refusal, refusal, refuse_any
+from ledger.problems import Origin, Problem, Refusal, listed, refusal, refuse_any
 from ledger.statements import model
 from ledger.statements.importer import Choices
 from ledger.transaction import OnProgress, Transaction
@@ -30,6 +32,7 @@ from settlement.estonia.tables import ORDERS
 MASTER_DATA = ("codes", "securities", "clients", "tariffs", "tax-rates", "prices")
 # The tables that order steps, in their order within a day: a deposit or a receipt comes before the trade that uses it.
 STEPS = ("balances", "operations", "trades", ORDERS.name)
+_RATES = (prices.SUBJECT, tariffs.SUBJECT, tax_rates.SUBJECT)
 Content = Table | Statements | BankFiles
 
 
@@ -154,5 +157,8 @@ def book_content(transaction: Transaction, content: Content, on_progress: OnProg
     if kind in MASTER_DATA:
         # An import of master data by hand leaves no hash, so such a file can be old and still unknown.
         refuse_any(_undoing(change, content.name) for change in trail.repeated_since(transaction, line))
+        if replaced := [row.key for row in changes_since(transaction, line, *_RATES) if row.before]:
+            cause = f"It replaced what the book had for {listed(replaced, most=4)}."
+            outcome.warnings.append(Problem(cause, "Check that it is the later word.", origin=Origin(content.name)))
     said = outcome.summary("order" if kind == ORDERS.name else "row")
     return Booked(outcome, said, bool(outcome.added or outcome.other_change))

@@ -203,7 +203,7 @@ class Booking:
         absent, (everything, *parts) = self._absent(*STEPS, ""), groups
         # The latest statement stands, and a local Depository's own would hide a difference from an earlier one.
         if not self._may_go(everything, absent, must_free=self._is_cycle_due):
-            why = f"Its receipts would have no owner (account 243) without {_names(absent)}."
+            why = f"It may report on deals in {_names(absent)}, whose receipts would go to 243 with no owner."
             for one in everything:
                 one.becomes(HELD, "It comes after the local Depository's day." if self._is_cycle_due else why)
         elif self._book_group(everything):

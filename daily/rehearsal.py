@@ -6,9 +6,10 @@ from datetime import date
 from itertools import takewhile
 
 from charts.correspondence import UNIDENTIFIED
-from daily.arrivals import Arrival, book_content, read_together
+from daily.arrivals import Arrival, Content, book_content, read_together
 from daily.summary import REFUSED
 from imports.bank.importing import BankFiles
+from imports.statements.importing import Statements
 from imports.tables.reader import Table
 from imports.tables.sheet import ReadOptions
 from ledger.book import Book
@@ -42,18 +43,29 @@ def _free(transaction: Transaction, absent: Sequence[Arrival], options: ReadOpti
     return freed, still_open
 
 
+def _fail_an_unknown_deal(content: Content, still_open: dict[int, Row]) -> bool:
+    """A statement is taken only once, so a deal that is booked after it would never be suspended."""
+    references = {row["reference"] for row in still_open.values()}
+    files = content.files if isinstance(content, Statements) else []
+    lines = (line for file in files for message in file.messages for line in message.lines)
+    return any(
+        line.status in ("pending", "failing", "cancelled") and references.isdisjoint(line.references) for line in lines
+    )
+
+
 def statements_may_go_first(
     book: Book, group: Sequence[Arrival], absent: Sequence[Arrival], options: ReadOptions, day: date, must_free: bool
 ) -> bool:
     """They may if they leave nothing in 243 that an absent table could own. With `must_free`, one must need them."""
     with _rehearsing(book) as (transaction, before):
         try:
-            book_content(transaction, read_together(group, options), quietly)
+            book_content(transaction, content := read_together(group, options), quietly)
         except Refusal:
             # The real attempt says why.
             return not must_free
         stated = _open(transaction)
         parked = {number for number in stated.keys() - before.keys() if stated[number]["operation"] == UNIDENTIFIED}
+        must_free = must_free or _fail_an_unknown_deal(content, before)
         if not (parked or must_free):
             return True
         freed, after = _free(transaction, absent, options)

@@ -17,7 +17,8 @@ _BY_HAND = "Correct the file, or take it out of the inbox, or import it by hand 
 def _refused(one: Arrival, arrivals: Sequence[Arrival]) -> Task:
     what, problems = f"{one.name} cannot be booked.", list(map(str, one.problems))
     if not one.kind:
-        return Task(what, problems)
+        has_remedy = all("out of the inbox" in problem.remedy for problem in one.problems)
+        return Task(what, problems, "" if has_remedy else _BY_HAND)
     fellows = [other for other in arrivals if other.kind == one.kind == STATEMENT and other.state == HELD]
     return Task(what, problems, _BY_HAND, [command("import", one.kind, one.path, *(other.path for other in fellows))])
 

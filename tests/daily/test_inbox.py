@@ -42,7 +42,7 @@ def test_an_empty_unknown_or_unreadable_file_stops_the_day_and_the_rest_is_booke
     summary = office.stops()
     bad = ("empty", "letter", "scan", "noise", "pipe", "link")
     assert summary["states"] == dict.fromkeys(bad, "refused") | {"good": "booked"}
-    assert len(summary["to_do"]) == 6
+    assert ["out of the inbox" in str(task) for task in summary["to_do"]] == [True] * 6
     for name in bad:
         (office.inbox / name).unlink()
     assert office.finishes()["taken_before"] == 1
@@ -64,7 +64,8 @@ def test_an_old_price_file_does_not_undo_a_later_change(office):
     office.finishes(NEXT_DAY)
     assert prices(office) == ["3"]
     office.drop(corrected=price(4))
-    office.finishes(LATER)
+    (warning,) = office.finishes(LATER)["booking_warnings"]
+    assert warning.startswith(f"corrected: It replaced what the book had for {SHARE} {T}.")
     assert prices(office) == ["4"]
 
 

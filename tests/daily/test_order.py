@@ -93,6 +93,14 @@ def test_a_bad_table_is_not_booked_in_part_and_its_receipt_does_not_go_to_243(of
     assert office.held == {"ONA": 1000, "BEN": 100}
 
 
+def test_word_that_a_deal_has_failed_waits_for_that_deal(office):
+    office.drop(a=TRADES + trade(day=T, client="NOBODY"), b=mt537(Move(100, "T1")))
+    assert office.stops()["states"] == {"a": "refused", "b": "held back"}
+    office.drop(a=TRADES + trade(day=T))
+    office.finishes()
+    assert [row["state"] for row in office.firm.table("operations")] == ["suspend"]
+
+
 def test_a_statement_that_needs_no_bad_table_is_booked(office):
     office.drop(a=TRADES + trade(), b=TRADES + trade("T2", client="NOBODY"), c=mt536(Move(100, "T1")))
     assert office.stops()["states"] == {"a": "booked", "b": "refused", "c": "booked"}

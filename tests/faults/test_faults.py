@@ -25,11 +25,16 @@ def test_a_kill_or_a_failed_statement_leaves_nothing_half_booked(tmp_path, name)
     assert number > 10
 
 
-@pytest.mark.parametrize("name", ["statement", "event"])
+@pytest.mark.parametrize("name", ["statement", "event", "day"])
 def test_a_kill_leaves_nothing_half_booked_on_a_server(tmp_path, empty_postgres, name):
     trial, random = ServerTrial(tmp_path, name, empty_postgres), Random(7)
     try:
-        assert {trial.kill(random) for _ in range(3)} <= {None, "untouched", "whole"}
+        assert {trial.kill(random) for _ in range(3)} <= {
+            None,
+            "untouched",
+            "whole",
+            *["whole steps"] * (name == "day"),
+        }
     finally:
         trial.drop()
 
