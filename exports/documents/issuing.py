@@ -45,6 +45,11 @@ def _in_a_name(code: str) -> str:
     return plain if re.fullmatch("[A-Z0-9-]+", code) else f"{plain}_{sha256(code.encode()).hexdigest()[:8]}"
 
 
+def _is_in(folder: Path, state: dict[str, Any]) -> bool:
+    path = folder / f"{state['number']}.pdf"
+    return path.is_file() and sha256(path.read_bytes()).hexdigest() == state["sha256"]
+
+
 def _numbered(document: Document, state: dict[str, Any]) -> bytes:
     say = Wording(document.language)
     own = (
@@ -58,7 +63,13 @@ def _numbered(document: Document, state: dict[str, Any]) -> bytes:
 
 
 def _write(
-    book: Book, view: Transaction, stem: str, contents_of: _Contents, folder: Path, on_progress: OnProgress
+    book: Book,
+    view: Transaction,
+    stem: str,
+    contents_of: _Contents,
+    folder: Path,
+    on_progress: OnProgress,
+    only_missing: bool,
 ) -> tuple[dict[str, dict[str, Any]], list[Row], list[trail.Change]]:
     """One that says what the last said is that same document. One that differs is new, and names the last."""
     known, rows, changes = trail.latest(view, SUBJECT, f"{stem} "), list[Row](), list[trail.Change]()
@@ -68,15 +79,18 @@ def _write(
         view.give_way()
         key, digest = f"{stem} {owner.client}", sha256(repr(document).encode()).hexdigest()
         before = state = known.get(key)
-        if state is None or state["digest"] != digest:
+        stays = only_missing and before is not None and _is_in(folder, before)
+        if state is None or (state["digest"] != digest and not stays):
             version = before["version"] + 1 if before else 1
             number = f"{stem}-{_in_a_name(owner.client)}{f'.v{version}' * (version > 1)}"
             state = {"number": number, "version": version, "digest": digest, "issued": str(view.settings.today)}
             state["replaces"] = before["number"] if before else ""
-        content, path = _numbered(document, state), folder / f"{state['number']}.pdf"
-        state = state | {"sha256": sha256(content).hexdigest()}
-        with placed_when_complete(path, overwrite=True, rights=book.rights) as scratch:
-            scratch.write_bytes(content)
+        path = folder / f"{state['number']}.pdf"
+        if not stays:
+            content = _numbered(document, state)
+            state = state | {"sha256": sha256(content).hexdigest()}
+            with placed_when_complete(path, overwrite=True, rights=book.rights) as scratch:
+                scratch.write_bytes(content)
         changes += [trail.Change(SUBJECT, key, "issue", before, state)] * (state != before)
         about = {
             "file": path.name,
@@ -93,11 +107,19 @@ def _write(
 
 
 def _issue(
-    book: Book, stem: str, contents_of: _Contents, folder: Path, on_progress: OnProgress, client: str = ""
+    book: Book,
+    stem: str,
+    contents_of: _Contents,
+    folder: Path,
+    on_progress: OnProgress,
+    client: str = "",
+    only_missing: bool = False,
 ) -> Issued:
     with book.write(dry_run=True):
         pass  # Who may not record them must not issue them.
-    known, rows, changes = book.read_at_length(lambda view: _write(book, view, stem, contents_of, folder, on_progress))
+    known, rows, changes = book.read_at_length(
+        lambda view: _write(book, view, stem, contents_of, folder, on_progress, only_missing)
+    )
     index = folder / f"index-{stem}{f'-{_in_a_name(client)}' * bool(client)}.csv"
     with book.write() as transaction:
         if trail.latest(transaction, SUBJECT, f"{stem} ") != known:
@@ -111,8 +133,13 @@ def _issue(
     return Issued(index, rows, len(changes))
 
 
-def issue_confirmations(book: Book, day: date, folder: Path, on_progress: OnProgress = quietly) -> Issued:
-    """A client whose trades have all been reversed since their confirmation is told so."""
+def issue_confirmations(
+    book: Book, day: date, folder: Path, on_progress: OnProgress = quietly, only_missing: bool = False
+) -> Issued:
+    """A client whose trades have all been reversed since their confirmation is told so.
+
+    With `only_missing`, one that lies in the folder as it was issued is left as it is.
+    """
     stem = f"confirmation-{day}"
 
     def contents_of(view: Transaction) -> tuple[int, Iterable[tuple[Client, Document]]]:
@@ -120,7 +147,13 @@ def issue_confirmations(book: Book, day: date, folder: Path, on_progress: OnProg
         codes = sorted({*trades, *(key.partition(" ")[2] for key in trail.latest(view, SUBJECT, f"{stem} "))})
         return len(codes), ((owners[code], contents.confirmation(writer, owners[code], trades[code])) for code in codes)
 
-    return _issue(book, stem, contents_of, folder, on_progress)
+    return _issue(book, stem, contents_of, folder, on_progress, only_missing=only_missing)
+
+
+def confirmations_in(transaction: Transaction, day: date, folder: Path) -> dict[str, bool]:
+    """The file of each confirmation that stands for that day, and whether it lies in the folder as it was issued."""
+    states = trail.latest(transaction, SUBJECT, f"confirmation-{day} ").values()
+    return {f"{state['number']}.pdf": _is_in(folder, state) for state in states}
 
 
 def issue_statements(

@@ -94,6 +94,11 @@ def changes_of_ownership(transaction: Transaction, first: date, last: date) -> d
     return found
 
 
+def trade_days(transaction: Transaction, first: date, last: date) -> list[date]:
+    days = select(operation.c.day).where(operation.c.day.between(first, last), operation.c.name.in_(_DEALS))
+    return sorted(transaction.execute(days.distinct()).scalars())
+
+
 def trades_of(transaction: Transaction, day: date) -> dict[str, list[Progress]]:
     """With their money as it has been corrected. A deal that a stock event put in another's place is no new trade."""
     directory, found = Directory(transaction), defaultdict[str, list[Progress]](list)
