@@ -30,6 +30,9 @@ def run_the_day(
     inbox: Annotated[Path, typer.Option(metavar="DIR", help="Where the files arrive. It is never changed.")],
     outbox: Annotated[Path, typer.Option(metavar="DIR", help="Where the day's files are written.")],
     form: Annotated[Form, typer.Option("--format", help="How to print the summary.")] = Form.table,
+    no_backup: Annotated[
+        bool, typer.Option("--no-backup", help="For a book that is backed up in another way.")
+    ] = False,
 ) -> None:
     """Book the inbox, reconcile, close the day, and write VPJUD-D.DBF, the confirmations and a backup.
 
@@ -44,7 +47,7 @@ def run_the_day(
     from daily.run import run_day
 
     with progress("Running the day") as on_progress:
-        summary = run_day(open_book(context), day, inbox, outbox, on_progress)
+        summary = run_day(open_book(context), day, inbox, outbox, on_progress, not no_backup)
     context.obj.is_whole = summary.is_finished
     print((as_json if form == Form.json else as_text)(summary), end="", flush=True)
     if not summary.is_finished:

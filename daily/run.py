@@ -101,7 +101,9 @@ def _bring_to_close(
         _close(book, summary, on_progress)
 
 
-def run_day(book: Book, day: date, inbox: Path, outbox: Path, on_progress: OnProgress = quietly) -> Summary:
+def run_day(
+    book: Book, day: date, inbox: Path, outbox: Path, on_progress: OnProgress = quietly, backup: bool = True
+) -> Summary:
     """Refuses, with nothing booked, a call that cannot work. What goes wrong later is in the summary's `to_do`."""
     _admitted(book, day)
     check_folders(book, inbox, outbox)
@@ -127,7 +129,7 @@ def run_day(book: Book, day: date, inbox: Path, outbox: Path, on_progress: OnPro
             for what, write in (
                 ("VPJUD.DBF", box.write_vpjud),
                 ("The confirmations", box.write_confirmations),
-                ("The backup", box.write_backup),
+                *[("The backup", box.write_backup)] * backup,
             ):
                 with _or_else(summary, f"{what} could not be written."):
                     write(closing)

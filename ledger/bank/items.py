@@ -77,7 +77,7 @@ def loose_items(transaction: Transaction, purse: Purse, first: date, last: date,
     ).group_by(cash_entry.c.step_id).subquery()  # fmt: skip
     query = select(step, sums.c.moved, operation.c.name.label("kind"), *operation.c["reference", "isin"])
     query = query.select_from(sums.join(step, step.c.id == sums.c.step_id).join(operation)).where(~is_spoken_for)
-    items, hosts = list[Item](), dict[object, Item]()
+    items, hosts, returns = list[Item](), dict[object, Item](), dict[Item, Item]()
     for row in transaction.execute(query.order_by(step.c.id)):
         rules, line = OPERATIONS[row.kind], (row.source_id, row.line) if row.source_id else None
         follows = (
@@ -87,7 +87,12 @@ def loose_items(transaction: Transaction, purse: Purse, first: date, last: date,
             if rules.arises and row.name == rules.first.name
             else row.reverses
         )
-        if (host := hosts.get(follows)) and not (row.reverses and (row.day, row.moved) in shown and row.day > host.day):
+        paid = host = hosts.get(follows)
+        if paid and row.reverses:
+            # The bank returns what it had paid, which is the step with its differences.
+            is_shown = row.day > paid.day and ((row.day, row.moved) in shown or (row.day, -paid.cents) in shown)
+            host = returns.get(paid) or (None if is_shown else paid)
+        if host:
             host.steps.append(row.id)
             host.cents += row.moved
         else:
@@ -104,6 +109,7 @@ def loose_items(transaction: Transaction, purse: Purse, first: date, last: date,
                 bool(row.reverses),
             )
             items.append(host)
+            returns |= {paid: host} if paid else {}
         hosts |= {key: host for key in (row.id, ("operation", row.operation_id), line) if key}
     items = _without_moves_between_holders(items)
     return _without_rebooked([item for item in items if item.cents], shown)

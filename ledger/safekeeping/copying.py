@@ -14,7 +14,7 @@ from ledger.evidence import trail
 from ledger.master_data.setting_changes import store_setting
 from ledger.posting.writer import head
 from ledger.problems import Problem, Refusal, refusal
-from ledger.safekeeping.verification.verify import Verdict, note_verified, verify
+from ledger.safekeeping.verification.verify import Verdict, mark_as_backup, note_verified, verify
 from ledger.storage import schema, tables
 from ledger.storage.database import Database
 from ledger.storage.files import Rights, placed_when_complete
@@ -83,6 +83,7 @@ def back_up(
         raise refusal(f"{target} is the book itself.", "Choose another name.", "output")
     with placed_when_complete(target, overwrite, over_a_book=True, rights=book.rights) as scratch:
         _copy_to_file(book, scratch)
+        mark_as_backup(SqliteFile(scratch))
         fresh, kept = Book(SqliteFile(scratch), book.user), None
         verdict = fresh.read_at_length(lambda copy: _sound(copy, "The copy", on_progress))
         with fresh.read() as copy:

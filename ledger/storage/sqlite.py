@@ -123,6 +123,15 @@ class SqliteFile(Database):
             if not connection.invalidated:
                 connection.connection.set_progress_handler(None, 0)
 
+    def mark(self) -> int:
+        """A number in the file's header, which is no part of the book."""
+        with self.transaction(write=False) as connection:
+            return int(connection.exec_driver_sql("PRAGMA user_version").scalar_one())
+
+    def set_mark(self, number: int) -> None:
+        with self.transaction(write=True) as connection:
+            connection.exec_driver_sql(f"PRAGMA user_version={number:d}")
+
     def take_over(self, fresh: Path, kept: Path) -> None:
         """Copy this file to `kept`, and fill it from `fresh`. It stays the same file, with its rights and links."""
         try:

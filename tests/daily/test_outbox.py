@@ -256,3 +256,11 @@ def test_a_run_does_not_wait_for_another_for_ever(day):
 
 def test_the_help_has_an_example():
     assert "tierbook day run --date 2026-11-27 --inbox" in tierbook("day", "run", "--help").out
+
+
+def test_the_backup_can_be_left_out_and_written_by_a_later_run(day):
+    words = ("day", "run", "--date", S, "--inbox", day.inbox, "--outbox", day.outbox)
+    day.firm.ok(*words, "--no-backup")
+    assert [(day.outbox / name).exists() for name in (VPJUD, BACKUP)] == [True, False]
+    day.firm.ok(*words)
+    assert (day.outbox / BACKUP).exists()

@@ -15,6 +15,7 @@ from ledger.problems import Problem, Refusal, counted
 from ledger.safekeeping.verification import checks, crew, trail
 from ledger.safekeeping.verification.scope import WHOLE, Scope, after
 from ledger.storage import tables
+from ledger.storage.sqlite import SqliteFile
 from ledger.transaction import OnProgress, Transaction, quietly
 
 # In bytes. A smaller book is verified sooner than other processes could start.
@@ -78,10 +79,21 @@ def verify_since_seal(transaction: Transaction, on_progress: OnProgress = quietl
     return [*chain.from_iterable(_found(transaction, _OF_RECORDS, scope, on_progress).values())]
 
 
+def _extent(book: Book) -> int:
+    """It grows with every change."""
+    with book.read() as transaction:
+        return (transaction.next_id(tables.step) + transaction.next_id(tables.trail)) % 2**31
+
+
+def mark_as_backup(copy: SqliteFile) -> None:
+    copy.set_mark(_extent(Book(copy, "")))
+
+
 def note_verified(book: Book, verdict: Verdict) -> None:
-    """For Today to tell of. A book that fails is evidence, and is left as it is."""
-    if not verdict.problems:
-        with suppress(Refusal):
+    """For Today to tell of. A book that fails is evidence, and a backup is known by its hash: neither is written."""
+    with suppress(Refusal):
+        is_backup = isinstance(book.database, SqliteFile) and book.database.mark() == _extent(book)
+        if not (verdict.problems or is_backup):
             book.note(Change(VERIFICATION, "", "verify", None, {"step": verdict.steps, "hash": verdict.head}))
 
 

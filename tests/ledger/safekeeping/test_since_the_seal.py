@@ -133,3 +133,14 @@ def test_today_says_when_the_whole_book_was_last_verified(sealed):
     assert said() == "never yet"
     sealed.ok("verify")
     assert said() == f"last on {date.today()}"
+
+
+def test_verifying_a_backup_leaves_it_as_it_is_until_it_is_used_as_a_book(sealed):
+    sealed.ok("backup", copy := sealed.folder / "copy.db")
+    assert [row["subject"] for row in sealed.table("trail")][-2:] == ["verification", "export"]
+    before, sealed.path = copy.read_bytes(), copy
+    sealed.ok("verify")
+    assert copy.read_bytes() == before
+    give(sealed, S)
+    sealed.ok("verify")
+    assert sealed.table("trail")[-1]["subject"] == "verification"
