@@ -9,8 +9,8 @@ import resource
 import shutil
 import signal
 import sqlite3
-import sys
 import time
+from argparse import ArgumentParser
 from collections import Counter
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -343,13 +343,13 @@ def with_room_for(size, firm, *words):
     return os.waitstatus_to_exitcode(os.waitpid(in_child(work), 0)[1])
 
 
-def main(kills, server=None):
+def main(kills, server=None, names=tuple(COMMANDS)):
     random = Random(1)
-    for name in COMMANDS:
+    for name in names:
         with TemporaryDirectory() as folder:
             trial = ServerTrial(Path(folder), name, server) if server else Trial(Path(folder), name)
             left, statements = Counter(), 0
-            while left.total() < kills // len(COMMANDS):
+            while left.total() < kills // len(names):
                 left.update(filter(None, [trial.kill(random)]))
             while not server and trial.fail_statement(statements):
                 statements += 1
@@ -359,4 +359,8 @@ def main(kills, server=None):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), *sys.argv[2:])
+    parser = ArgumentParser(prog="python -m tests.faults.harness")
+    parser.add_argument("kills", type=int)
+    parser.add_argument("server", nargs="?")
+    parser.add_argument("--only", nargs="+", choices=COMMANDS, default=list(COMMANDS), dest="names")
+    main(**vars(parser.parse_args()))
