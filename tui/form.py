@@ -276,7 +276,8 @@ class Form(ModalScreen[None]):
             understood = [Text(line, "dim") for line in done.outcome.understood.splitlines()]
             self._display([*summary, *warnings, *details, *understood], "Enter books it · Tab changes it · Esc cancels")
             return
-        if self._books:
+        if self._books or done.stays:
+            # An export or a verification is noted in the trail, and Today tells of it.
             desk.look_for_changes()
         if done.stays:
             self._finished = True

@@ -15,7 +15,8 @@ from ledger.problems import choose_from, refusal
 from ledger.values import check_day, check_price
 
 BILL, BOND, EUROBOND = KINDS = ("bill", "bond", "eurobond")
-ACTUAL, THIRTY = DAY_COUNTS = ("ACT/ACT", "30E/360")
+ACTUAL = "ACT/ACT"
+DAY_COUNTS = (ACTUAL, "30E/360")
 _FREQUENCIES = (1, 2, 3, 4, 6, 12)
 
 

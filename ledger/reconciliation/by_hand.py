@@ -52,10 +52,6 @@ def _plan(matcher: Matcher, movement: Movement, operations: Sequence[Progress]) 
     return plan
 
 
-def match_to(matcher: Matcher, movement: Movement, operations: Sequence[Progress]) -> None:
-    carry_out(matcher, movement, _plan(matcher, movement, operations))
-
-
 def _waiting(transaction: Transaction, identifier: str) -> Waiting:
     for one in waiting_movements(transaction):
         if f"M{one.movement.id}" == identifier:

@@ -52,8 +52,7 @@ def last_without_vpjud(transaction: Transaction) -> date | None:
     """The latest closed day, unless one that reaches to it has been exported since, under any name."""
     if (closing := next(standing_closings(transaction), None)) is None:
         return None
-    # Joining nothing to the subject keeps the search to the lines after the closing, and off the subject's index.
-    lines = select(trail.c.after).where(trail.c.id > closing.line, trail.c.subject.concat("") == "export")
+    lines = select(trail.c.after).where(trail.c.id > closing.line, trail.c.subject == "export")
     titles = (json.loads(after)["what"] for after in transaction.execute(lines).scalars().all())
     is_exported = any(what.startswith("VPJUD.DBF, ") and what[-10:] >= str(closing.day) for what in titles)
     return None if is_exported else closing.day

@@ -1,5 +1,7 @@
 """Running the whole day from Today."""
 
+from datetime import date
+
 from tests.daily.office import TRADES, Office, holdings, trade
 from tests.firm import S
 from tests.statements import Move, mt536
@@ -40,3 +42,14 @@ def test_a_reader_is_not_offered_it(firm):
         assert "Run the day" not in clerk.text
 
     at_the_desk(firm.path, task, read_only=True)
+
+
+def test_today_verifies_the_whole_book_and_then_says_when(firm):
+    async def task(clerk):
+        assert "never yet" in clerk.text
+        await clerk.press("end", "enter", "enter")
+        assert "The book is sound" in clerk.text
+        await clerk.press("escape")
+        assert f"last on {date.today()}" in clerk.text
+
+    at_the_desk(firm.path, task)

@@ -67,6 +67,7 @@ class TodayScreen(DrillDownScreen):
             ),
         }
         tasks = {"link": money.link_bank_account, "close": reconciling.close_day, "export": exporting.export}
+        tasks |= {"verify": reconciling.verify_book}
         if (name := row.get("list", "")) in screens:
             desk.push_screen(screens[name]())
         elif name in tasks:
