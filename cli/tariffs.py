@@ -8,7 +8,7 @@ import typer
 
 from cli.options import day_option, decimal_option, group, text_option, writing
 from cli.output import reporting
-from cli.terminal import say
+from cli.terminal import say, warn
 from ledger.queries.report import Report
 
 if TYPE_CHECKING:
@@ -35,9 +35,11 @@ def set_tariff(
     since: Annotated[date | None, day_option("--date", "The first trade day. Default: today.")] = None,
 ) -> None:
     """Set a tariff from a day on. Trades that are booked keep their commission."""
-    from ledger.master_data.tariffs import Tariff, set_tariff
+    from ledger.master_data.tariffs import Tariff, booked_without, set_tariff
 
     with writing(context) as transaction:
         since = since or transaction.settings.accounting_day
-        set_tariff(transaction, Tariff(client, since, percent, minimum or Decimal(0)))
+        new = Tariff(client, since, percent, minimum or Decimal(0))
+        warnings = booked_without(transaction, new) if set_tariff(transaction, new) else []
+    warn(warnings)
     say(f"The tariff holds from {since}.")

@@ -1,23 +1,25 @@
 """Booking the day's files in their order, and trying again what was refused while others make progress."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 
 from daily import rehearsal
 from daily.arrivals import MASTER_DATA, STEPS, Arrival, Booked, book_content, read_together
 from daily.sorting import NOT_BOOKED, options_of
-from daily.summary import BOOKED, HELD, LATE, LATER, REFUSED, REJECTED, UNCHANGED, WAITS, Summary
+from daily.summary import BOOKED, HELD, LATE, LATER, MISDATED, REFUSED, REJECTED, UNCHANGED, WAITS, Summary
 from imports.kinds import BANK, STATEMENT
 from ledger.book import Book
-from ledger.problems import Problem, Refusal, listed
+from ledger.problems import Origin, Problem, Refusal, listed
 from ledger.sameness import files
 from ledger.storage.watch import current
 from ledger.transaction import OnProgress
 
 _OUTSTANDING = (REFUSED, WAITS, REJECTED, HELD)
 # A step takes its commission and its codes from these as it is booked, and keeps them.
-_TERMS = ("codes", "tariffs")
+# A file of no known kind may be one.
+_TERMS = ("codes", "tariffs", "")
+_FAR_AHEAD = timedelta(31)
 _NEXT_RUN = "The run of the next open day will take it."
 _ORDER = (*MASTER_DATA, *STEPS, STATEMENT, BANK)
 
@@ -107,7 +109,11 @@ class Booking:
                 except Refusal as refused:
                     if not one.state:
                         one.becomes(REFUSED, NOT_BOOKED, refused.problems)
-                if one.first_day > last:
+                if one.first_day > max(last, date.today()) + _FAR_AHEAD:
+                    cause = f"It begins on {one.first_day}, which is more than a month away."
+                    remedy = "Check its dates. If they are right, keep it out of the inbox until then."
+                    one.becomes(MISDATED, NOT_BOOKED, [Problem(cause, remedy, origin=Origin(one.path.name))])
+                elif one.first_day > last:
                     one.becomes(LATER, f"It begins on {one.first_day}, and that day's run will take it.")
 
     def _attempt(self, group: Sequence[Arrival], dry_run: bool = False) -> Booked | None:

@@ -14,7 +14,7 @@ from daily.summary import KEPT, WRITTEN, Output, Summary
 from ledger.book import Book
 from ledger.problems import counted
 from ledger.reports import owed
-from ledger.reports.closings import ClosedDays, Export, exports_named
+from ledger.reports.closings import ClosedDays, Export, exports_named, last_reopenings
 from ledger.storage.files import placed_when_complete
 from ledger.storage.watch import current
 from ledger.transaction import OnProgress
@@ -67,11 +67,23 @@ class Outbox:
 
     def clear_open_days(self, closed_through: date | None) -> None:
         """The files of a day that has been reopened no longer stand."""
+        with self._book.read() as transaction:
+            reopened = last_reopenings(transaction)
         for path in sorted(self._folder.iterdir()):
-            if (named := _OF_A_CLOSING.fullmatch(path.name)) and named[1] > str(closed_through or date.min):
-                is_in_the_way = path.name == f"VPJUD-{self._summary.day}.DBF"
-                if is_in_the_way or self._exports_of(path):
-                    self._displace(path)
+            if not (named := _OF_A_CLOSING.fullmatch(path.name)):
+                continue
+            if named[1] > str(closed_through or date.min):
+                is_stale = path.name == f"VPJUD-{self._summary.day}.DBF" or bool(self._exports_of(path))
+            else:
+                # It has been closed again, perhaps by hand or together with a later day.
+                is_stale = named[1] in reopened and self._is_older(path, reopened[named[1]])
+            if is_stale:
+                self._displace(path)
+
+    def _is_older(self, path: Path, line: int) -> bool:
+        with self._book.read() as transaction:
+            is_written_since = any(note.line > line for note in exports_named(transaction, path.name))
+        return not is_written_since and bool(self._exports_of(path))
 
     def _note(self, path: Path, what: str) -> None:
         self._summary.warnings += map(str, self._book.note_export(path, what))
@@ -95,8 +107,13 @@ class Outbox:
         self._provide(f"VPJUD-{closing.day}.DBF", f"VPJUD.DBF, {closing.first} to {closing.day}", closing, write)
 
     def write_confirmations(self, closing: ClosedDays) -> None:
+        from exports.documents.issuing import confirmations_in
+
         with self._book.read() as transaction:
-            days = owed.trade_days(transaction, closing.first, closing.day)
+            changed = (day for day in owed.days_of_changed_trades(transaction, closing.steps) if day < closing.first)
+            # An earlier day's are put right only if they have been issued.
+            days = [day for day in changed if confirmations_in(transaction, day, self._folder)]
+            days += owed.trade_days(transaction, closing.first, closing.day)
         for day in days:
             current().go_on()
             self._confirm(day, closing)
@@ -153,3 +170,11 @@ class Outbox:
                     self._put_aside(path)
             if self._summary.is_finished:
                 self._note(path, _SUMMARY)
+
+
+def held_up_day(outbox: Path, closed_through: date | None) -> date | None:
+    """The first open day that a run has left a summary of."""
+    with suppress(OSError, ValueError):
+        days = (date.fromisoformat(path.stem[-10:]) for path in outbox.glob("summary-????-??-??.json"))
+        return min((day for day in days if day > (closed_through or date.min)), default=None)
+    return None

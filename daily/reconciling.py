@@ -7,6 +7,7 @@ from charts.correspondence import OPERATIONS
 from daily import tasks
 from daily.summary import AGREES, DIFFERS, IN_PART, NOT_COMPARED, Compared, Summary
 from ledger.book import Book
+from ledger.controls.held_back import waiting
 from ledger.problems import counted, listed
 from ledger.queries.report import Row
 from ledger.queries.selection import Selection
@@ -67,11 +68,21 @@ def _check_deals(book: Book, summary: Summary) -> None:
         summary.to_do.append(tasks.about_offsets(offsetting, day))
 
 
+def compare_closed(book: Book, summary: Summary) -> None:
+    """A statement that was imported after the closing may differ from it."""
+    with book.read() as transaction:
+        compare(transaction, summary)
+        differs = DIFFERS in (summary.securities.state, summary.money.state)
+        breaks = open_breaks(transaction, summary.day) if differs else []
+    summary.to_do += (tasks.about_break(one, summary.day) for one in breaks if one.blocks_closing)
+
+
 def reconcile(book: Book, summary: Summary) -> None:
     _check_deals(book, summary)
     with book.read() as transaction:
         compare(transaction, summary)
         breaks = open_breaks(transaction, summary.day)
+        summary.to_do[:0] = (tasks.about_request(one) for one in waiting(transaction) if one.books_by(summary.day))
     summary.to_do += (tasks.about_break(one, summary.day) for one in breaks if one.blocks_closing)
     if explained := [one.id for one in breaks if one.explained]:
         summary.warnings.insert(

@@ -10,7 +10,7 @@ from daily.booking import Booking
 from daily.folders import check_folders, check_writable, turn_at
 from daily.inbox import Entry, come_since, look_through
 from daily.outbox import Outbox
-from daily.reconciling import compare, reconcile
+from daily.reconciling import compare_closed, reconcile
 from daily.sorting import sort_inbox
 from daily.summary import HELD, Summary, Task, command, one_line
 from ledger.book import Book
@@ -115,8 +115,7 @@ def run_day(
         box.take_over_warnings()
         _take_in(book, entries, summary, settings, on_progress)
         if closing:
-            with book.read() as transaction:
-                compare(transaction, summary)
+            compare_closed(book, summary)
         else:
             with _or_else(summary, f"{day} cannot be closed."):
                 _bring_to_close(book, inbox, outbox, entries, summary, on_progress)

@@ -13,6 +13,7 @@ from ledger.problems import shown
 # What became of a file.
 BOOKED, UNCHANGED, PASSED_OVER, LATER = "booked", "unchanged", "passed over", "left for later"
 REFUSED, WAITS, REJECTED, HELD, LATE = "refused", "waits", "rejected", "held back", "late"
+MISDATED = "misdated"
 # What became of a comparison.
 AGREES, DIFFERS, IN_PART, NOT_COMPARED = "agrees", "differs", "partly compared", "not compared"
 # What became of an output.

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from daily.arrivals import Arrival
-from daily.summary import HELD, LATE, REFUSED, REJECTED, WAITS, Task, command
+from daily.summary import HELD, LATE, MISDATED, REFUSED, REJECTED, WAITS, Task, command, one_line
 from imports.kinds import STATEMENT
+from ledger.controls.held_back import HeldBack
 from ledger.problems import counted, listed
 from ledger.queries.report import Row
 from ledger.reconciliation.model import BANK_ENTRY, CASH, ENTRY, EVENT, HOLDING, MOVEMENT, Break
@@ -26,6 +27,8 @@ def _refused(one: Arrival, arrivals: Sequence[Arrival]) -> Task:
 def about_files(arrivals: Sequence[Arrival]) -> Iterator[Task]:
     """A file that is only held back needs nothing of its own."""
     yield from (_refused(one, arrivals) for one in arrivals if one.state == REFUSED)
+    for one in (one for one in arrivals if one.state == MISDATED):
+        yield Task(f"{one.name} has a date that is unlikely.", list(map(str, one.problems)))
     for number in dict.fromkeys(one.number for one in arrivals if one.state == WAITS):
         names = [one.name for one in arrivals if one.state == WAITS and one.number == number]
         yield Task(
@@ -41,9 +44,17 @@ def about_files(arrivals: Sequence[Arrival]) -> Iterator[Task]:
         yield Task(
             f"{listed((one.name for one in late), most=3)} came for a day that is closed.",
             [str(problem) for one in late for problem in one.problems],
-            "Have a supervisor reopen the day, or leave it to the next open day's run, which books what it can.",
+            "Have a supervisor reopen the day, and run it again. Until then it may hold up the next day's run too.",
             [command("day", "reopen", "--reason", "A file came late")],
         )
+
+
+def about_request(one: HeldBack) -> Task:
+    return Task(
+        f"Number {one.id} waits for approval, and a closed day could not take it: {one_line(one.summary)}.",
+        remedy="A second person must look at it, and approve or reject it.",
+        commands=[command("approvals", "approve", one.id), command("approvals", "reject", one.id, "--reason", "WHY")],
+    )
 
 
 def about_break(one: Break, day: date) -> Task:
@@ -55,7 +66,12 @@ def about_break(one: Break, day: date) -> Task:
     fix = [command("breaks", "match", one.id, *shlex.split(one.match))] if one.match else fixes.get(one.kind, [])
     explain = command("breaks", "explain", one.id, "WHY", *("--as-of", day) * (one.kind == CASH))
     if fix:
-        return Task(str(one), remedy="Put it right, or explain why it may stand.", commands=[*fix, explain])
+        first = (
+            "Book what it pays, such as a dividend. If it is one client's, assign it"
+            if one.kind == BANK_ENTRY
+            else "Put it right"
+        )
+        return Task(str(one), remedy=f"{first}, or explain why it may stand.", commands=[*fix, explain])
     remedy = "Add the file that is missing, or reverse what was booked in error, or explain why it may stand."
     undo = [command("reverse", "REFERENCE", "--reason", "WHY")] * (one.kind in (HOLDING, ENTRY))
     return Task(str(one), remedy=remedy, commands=[*undo, explain])

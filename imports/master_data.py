@@ -16,7 +16,7 @@ from ledger.master_data.clients import states as client_states
 from ledger.master_data.code_lists import load_codes
 from ledger.master_data.prices import Price, setting_prices
 from ledger.master_data.securities import Security, add_securities
-from ledger.master_data.tariffs import Tariff, set_tariff
+from ledger.master_data.tariffs import Tariff, booked_without, set_tariff
 from ledger.master_data.tax_rates import INCOMES, TaxRate, set_tax_rate
 from ledger.master_data.tickers import all_tickers, set_ticker
 from ledger.outcome import Outcome
@@ -141,7 +141,12 @@ def import_tariffs(transaction: Transaction, table: Table, on_progress: OnProgre
     def tariff(values: dict[str, Any]) -> Tariff:
         return Tariff(values.get("client", ""), values["since"], values["percent"], values.get("minimum") or Decimal(0))
 
-    return _set_each(table, tariff, 2, partial(set_tariff, transaction))
+    def store(new: Tariff) -> bool:
+        if is_new := set_tariff(transaction, new):
+            table.warnings += booked_without(transaction, new)
+        return is_new
+
+    return _set_each(table, tariff, 2, store)
 
 
 def import_tax_rates(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:

@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import exists, select
 
+from ledger.bank import reissues
 from ledger.evidence import chain, trail
 from ledger.evidence.checkpoint import Checkpoint
 from ledger.model.bank import BankEntry, BankStatement
@@ -95,6 +96,7 @@ def store(
     )
     warnings = []
     if missing and new.closing is not None:
+        reissues.note(transaction, number, missing)
         cause = f"It lacks {len(missing):,} of an earlier statement's entries, such as the {missing[0]}."
         warnings.append(Problem(cause, "If the bank has taken that back, reverse what it booked.", origin=new.origin))
     return fresh, len(given) - len(fresh), warnings, missing

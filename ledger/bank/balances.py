@@ -1,11 +1,12 @@
 """What the bank says that an account held on a day, and the gaps between its statements."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from sqlalchemy import BigInteger, cast, exists, func, select
 
+from ledger.bank import reissues
 from ledger.queries.paging import Condition
 from ledger.storage.tables import bank_entry, bank_statement
 from ledger.transaction import Transaction
@@ -23,7 +24,8 @@ class Stated(NamedTuple):
 class History:
     """Of one account in one currency."""
 
-    def __init__(self, transaction: Transaction, account: str, currency: str) -> None:
+    def __init__(self, transaction: Transaction, account: str, currency: str, dropped: Collection[int]) -> None:
+        self._dropped = dropped
         self._transaction, self.account, self.currency = transaction, account, currency
         self._own = (bank_statement.c.account == account, bank_statement.c.currency == currency)
 
@@ -34,7 +36,9 @@ class History:
 
     def _moved(self, first: date, last: date) -> int:
         is_own = exists().where(bank_statement.c.id == bank_entry.c.statement_id, *self._own)
-        total = select(cast(func.sum(bank_entry.c.cents), BigInteger)).where(is_own)
+        total = select(cast(func.sum(bank_entry.c.cents), BigInteger)).where(
+            is_own, bank_entry.c.id.not_in(self._dropped)
+        )
         return int(self._transaction.scalar(total.where(bank_entry.c.day.between(first, last))) or 0)
 
     def _closing(self, heads: list[Any]) -> int:
@@ -86,4 +90,5 @@ class History:
 
 def histories(transaction: Transaction, accounts: list[str]) -> list[History]:
     keys = select(*bank_statement.c["account", "currency"]).where(bank_statement.c.account.in_(accounts)).distinct()
-    return [History(transaction, *key) for key in sorted(map(tuple, transaction.execute(keys)))]
+    dropped = reissues.dropped(transaction)
+    return [History(transaction, account, currency, dropped) for account, currency in sorted(transaction.execute(keys))]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from hashlib import sha256
 
-from ledger.bank import archive
+from ledger.bank import archive, reissues
 from ledger.bank.assigning import CLIENT, SWEEP, book_entry
 from ledger.bank.balances import History
 from ledger.bank.doubts import doubt_about
@@ -123,11 +123,12 @@ def book_bank_files(transaction: Transaction, files: Sequence[BankFile]) -> Bank
     if not result.statements:
         transaction.discard()
         return result
+    dropped = reissues.dropped(transaction)
     gaps = (
         gap
         for file in files
         for one in file.statements
-        for gap in History(transaction, one.account, one.currency).gaps(one.first_day)
+        for gap in History(transaction, one.account, one.currency, dropped).gaps(one.first_day)
     )
     warnings += (Problem(f"There is {gap}.", "Import the statement that is missing.") for gap in dict.fromkeys(gaps))
     loose, booking = (
@@ -153,5 +154,5 @@ def book_bank_files(transaction: Transaction, files: Sequence[BankFile]) -> Bank
         archive.save_matches(transaction, steps, booked=True)
         booked |= steps
     result.booked = batch.finish(problems)
-    result.booked.added, result.matched = len(booked), len(fresh) - len(booked) - result.breaks
+    result.booked.added, result.matched = len(booked), len(fresh.keys() - dropped) - len(booked) - result.breaks
     return result

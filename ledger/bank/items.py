@@ -10,6 +10,7 @@ from sqlalchemy import BigInteger, case, cast, exists, func, or_, select
 
 from charts.correspondence import OPERATIONS
 from charts.rules import Operation
+from ledger.bank import reissues
 from ledger.model.records import CORRECT
 from ledger.queries.conditions import balance_on
 from ledger.storage.tables import account, bank_entry, bank_match, bank_statement, cash_entry, operation, step
@@ -65,8 +66,10 @@ def loose_items(transaction: Transaction, purse: Purse, first: date, last: date,
         return []
     here = (bank_statement.c.account.in_(purse.accounts), bank_statement.c.currency == purse.currency)
     matches = select(bank_match.c.step_id).select_from(bank_match.join(bank_entry).join(bank_statement)).where(*here)
+    # What was only matched with an entry that the bank has dropped is loose again.
+    stands = (bank_match.c.booked == 1) | bank_match.c.entry_id.not_in(reissues.dropped(transaction))
     is_spoken_for = or_(
-        exists(matches.where(bank_match.c.step_id == step.c.id)),
+        exists(matches.where(bank_match.c.step_id == step.c.id, stands)),
         exists(matches.where(bank_match.c.step_id == step.c.reverses, bank_match.c.booked == 1)),
     )
     signed = case((cash_entry.c.debit_id == bank, cash_entry.c.quantity), else_=-cash_entry.c.quantity)

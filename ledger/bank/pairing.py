@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
-from ledger.bank import archive
+from ledger.bank import archive, reissues
 from ledger.bank.balances import histories
 from ledger.bank.items import OF_EVENTS, Item, Purse, Shown, loose_items
 from ledger.bank.owners import Owners, words_of
@@ -152,7 +152,8 @@ def paired(transaction: Transaction) -> tuple[dict[int, list[int]], list[BankEnt
     """Of the entries that have no match yet: the steps of those that now find one, and the others."""
     accounts, by_purse = linked(transaction), dict[Purse, list[BankEntry]]()
     unmatched = archive.unmatched(transaction, checkpoint.latest(transaction)) if accounts else []
-    for entry in (one for one in unmatched if one.account in accounts):
+    dropped = reissues.dropped(transaction) if unmatched else ()
+    for entry in (one for one in unmatched if one.account in accounts and one.id not in dropped):
         by_purse.setdefault(purse_of(accounts, entry.currency, accounts[entry.account]), []).append(entry)
     matches, loose, owners = dict[int, list[int]](), list[BankEntry](), Owners(transaction) if by_purse else None
     for purse, entries in by_purse.items():

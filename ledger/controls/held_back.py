@@ -1,7 +1,9 @@
 """The bookings that wait for a second person, and what that person decided."""
 
 import json
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
@@ -26,6 +28,10 @@ class HeldBack(NamedTuple):
     arguments: dict[str, Any]
     reasons: list[str]
     summary: str
+
+    def books_by(self, day: date) -> bool:
+        """Whether it has a step of that day or an earlier one, by what its approver is shown."""
+        return any(named <= str(day) for named in re.findall(r" on ([0-9]{4}-[0-9]{2}-[0-9]{2})\b", self.summary))
 
     @property
     def state(self) -> trail.State:

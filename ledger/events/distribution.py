@@ -115,7 +115,8 @@ def book_event(transaction: Transaction, event: Event) -> tuple[Outcome, Report]
     try:
         taxes = book_shares(batch, event, bundle, event.day, due.shares, to_replace(transaction, event, bundle))
     except Refusal as refused:
-        if not event.transforms or event.day == event.record_date or refused.problems[0].field == "document":
+        is_of_other = refused.problems[0].field == "document" or batch.settings.is_closed(event.day)
+        if not event.transforms or event.day == event.record_date or is_of_other:
             raise
         remedy = "If the Depository let old securities leave after the record date, give the last day on which it did."
         raise Refusal([*refused.problems, Problem(remedy, field="record_date")]) from None

@@ -14,7 +14,19 @@ from ledger.transaction import Transaction
 State = Mapping[str, object]
 # The subjects whose lines tell of something that happened, and not of a state that the book keeps.
 _HAPPENINGS = frozenset(
-    {"approval", "book", "break", "day", "estonian-order", "export", "grants", "inbox", "settlement", "verification"}
+    {
+        "approval",
+        "bank-reissue",
+        "book",
+        "break",
+        "day",
+        "estonian-order",
+        "export",
+        "grants",
+        "inbox",
+        "settlement",
+        "verification",
+    }
 )
 
 

@@ -4,13 +4,13 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import exists, select
 
 from ledger.controls.users import SUPERVISOR, require
 from ledger.evidence import trail
 from ledger.master_data.clients import find_client
-from ledger.problems import refusal
-from ledger.storage.tables import tariff
+from ledger.problems import Problem, listed, refusal
+from ledger.storage.tables import operation, step, tariff
 from ledger.transaction import Transaction
 from ledger.values import cents_of, check_day, check_price, plain
 
@@ -69,3 +69,18 @@ def set_tariff(transaction: Transaction, new: Tariff) -> bool:
         transaction.execute(tariff.insert().values(client=new.client, since=new.since, **after))
         trail.record(transaction, SUBJECT, key, "set", before, after)
     return before != after
+
+
+def booked_without(transaction: Transaction, new: Tariff) -> list[Problem]:
+    """A warning, if it would have applied to trades that the book has already."""
+    undoing = step.alias()
+    first = select(step.c.id).where(step.c.operation_id == operation.c.id, step.c.name == "trade")
+    trades = select(operation.c.reference).where(
+        operation.c.day >= new.since, operation.c.cents > 0, *[operation.c.client == new.client] * bool(new.client),
+        exists(first.where(~exists().where(undoing.c.reverses == step.c.id))),
+    )  # fmt: skip
+    if not (names := transaction.execute(trades.order_by(operation.c.day).limit(4)).scalars().all()):
+        return []
+    which = f"{', '.join(names[:3])} and others" if len(names) > 3 else listed(names)
+    cause = f"The tariff from {new.since} comes after {which}. A trade keeps the commission that it was booked with."
+    return [Problem(cause, "If that is wrong, use `tierbook correct REFERENCE --commission AMOUNT`.")]

@@ -16,6 +16,7 @@ from ledger.posting.restrictions import aimed, check_not_frozen, make_room
 from ledger.posting.terms import SEIZURES, new_terms, with_special_account
 from ledger.problems import Problem, Refusal, choose_from, refusal
 from ledger.sameness.figures import differences, other_figures
+from ledger.sameness.left_out import lost_rows
 from ledger.sameness.reuse import check_not_received
 from ledger.sameness.rows import Rows
 from ledger.values import check_day, check_quantity, check_reason, check_text, money
@@ -45,6 +46,8 @@ def post_all(batch: Batch, requests: Iterable[Request], alike: str = "") -> list
                     problems += _explained(request, refused.problems, refused_starts)
     finally:
         batch.transaction.direct.wait()
+    if batch.source and not problems:
+        batch.outcome.warnings += lost_rows(batch.transaction, batch.source, rows.repeated)
     # A row that turns out to be no new fill is refused for that, whatever else came of booking it.
     unmet = {problem.origin: problem for problem in rows.unmet()}
     return [*unmet.values(), *(problem for problem in problems if problem.origin not in unmet)]

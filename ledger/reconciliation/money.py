@@ -8,16 +8,18 @@ from typing import NamedTuple
 from sqlalchemy import BigInteger, cast, func, select
 
 from charts.correspondence import DISPUTES, SHORT
+from ledger.bank import archive, reissues
 from ledger.bank.balances import History, histories
 from ledger.bank.items import Purse
 from ledger.bank.pairing import NAMED_WITHIN, items_between, paired, purse_of
 from ledger.master_data.bank_accounts import linked
+from ledger.model.bank import BankEntry
 from ledger.posting.settled_money import remedy
 from ledger.problems import listed
 from ledger.queries.conditions import balance_on
 from ledger.reconciliation.holdings import AGREES, BREAK, NO_STATEMENT, STALE
 from ledger.reconciliation.model import BANK_ENTRY, CASH, SETTLED_AMOUNT, Break
-from ledger.storage.tables import FOREVER, account, day_balance, operation, span, step
+from ledger.storage.tables import FOREVER, account, bank_entry, bank_match, day_balance, operation, span, step
 from ledger.transaction import Transaction
 from ledger.values import LAST_DAY, money
 
@@ -87,6 +89,16 @@ def _disputes(transaction: Transaction, day: date) -> Iterator[Break]:
         )  # fmt: skip
 
 
+def _booked_but_dropped(transaction: Transaction, purse: Purse) -> Iterator[tuple[BankEntry, str]]:
+    """Each with the reference of its booking."""
+    booked = select(bank_match.c.entry_id, operation.c.reference).select_from(bank_match.join(step).join(operation))
+    wanted = bank_match.c.entry_id.in_(reissues.dropped(transaction)), bank_match.c.booked == 1, archive.MATCH_STANDS
+    for number, name in transaction.execute(booked.where(*wanted)).all():
+        (entry,) = archive.entries(transaction, bank_entry.c.id == number)
+        if entry.account in purse.accounts and entry.currency == purse.currency:
+            yield entry, name
+
+
 def _cause(transaction: Transaction, row: Comparison, day: date, left: int, matched: set[int]) -> tuple[str, date]:
     """The likeliest, and since when."""
     purse, last = row.purse, row.statement_date
@@ -100,6 +112,9 @@ def _cause(transaction: Transaction, row: Comparison, day: date, left: int, matc
         return f"the book has moved since the last bank statement, of {last}", last + timedelta(1)
     for gap in (gap for one in row.histories for gap in one.gaps(date.min, day)):
         return f"there is {gap}", last
+    for entry, name in _booked_but_dropped(transaction, purse):
+        if entry.day <= day:
+            return f"the bank has reissued its statement without the {entry}; reverse {name}", entry.day
     items = [one for one in items_between(transaction, purse, last - NAMED_WITHIN, day) if one.steps[0] not in matched]
     nets = Counter[date]()
     for item in items:

@@ -12,6 +12,8 @@ from ledger.statements.archive import STANDING
 from ledger.storage.tables import entry, statement, trail
 from ledger.transaction import Transaction
 
+_OF_THE_DAY = (model.HOLDINGS, model.MOVEMENTS, model.PENDING)
+
 
 class ClosedDays(NamedTuple):
     # The first day that no earlier closing covers.
@@ -20,6 +22,8 @@ class ClosedDays(NamedTuple):
     # Its line in the trail, and that line's hash.
     line: int
     seal: str
+    # What was booked between the closing before it and this one.
+    steps: range
 
 
 class Export(NamedTuple):
@@ -30,16 +34,22 @@ class Export(NamedTuple):
 
 def closed_with(transaction: Transaction, day: date) -> ClosedDays | None:
     """None if the day is open. The very first closing covers the book from its first entry."""
-    own, first = None, None
+    own, first, first_step = None, None, 1
     for closing in standing_closings(transaction):
         if closing.day < day:
-            first = closing.day + timedelta(1)
+            first, first_step = closing.day + timedelta(1), closing.checkpoint.step
             break
         own = closing
     if own is None:
         return None
     first = first or min(transaction.scalar(select(func.min(entry.c.day))) or own.day, own.day)
-    return ClosedDays(first, own.day, own.line, own.seal)
+    return ClosedDays(first, own.day, own.line, own.seal, range(first_step, own.checkpoint.step))
+
+
+def last_reopenings(transaction: Transaction) -> dict[str, int]:
+    """For each day whose closing has ever been undone, the last line of the trail that did so."""
+    lines = select(trail.c.key, func.max(trail.c.id)).where(trail.c.subject == "day", trail.c.action == "reopen")
+    return {row[0]: row[1] for row in transaction.execute(lines.group_by(trail.c.key))}
 
 
 def exports_named(transaction: Transaction, name: str) -> list[Export]:
@@ -61,12 +71,12 @@ def last_without_vpjud(transaction: Transaction) -> date | None:
 def has_word_of(transaction: Transaction, day: date) -> bool:
     """Whether the Depository has reported on that day, or if it is a holiday on the business day before.
 
-    A status advice does not count: it bears the day on which a deal is meant to settle, and may be days older.
+    A confirmation or a status advice does not count: it is of one deal, and may come hours or days before the others.
     """
     calendar, since = transaction.settings.calendar, day
     while not calendar.is_open(since):
         since -= timedelta(1)
     reports = select(statement.c.id).where(
-        statement.c.first_day <= day, statement.c.day >= since, statement.c.kind != model.STATUS, STANDING
+        statement.c.first_day <= day, statement.c.day >= since, statement.c.kind.in_(_OF_THE_DAY), STANDING
     )
     return bool(transaction.scalar(reports.order_by(statement.c.id.desc()).limit(1)))

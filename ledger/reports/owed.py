@@ -99,6 +99,14 @@ def trade_days(transaction: Transaction, first: date, last: date) -> list[date]:
     return sorted(transaction.execute(days.distinct()).scalars())
 
 
+def days_of_changed_trades(transaction: Transaction, steps: range) -> list[date]:
+    """The trade days of the deals that these steps correct or reverse."""
+    is_change = (step.c.name == CORRECT) | step.c.reverses.is_not(None)
+    changed = select(step.c.operation_id).where(step.c.id.between(steps.start, steps.stop - 1), is_change)
+    rows = transaction.execute(select(*operation.c["day", "name"]).where(operation.c.id.in_(changed)))
+    return sorted({day for day, name in rows if name in _DEALS})
+
+
 def trades_of(transaction: Transaction, day: date) -> dict[str, list[Progress]]:
     """With their money as it has been corrected. A deal that a stock event put in another's place is no new trade."""
     directory, found = Directory(transaction), defaultdict[str, list[Progress]](list)

@@ -96,6 +96,11 @@ class Rows:
             raise _cannot_continue(request, rules, fitting or live)
         return [(one, asked) for one in chosen]
 
+    @property
+    def repeated(self) -> Collection[int]:
+        """The earlier steps that have answered for a row."""
+        return self._claimed.keys()
+
     def unmet(self) -> Iterator[Problem]:
         """When the file has ended: its rows that have a known key and other figures, and are not fills after all."""
         for problem, steps in self._doubtful:

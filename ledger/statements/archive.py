@@ -94,6 +94,10 @@ def stands(transaction: Transaction, number: int) -> bool:
     return bool(transaction.scalar(select(statement.c.id).where(statement.c.id == number, STANDING)))
 
 
+def is_reported(transaction: Transaction, movement_id: int) -> bool:
+    return bool(transaction.execute(reported_movements().where(statement_line.c.movement_id == movement_id)).first())
+
+
 def is_known(transaction: Transaction, new: Statement) -> bool:
     return bool(
         transaction.scalar(

@@ -211,9 +211,11 @@ class _Booking:
             if lines
             else []
         )
-        pairs = reversals.paired_off(self.matcher, earlier)
+        pairs, standing = reversals.paired_off(self.matcher, earlier), {line.id for line in earlier}
         for line, why_not, remedy in self._unbooked:
-            if line.id in pairs:
+            if line.id not in standing and not archive.is_reported(self.batch.transaction, line.id):
+                self.batch.warn(f"The {line} was cancelled with its statement, and not booked.", origin=line.origin)
+            elif line.id in pairs:
                 other = "original" if line.reversal else "reversal"
                 self.batch.warn(f"The {line} and its {other} cancel out, and neither was booked.", origin=line.origin)
             elif self.choices.keep_breaks:

@@ -154,7 +154,9 @@ def test_names_stay_text(office):
     result = office.firm.run(*office.words())
     assert "\x1b" not in result.out + result.err and result.out.splitlines().count("To do") == 1
     assert "[bold]\\x1b[2J\\nTo do cannot be booked" in result.out
-    assert f"tierbook import trades '{office.inbox}/a b'\"'\"'c'" in result.out
+    for path in {*office.inbox.iterdir()} - {office.inbox / "a b'c"}:
+        path.unlink()
+    assert f"tierbook import trades '{office.inbox}/a b'\"'\"'c'" in office.firm.run(*office.words()).out
 
 
 def approvals(office):

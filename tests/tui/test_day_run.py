@@ -23,9 +23,8 @@ def test_today_runs_the_day_and_shows_the_summary(firm):
         assert f"! {S} stays open: 1 thing needs a person." in clerk.text
         assert "1. [bold]x cannot be booked." in clerk.text
         (office.inbox / "[bold]x").unlink()
-        await clerk.press("escape", "W")
-        await clerk.fill(S)
-        await clerk.press("enter", "enter")
+        # It offers the day that was held up, and not today.
+        await clerk.press("escape", "W", "enter", "enter", "enter")
         assert f"✓ {S} is closed" in clerk.text
         assert firm.ok("day", "close", "--date", S).out.strip() in clerk.text
         await clerk.press("escape")

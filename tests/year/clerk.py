@@ -313,6 +313,9 @@ class Clerk:
         since = date.fromisoformat(row["since"])
         if not result.refused:
             self.displaced_to = self.today if since <= self.closing.closed_through else self.displaced_to
+            if "(CA-" in row["cause"] and (dated := re.search(r"It is dated (\S{10})", result.said)):
+                # Until then an event's movement stood in 243, beside the event.
+                self.adjusted[row["isin"]].append(date.fromisoformat(dated[1]))
         elif row["match"]:
             raise Failure("a proposed match is refused", result.said)
         elif remedies.rests_on_another(result.said) and since < self.displaced_to and not self.approvals:

@@ -6,6 +6,7 @@ from rich.console import Group
 from rich.padding import Padding
 from rich.text import Text
 
+from daily.outbox import held_up_day
 from daily.page import as_text
 from daily.summary import Summary
 from tui.base import DeskBase
@@ -35,12 +36,13 @@ def run_the_day(desk: DeskBase) -> None:
         summary = run_day(desk.book, run.values["date"], inbox, outbox, run.on_progress)
         return Done("", then=partial(_show, desk, summary))
 
+    folders, settings = desk.last_folders or (desk.folder / "inbox", desk.folder / "outbox"), desk.firm.settings
     inbox, outbox = (
-        str(path.relative_to(desk.folder) if path.is_relative_to(desk.folder) else path)
-        for path in desk.last_folders or (desk.folder / "inbox", desk.folder / "outbox")
+        str(path.relative_to(desk.folder) if path.is_relative_to(desk.folder) else path) for path in folders
     )
+    day = desk.as_of or held_up_day(folders[1], settings.closed_through) or settings.today
     fields = [
-        Field("date", "date", required=True, default=desk.as_of or desk.firm.settings.today, label="Day"),
+        Field("date", "date", required=True, default=day, label="Day"),
         Field("inbox", "path", required=True, default=inbox, hint="Where the files arrive. It is never changed"),
         Field("outbox", "path", required=True, default=outbox, hint="Where the day's files are written"),
     ]

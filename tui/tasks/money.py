@@ -69,8 +69,9 @@ def set_tariff(desk: DeskBase) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
         values = run.values
         new = tariffs.Tariff(values["client"], values["date"], values["percent"], values["minimum"] or Decimal(0))
-        tariffs.set_tariff(transaction, new)
-        return Done(f"From {new.since}, {new.client or 'everyone'} pays {new.percent}%, and at least {new.minimum}.")
+        warnings = tariffs.booked_without(transaction, new) if tariffs.set_tariff(transaction, new) else []
+        said = f"From {new.since}, {new.client or 'everyone'} pays {new.percent}%, and at least {new.minimum}."
+        return Done(said, Outcome(warnings=warnings))
 
     fields = [
         Field("percent", "decimal", required=True, hint="Of the amount that settles"),

@@ -162,3 +162,50 @@ def test_a_sale_that_settled_a_little_short_was_taken_back_and_settled_again(ban
         camt("2025-03-07", 0, ("49.90", "Depository")),
     )
     assert breaks(bank) == []
+
+
+def numbered(statement, number):
+    return statement.replace(f"<Id>S{T}</Id>", f"<Id>{number}</Id>")
+
+
+def test_a_reissued_statement_drops_the_entry_that_it_lacks(bank):
+    imported(bank, camt(T, 0, ("300", "BEN"), ("77", "ONA")))
+    imported(bank, camt(T, 0, ("77", "ONA")))
+    (row,) = bank.table("breaks", "list")
+    assert (row["amount"], row["cause"].endswith("reverse BANK-1")) == ("300.00", True)
+    assert bank.table("cash", "reconcile", "--as-of", T)[0]["bank"] == "77.00"
+    bank.ok("reverse", "BANK-1", "--reason", "Dropped")
+    imported(bank, camt(DAY, 77))
+    assert (breaks(bank), money(bank).get("BEN", "0.00")) == ([], "0.00")
+    bank.ok("day", "close", "--date", DAY)
+
+
+def test_what_is_dropped_in_the_same_import_is_never_booked(bank):
+    assert ": 1 entry booked." in imported(bank, camt(T, 0, ("300", "BEN")), camt(T, 0, ("30", "BEN")))
+    assert (breaks(bank), money(bank)) == ([], {"BEN": "30.00"})
+
+
+def test_a_corrected_amount_leaves_the_wrong_one_to_reverse(bank):
+    imported(bank, camt(T, 0, ("300", "BEN")))
+    imported(bank, numbered(camt(T, 0, ("30", "BEN")), "OTHER"))
+    assert breaks(bank) == [("C", "300.00")]
+    bank.ok("reverse", "BANK-1", "--reason", "Dropped")
+    assert (breaks(bank), money(bank)) == ([], {"BEN": "30.00"})
+
+
+@pytest.mark.parametrize(("opening", "left"), [(377, []), (77, [("C", "300.00")])])
+def test_a_shorter_statement_under_another_number_waits_for_the_next_days(bank, opening, left):
+    imported(bank, camt(T, 0, ("77", "ONA"), ("300", "BEN")))
+    imported(bank, numbered(camt(T, 0, ("77", "ONA")), "MORNING"))
+    assert breaks(bank) == []
+    imported(bank, camt(DAY, opening))
+    assert breaks(bank) == left
+
+
+def test_the_next_day_can_show_that_the_wrong_version_came_last(bank):
+    imported(bank, camt(T, 0, ("30", "BEN")))
+    imported(bank, camt(T, 0, ("300", "BEN")))
+    imported(bank, camt(DAY, 30))
+    assert breaks(bank) == [("C", "300.00")]
+    bank.ok("reverse", "BANK-2", "--reason", "Dropped")
+    assert (breaks(bank), money(bank)) == ([], {"BEN": "30.00"})
