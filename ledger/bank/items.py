@@ -19,8 +19,8 @@ from ledger.values import money
 
 OF_EVENTS = ("income", "income-back", "unowned-income", "unowned-payment")
 
-# The words, and the days and sums, of the bank's entries. What they point at went through the bank by itself.
-Shown = Container[str | tuple[date, int]]
+# The words, the sums, and the days with their sums, of the bank's entries. What they point at went through the bank by itself.
+Shown = Container[str | int | tuple[date, int]]
 
 
 class Purse(NamedTuple):
@@ -94,6 +94,8 @@ def loose_items(transaction: Transaction, purse: Purse, first: date, last: date,
         if paid and row.reverses:
             # The bank returns what it had paid, which is the step with its differences.
             is_shown = row.day > paid.day and ((row.day, row.moved) in shown or (row.day, -paid.cents) in shown)
+            # What the Depository took back had gone through the bank, on whichever days the book has it.
+            is_shown |= bool(row.source_id and rules.legs) and paid.cents in shown and -paid.cents in shown
             host = returns.get(paid) or (None if is_shown else paid)
         if host:
             host.steps.append(row.id)

@@ -48,7 +48,7 @@ def _groups(items: Sequence[Item]) -> Iterator[list[Item]]:
             keys += ["income", ("income", item.isin), ("income", item.reference)]
         elif item.rules.name == "fee":
             keys += ["fee"]
-        for key in keys:
+        for key in dict.fromkeys(keys):
             found.setdefault((item.day, key), []).append(item)
     fees = [item for item in items if item.rules.name == "fee"]
     return (group for group in (*found.values(), fees) if len(group) > 1)
@@ -159,7 +159,8 @@ def paired(transaction: Transaction) -> tuple[dict[int, list[int]], list[BankEnt
     for purse, entries in by_purse.items():
         assert owners is not None
         first = min(entry.day for entry in entries) - NAMED_WITHIN
-        shown: set[str | tuple[date, int]] = {(entry.day, entry.cents) for entry in entries}
+        shown: set[str | int | tuple[date, int]] = {(entry.day, entry.cents) for entry in entries}
+        shown |= {entry.cents for entry in entries}
         shown |= {word for entry in entries for word in (*words_of(entry), entry.reference)}
         pairing = _best_pairing(entries, items_between(transaction, purse, first, date.max, shown), owners)
         matches |= pairing.matches

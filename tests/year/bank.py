@@ -29,9 +29,7 @@ def _deals(fact):
 
 
 def _is_marked(world, fact):
-    """The book does not match an unmarked return on the day of the payment itself."""
-    taken_back = getattr(fact, "reverses", None)
-    return bool(taken_back) and (taken_back.day == fact.day or world.dice.of(f"mark of {fact.text}").random() < 0.5)
+    return bool(getattr(fact, "reverses", None)) and world.dice.of(f"mark of {fact.text}").random() < 0.5
 
 
 def _entries(world, facts, activity):

@@ -209,3 +209,17 @@ def test_the_next_day_can_show_that_the_wrong_version_came_last(bank):
     assert breaks(bank) == [("C", "300.00")]
     bank.ok("reverse", "BANK-2", "--reason", "Dropped")
     assert (breaks(bank), money(bank)) == ([], {"BEN": "30.00"})
+
+
+def test_a_purchase_that_the_depository_took_back_on_its_own_day_went_through_the_bank_twice(bank):
+    deal(bank, "T1", 10, market="block", price=5)
+    take(bank, mt536(Move(10, "T1"), Move(10, "T1", reversal=True)))
+    imported(bank, camt(S, 0, ("-50", "Depository"), ("50", "Depository")))
+    assert breaks(bank) == []
+
+
+def test_income_counts_once_in_the_sum_of_its_event(bank):
+    bank.hold("ONA", 100)
+    bank.ok("event", "dividend", SHARE, "--record-date", T, "--date", S, "--price", "0.25")
+    imported(bank, camt(S, 0, ("50", "Dividend")))
+    assert ("B", "-50.00") in breaks(bank)
