@@ -19,7 +19,7 @@ from ledger.values import money
 
 OF_EVENTS = ("income", "income-back", "unowned-income", "unowned-payment")
 
-# The words, the sums, and the days with their sums, of the bank's entries. What they point at went through the bank by itself.
+# Of the bank's entries: words, sums, and days with their sums. What they point at went through the bank by itself.
 Shown = Container[str | int | tuple[date, int]]
 
 

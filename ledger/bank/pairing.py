@@ -46,6 +46,8 @@ def _groups(items: Sequence[Item]) -> Iterator[list[Item]]:
             ]
         elif item.rules.name in OF_EVENTS:
             keys += ["income", ("income", item.isin), ("income", item.reference)]
+            # The claims on the fills of one order are numbered, and paid together.
+            keys += [("claims", item.reference.rpartition(".")[0])] * ("/" in item.reference and "." in item.reference)
         elif item.rules.name == "fee":
             keys += ["fee"]
         for key in dict.fromkeys(keys):

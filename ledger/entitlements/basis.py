@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import exists, func, select
 
-from charts.accounts import GENERAL, PERSONAL
+from charts.accounts import GENERAL, ISSUER, PERSONAL
 from ledger.entitlements.register import touching
+from ledger.entitlements.taken_back import stood_over
 from ledger.model.event import Event
 from ledger.model.movement import Place
 from ledger.model.records import AccountKey
@@ -170,6 +171,10 @@ class History:
                 held.update({_holder(debit): -weight * quantity})
                 held.update({_holder(credit): weight * quantity})
                 known_on = max(known_on, taken.day)
+        for _, holding, quantity in stood_over(self._transaction, event):
+            key = self._keys[holding]
+            mirror = ELSEWHERE if self._transaction.settings.role == ISSUER else "21"
+            held.update({key: quantity, AccountKey(key.asset, mirror, key.activity, key.nature): -quantity})
         for taken, debit, credit, quantity in self._since_the_record_date(event, first_step):
             size = min(quantity, max(held[_holder(debit)], 0)) if debit.client else quantity
             held.update({_holder(debit): -size, _holder(credit): size})

@@ -10,6 +10,7 @@ from sqlalchemy import select
 from charts.accounts import DEBT_KINDS
 from ledger.entitlements import register
 from ledger.entitlements.deals import ENDINGS, open_over
+from ledger.entitlements.taken_back import stood_over
 from ledger.master_data.securities import find_security
 from ledger.model.event import Event
 from ledger.model.progress import Progress
@@ -123,7 +124,7 @@ def claims_of(batch: Batch, booked: BookedEvent) -> Iterator[Claim]:
         row.deal_id: Share(0, row.change, row.received, row.cents)
         for row in register.rows_of(transaction, booked.id, register.CLAIM)
     }
-    is_open = open_over(transaction, event, booked.id)
+    is_open = {*open_over(transaction, event, booked.id)} - {one.deal for one in stood_over(transaction, event)}
     for deal in filter(None, map(batch.directory.operation, sorted({*is_open, *paid}))):
         size, due = _due(batch, booked, deal, price) if deal.terms.id in is_open else (0, NOTHING)
         if due != NOTHING or deal.terms.id in paid:

@@ -132,6 +132,8 @@ class Clerk:
             row["kind"] == "movement" and not _CLAIM.search(row["cause"]) for row in self.breaks
         ):
             return None
+        if any(deal.items() <= row.items() for deal in paper.after_ends for row in self.terminal.report("operations")):
+            return None
         if _gives_fractions(paper) and not self._find_fractions(paper):
             return None
         return keying.command(paper)

@@ -26,6 +26,8 @@ class Paper:
     after: list = field(default_factory=list)
     # Securities in which the clerk first wants every paper up to its day.
     awaits: list = field(default_factory=list)
+    # Deals that must no longer be open, as the list of operations shows them.
+    after_ends: list = field(default_factory=list)
     # The paper that this one takes back.
     withdraws: "Paper | None" = None
     # It is never late and never comes twice.

@@ -223,3 +223,14 @@ def test_income_counts_once_in_the_sum_of_its_event(bank):
     bank.ok("event", "dividend", SHARE, "--record-date", T, "--date", S, "--price", "0.25")
     imported(bank, camt(S, 0, ("50", "Dividend")))
     assert ("B", "-50.00") in breaks(bank)
+
+
+def test_the_claims_on_one_orders_fills_are_paid_as_one_sum(bank):
+    bank.hold("ONA", 1000)
+    fills = "".join(f"{T},{name},buy,{SHARE},BEN,{size},2\n" for name, size in (("A", 10), ("A", 30), ("B", 7)))
+    bank.ok("import", "trades", bank.file("fills.csv", "date,reference,side,isin,client,quantity,price\n" + fills))
+    bank.ok("event", "dividend", SHARE, "--record-date", S, "--date", S, "--price", "1", "--reference", "CA")
+    for name in "AB":
+        bank.ok("events", "claim", "CA", name, "--date", S)
+    imported(bank, camt(S, 0, ("1000", "Dividend"), ("40", "Claim"), ("7", "Claim")))
+    assert breaks(bank) == []

@@ -183,3 +183,16 @@ def test_the_list_names_the_claims_that_a_receipt_may_be(firm):
     assert row["cause"] == "equals deal CA/BUY.1 or CA/BUY.2"
     firm.ok("breaks", "match", row["id"], "CA/BUY.2")
     assert "243" not in firm.balances()
+
+
+def test_a_sale_that_stood_over_the_record_date_counts_though_it_is_reported_after_its_reversal(firm):
+    firm.hold("ONA", 1000)
+    trade(firm, "sell", "ONA", "SALE")
+    event(firm, "dividend", "--price", "0.5")
+    take(firm, mt536(Move(-100, "SALE", day="2025-03-11", reversal=True), day="2025-03-11"), options=["--keep-breaks"])
+    take(firm, mt536(Move(-100, "SALE", day="2025-03-13"), day="2025-03-13"))
+    assert "cancel out" in take(firm, mt536(Move(-100, "SALE", day=RECORD), day=RECORD))
+    assert (breaks(firm), claims(firm)) == ([("event", "50.00")], [])
+    firm.ok("events", "adjust", "CA")
+    assert money(firm) == {"ONA": "650.00"}
+    firm.ok("verify")

@@ -73,9 +73,13 @@ def _owed(world, event):
 
 
 def _claims(world, event, held):
-    """The claims under one trade number are paid together, once the last of the event's deals has settled."""
+    """The claims under one trade number are paid together, once the last of the event's deals has ended."""
     owed, owned, groups = _owed(world, event), Counter(by_client(held)), defaultdict(list)
-    day = max([event.owned_on, *(day for _, _, day in owed)])
+    # Of a deal that settled only in part, the claim is known once the rest has been given up.
+    given_up = [
+        one for one in world.statuses if one.code == "CAND" and any(one.trade is deal.fact for deal, _, _ in owed)
+    ]
+    day = max([event.owned_on, *(day for _, _, day in owed), *(one.day for one in given_up)])
     for deal, size, _ in owed:
         groups[deal.reference].append((deal, size))
     papers = []
@@ -99,6 +103,7 @@ def _claims(world, event, held):
             # A client's tax is rounded on all that they have had, so the claims are booked in their order.
             terms = {"words": ["events", "claim", event.name.upper(), deal.reference], "awaits": [event.isin]}
             terms |= {"cells": {"date": day, "document": "Advice"}, "after": papers[-1:]}
+            terms |= {"after_ends": [one.deal for one in given_up]}
             papers.append(Form(name=f"{event.name}-claim{number}", day=day, facts=facts, **terms))
     world.papers += papers
     return [fact for paper in papers for fact in paper.facts]
