@@ -97,6 +97,9 @@ def loose_items(transaction: Transaction, purse: Purse, first: date, last: date,
             # What the Depository took back had gone through the bank, on whichever days the book has it.
             is_shown |= bool(row.source_id and rules.legs) and paid.cents in shown and -paid.cents in shown
             host = returns.get(paid) or (None if is_shown else paid)
+        elif row.reverses and rules.arises:
+            # A difference goes back with its deal, whose payment has been matched already.
+            host = hosts.get(("taken back", row.source_id))
         if host:
             host.steps.append(row.id)
             host.cents += row.moved
@@ -115,7 +118,8 @@ def loose_items(transaction: Transaction, purse: Purse, first: date, last: date,
             )
             items.append(host)
             returns |= {paid: host} if paid else {}
-        hosts |= {key: host for key in (row.id, ("operation", row.operation_id), line) if key}
+        taken_back = ("taken back", row.source_id) if row.reverses and row.source_id else None
+        hosts |= {key: host for key in (row.id, ("operation", row.operation_id), line, taken_back) if key}
     items = _without_moves_between_holders(items)
     return _without_rebooked([item for item in items if item.cents], shown)
 

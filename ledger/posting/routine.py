@@ -13,6 +13,7 @@ from ledger.model.request import Request
 from ledger.posting.banked import check_not_banked
 from ledger.posting.batch import Batch, Draft
 from ledger.posting.restrictions import aimed, check_not_frozen, make_room
+from ledger.posting.shortages import LaterShortage
 from ledger.posting.terms import SEIZURES, new_terms, with_special_account
 from ledger.problems import Problem, Refusal, choose_from, refusal
 from ledger.sameness.figures import differences, other_figures
@@ -32,7 +33,7 @@ _KEPT_FOR = {
 
 def post_all(batch: Batch, requests: Iterable[Request], alike: str = "") -> list[Problem]:
     """Book the requests in order, passing over the bad ones, and return what is wrong with those."""
-    problems: list[Problem] = []
+    problems, again, put_off = list[Problem](), list[Request](), set[tuple[str, str]]()
     refused_starts: dict[tuple[str, str], int] = {}
     known_lines = booked_lines(batch.transaction, batch.source.id) if batch.source else None
     waiting, rows = iter(requests), Rows(batch.writer.first_step, known_lines, alike, batch.outcome.warnings.append)
@@ -43,7 +44,18 @@ def post_all(batch: Batch, requests: Iterable[Request], alike: str = "") -> list
                 try:
                     post(batch, rows, request)
                 except Refusal as refused:
-                    problems += _explained(request, refused.problems, refused_starts)
+                    key = request.operation, request.reference
+                    if isinstance(refused, LaterShortage) or (request.reference and key in put_off):
+                        again.append(request)
+                        put_off.add(key)
+                    else:
+                        problems += _explained(request, refused.problems, refused_starts)
+        # A late file's row may give back what an earlier row takes, before the later days come to need it.
+        for request in again:
+            try:
+                post(batch, rows, request)
+            except Refusal as refused:
+                problems += _explained(request, refused.problems, refused_starts)
     finally:
         batch.transaction.direct.wait()
     if batch.source and not problems:

@@ -9,10 +9,14 @@ from charts.accounts import CURRENT, LARGEST_QUANTITY
 from ledger.model.cover import Standing
 from ledger.model.records import AccountKey
 from ledger.posting.positions import Position
-from ledger.problems import Origin, Problem, Refusal, listed, refusal
+from ledger.problems import Origin, Problem, Refusal, listed
 from ledger.storage.tables import entry, source, step
 from ledger.transaction import Transaction
 from ledger.values import money
+
+
+class LaterShortage(Refusal):
+    """There is enough on the step's own day, but not for what has been booked after it."""
 
 
 def _makeup(standing: Standing, references: Sequence[str]) -> str:
@@ -41,7 +45,7 @@ def not_free(
     remedy = "Book the receipt first, or " + (
         "ask a supervisor to allow a short sale." if due else "check the quantity, the date and the general account."
     )
-    return refusal(f"{cause}.", remedy, "quantity")
+    return (LaterShortage if later else Refusal)([Problem(f"{cause}.", remedy, "quantity")])
 
 
 def uncovered(key: AccountKey, standing: Standing, references: Sequence[str]) -> Problem:

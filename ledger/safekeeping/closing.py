@@ -57,9 +57,7 @@ def close_day(transaction: Transaction, day: date, on_progress: OnProgress = qui
     if day > settings.today:
         raise refusal(f"{day} has not come yet.", "Close a day when its work is done.", "date")
     refuse_any(verify_since_seal(transaction, on_progress))
-    keep_pairs(transaction)
-    # The breaks are then looked for from this closing's own checkpoint. A refusal takes it back.
-    seal = _mark(transaction, day, "close", str(day))
+    # Before anything is written, so that these are the very breaks that can be listed and explained.
     refuse_any(
         Problem(
             str(one),
@@ -68,6 +66,8 @@ def close_day(transaction: Transaction, day: date, on_progress: OnProgress = qui
         for one in open_breaks(transaction, day)
         if one.blocks_closing
     )
+    keep_pairs(transaction)
+    seal = _mark(transaction, day, "close", str(day))
     uncompared = [row for row in holdings.compare(transaction, day) if row.statement_date != day]
     cause = f"There is no statement of holdings for {day} to compare {counted(len(uncompared), 'holding')} with."
     items = list(operations(transaction, Selection(last=day)).rows(Page()))

@@ -152,6 +152,9 @@ class Clerk:
         if isinstance(paper, OffsetNotice) and re.search(rf"{paper.isin} \({paper.activity}.* left open", said):
             self._tried[paper] = self._progress
             return
+        if isinstance(paper, OffsetNotice) and "no offsetting" in said and self._redate_replaced(paper):
+            self._bookings += 1
+            return
         if _gives_fractions(paper) and "waits, as number" not in said and self._find_fractions(paper):
             self._bookings += 1
             return
@@ -161,6 +164,14 @@ class Clerk:
         else:
             self.has_described_layout |= "--remember" in paper.options
             self._took(paper, said)
+
+    def _redate_replaced(self, notice):
+        """A split that was booked before the report came has replaced its deals with ones of its own day."""
+        rows = (row for row in self.terminal.report("operations") if (row["reference"], row["client"]) in notice.deals)
+        days = {row["settlement_date"] for row in rows if row["isin"] == notice.isin and row["date"] < str(notice.day)}
+        if is_later := len(days) == 1 and min(days) > str(notice.cells["date"]):
+            notice.cells["date"] = date.fromisoformat(min(days))
+        return is_later
 
     def _took(self, paper, said):
         self._bookings += 1

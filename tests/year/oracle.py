@@ -1,6 +1,7 @@
 """At a day's end, the book must be the truth, less exactly what is undelivered, refused, waiting or a named break."""
 
-from itertools import combinations, product
+from collections import defaultdict
+from itertools import combinations, permutations, product
 
 from tests.year.entitlements import by_client, counted
 from tests.year.facts import (
@@ -11,6 +12,7 @@ from tests.year.facts import (
     PERSONAL,
     Account,
     Default,
+    Fact,
     Movement,
     Offset,
     opposite,
@@ -87,7 +89,7 @@ class Oracle:
             effects += self._events(plain, parked, by_hand, tied)
             effects += (effect for fact in booked if fact.correction not in reported for effect in fact.meanwhile)
             over = total([*book.items(), *(one for one in opposite(effects) if one[0].number in _COMPARED)])
-            for some in subsets(possible + offsets):
+            for some in subsets(possible + offsets + self._other_fills(day)):
                 more = (effect for fact in some for effect in fact.effects if effect[0].number in _COMPARED)
                 left = total([*over.items(), *opposite(more)])
                 left = {one: size for one, size in left.items() if not (stale and one.asset in (*stale, "EUR"))}
@@ -96,6 +98,20 @@ class Oracle:
                     return self._check_breaks(day, book)
                 nearest = left if nearest is None or len(left) < len(nearest) else nearest
         raise Failure("a difference that nothing names", f"at the end of {day}{described(nearest or {})}")
+
+    def _other_fills(self, day):
+        """Of two fills that differ only in their share of the order's commission, a movement may settle either."""
+        world, kinds = self._world, defaultdict(dict)
+        for deal, settled in world.settled:
+            if settled <= day <= world.after(settled, 5):
+                kinds[deal.fact.day, deal.reference, deal.client, deal.isin, deal.quantity, deal.price][
+                    deal.commission
+                ] = deal
+        return [
+            Fact(day, "the other fill", [*one.settling(world), *opposite(other.settling(world))])
+            for like in kinds.values()
+            for one, other in permutations(like.values(), 2)
+        ]
 
     def _events(self, booked, parked, by_hand, tied):
         """What the booked events give to those who hold by the booked papers. A `tied` movement sets the total."""

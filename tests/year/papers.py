@@ -90,6 +90,8 @@ class OffsetNotice(Form):
 
     isin: str
     activity: str
+    # Each deal's reference and client.
+    deals: list
 
 
 @dataclass(eq=False, kw_only=True)

@@ -145,7 +145,8 @@ def test_a_dividend_of_the_size_of_one_sale_does_not_break_up_the_days_net_sum(b
     assert breaks(bank) == []
 
 
-def test_a_sale_that_settled_a_little_short_was_taken_back_and_settled_again(bank):
+@pytest.mark.parametrize("is_matched_first", [False, True])
+def test_a_sale_that_settled_a_little_short_was_taken_back_and_settled_again(bank, is_matched_first):
     def settled(day, amount, reversal=False):
         columns = "date,isin,quantity,direction,reference,amount,reversal"
         take(bank, f"{columns}\n{day},{SHARE},10,deliver,T1,{amount},{'yes' * reversal}\n")
@@ -153,6 +154,8 @@ def test_a_sale_that_settled_a_little_short_was_taken_back_and_settled_again(ban
     bank.hold("ONA", 10)
     deal(bank, "T1", -10, market="block", price=5)
     settled(S, "49.90")
+    if is_matched_first:
+        imported(bank, camt(S, 0, ("49.90", "Depository")))
     settled(NEXT_DAY, "49.90", reversal=True)
     settled("2025-03-07", "49.90")
     imported(

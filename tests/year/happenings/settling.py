@@ -238,5 +238,9 @@ def _net(world, deals):
     else:
         offset = world.happen(Offset(line.day, text, line.effects, deals=[deal.fact for deal in deals]))
         notice = {"words": ["day", "offset"], "cells": {"date": line.day, "document": "Clearing report"}}
-        notice |= {"isin": line.isin, "activity": line.activity}
+        notice |= {
+            "isin": line.isin,
+            "activity": line.activity,
+            "deals": [(one.reference, one.client) for one in deals],
+        }
         world.papers.append(OffsetNotice(name=f"offset-{name}", day=line.day, facts=[offset], **notice))
