@@ -75,7 +75,9 @@ def _parts_differ(one: Movement, other: Movement) -> bool:
 
 
 def _pay_otherwise(one: Movement, other: Movement) -> bool:
-    return bool(one.amount and other.amount) and one.currency == other.currency and one.amount != other.amount
+    """A table may name no currency."""
+    is_comparable = bool(one.amount and other.amount) and len({one.currency, other.currency} - {""}) < 2
+    return is_comparable and one.amount != other.amount
 
 
 def agreement(one: Sighting, other: Sighting, deals: Deals, any_deal: bool = False) -> int | None:
