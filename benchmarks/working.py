@@ -47,7 +47,8 @@ def _waits(book: Path) -> Iterator[tuple[str, object]]:
 
 
 def figures(folder: Path, entries: int) -> Iterator[tuple[str, object]]:
-    once(*PYTHON, "benchmarks.living", folder, entries)
+    if not any(folder.glob("inbox-*")):
+        once(*PYTHON, "benchmarks.living", folder, entries)
     book, inboxes = folder / "book.db", sorted(folder.glob("inbox-*"))[-6:]
     yield "The day as nine commands", sorted(_by_commands(book, inbox) for inbox in inboxes[:2])[0]
     yield "`day run --no-backup`", sorted(_day_run(book, inbox, "--no-backup") for inbox in inboxes[2:5])[1]

@@ -137,7 +137,9 @@ def _without_rebooked(items: list[Item], shown: Shown) -> list[Item]:
     waiting, gone = dict[tuple[int, bool], list[Item]](), set[Item]()
     for item in items:
         if item.is_reversal:
-            waiting.setdefault((-item.cents, item.is_deal), []).extend([item] * ((item.day, item.cents) not in shown))
+            is_stated = bool(item.line and item.is_deal) and item.cents in shown and -item.cents in shown
+            if not (is_stated or (item.day, item.cents) in shown):
+                waiting.setdefault((-item.cents, item.is_deal), []).append(item)
             continue
         undone = waiting.get((item.cents, item.is_deal), [])
         for one in undone:

@@ -145,6 +145,10 @@ class History:
         """Moves within one general account, until the event. What leaves a pool is followed whenever it does."""
         between = self._moves(entry.c.day > event.record_date, entry.c.day <= event.day, step.c.name == "record")
         moves = [move for move in between if move.step.day < event.day or move.step.id < first_step]
+        # What replaces a mistake of those days may have had to be booked after the event.
+        timely = {move.step.id for move in moves}
+        late = (move for move in self._odd if move.step.name == "record" and move.step.id not in timely)
+        moves += (move for move in late if not move.step.bundle and self._took_effect(move.step)[0] < event.day)
         moves += (move for move in self._odd if move.step.name == "assign" and move.step.bundle not in self._events)
         for move in sorted(moves, key=lambda move: (move.step.day, move.step.id)):
             if move.step.is_undone or self._counts(move.step, event) or move.debit[2:4] != move.credit[2:4]:
@@ -171,10 +175,11 @@ class History:
                 held.update({_holder(debit): -weight * quantity})
                 held.update({_holder(credit): weight * quantity})
                 known_on = max(known_on, taken.day)
-        for _, holding, quantity in stood_over(self._transaction, event):
-            key = self._keys[holding]
-            mirror = ELSEWHERE if self._transaction.settings.role == ISSUER else "21"
-            held.update({key: quantity, AccountKey(key.asset, mirror, key.activity, key.nature): -quantity})
+        for _, holding, quantity, is_unowned in stood_over(self._transaction, event):
+            key, mirror = self._keys[holding], ELSEWHERE if self._transaction.settings.role == ISSUER else "21"
+            source = AccountKey(key.asset, POOL if is_unowned else mirror, key.activity, key.nature)
+            size = min(quantity, max(held[source], 0)) if is_unowned else quantity
+            held.update({key: size, source: -size})
         for taken, debit, credit, quantity in self._since_the_record_date(event, first_step):
             size = min(quantity, max(held[_holder(debit)], 0)) if debit.client else quantity
             held.update({_holder(debit): -size, _holder(credit): size})

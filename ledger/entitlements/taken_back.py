@@ -1,7 +1,8 @@
 """Deals that had settled at the end of a record date, though no step of the book shows it.
 
-A movement that is reported only after its own reversal cancels out with that, and neither is booked. If the record date
-lies between the two, the Depository has still counted it.
+A movement that is reported only after its own reversal cancels out with that, and neither is booked. One that came
+before its deal may lie in 243 until it is reversed. If the record date is between the two, the Depository has still
+counted it.
 """
 
 from collections import Counter
@@ -12,10 +13,11 @@ from typing import NamedTuple
 
 from sqlalchemy import Date, bindparam, exists, select
 
+from charts.correspondence import UNIDENTIFIED
 from ledger.model.cover import RESERVING
 from ledger.model.event import Event
 from ledger.queries.paging import Query
-from ledger.storage.tables import match, operation, span, statement, statement_line, withdrawal
+from ledger.storage.tables import match, operation, span, statement, statement_line, step, withdrawal
 from ledger.transaction import Transaction
 
 # How far from the record date each of the two may be.
@@ -27,18 +29,22 @@ class Stood(NamedTuple):
     # The personal account, and what it then had more than the book shows.
     holding: int
     quantity: int
+    # Whether the book had it in 243.
+    is_unowned: bool
 
 
 @cache
 def _unbooked() -> Query:
     lines, record_date = statement_line.c, bindparam("record_date", type_=Date)
     query = select(*lines["movement_id", "quantity", "reference", "reversal"], *statement.c["activity", "nature"])
-    return query.join(statement).where(
+    carried = select(match.c.step_id).where(match.c.movement_id == lines.movement_id)
+    of_a_deal = carried.select_from(match.join(step).join(operation)).where(operation.c.name != UNIDENTIFIED)
+    return query.add_columns(exists(carried).label("is_unowned")).select_from(statement_line.join(statement)).where(
         lines.isin == bindparam("isin"),
         lines.day.between(bindparam("first", type_=Date), bindparam("last", type_=Date)),
         (lines.day > record_date) == (lines.reversal == 1), lines.reference != "",
         statement.c.kind.in_(("movements", "confirmation")), statement.c.id.not_in(select(withdrawal.c.statement_id)),
-        ~exists().where(match.c.movement_id == lines.movement_id),
+        ~exists(of_a_deal),
     )  # fmt: skip
 
 
@@ -63,4 +69,4 @@ def stood_over(transaction: Transaction, event: Event) -> Iterator[Stood]:
         found = transaction.execute(deals.order_by(operation.c.id)).all()
         if len({holding for _, holding in found}) == 1:
             counted.append(found[0].operation_id)
-            yield Stood(found[0].operation_id, found[0].holding_id, row.quantity)
+            yield Stood(found[0].operation_id, found[0].holding_id, row.quantity, bool(row.is_unowned))

@@ -57,6 +57,9 @@ def check_not_standing(request: Request, rules: Operation, named: Sequence[Progr
             continue
         if request.numbered_by_document and progress.steps[0].document != request.document:
             continue
+        if progress.terms.name == UNIDENTIFIED and rules.market:
+            # A trade brings nothing in before it settles, and must keep its own day.
+            continue
         if (
             progress.rules is rules and not _is_elsewhere(progress, request)
         ) or request.isin == progress.terms.isin != "":

@@ -103,6 +103,7 @@ class Clerk:
         return not result.refused
 
     def _hand_in(self, paper):
+        heard = set()
         for _ in range(_MOST_ATTEMPTS):
             words = self._command(paper)
             if not words:
@@ -112,9 +113,12 @@ class Clerk:
                 self._typed.add(tuple(words))
                 self._accepted(paper, result.said)
                 return
-            if result.refused and not remedies.answer(self, paper, result.said):
+            # No day that it is given helps while what covers it is still in the tray.
+            is_in_vain = result.said in heard and remedies.rests_on_another(result.said)
+            if result.refused and (is_in_vain or not remedies.answer(self, paper, result.said)):
                 self._tried[paper] = self._progress
                 return
+            heard.add(result.said)
         raise Failure("a remedy does not help", result.said)
 
     def _command(self, paper):

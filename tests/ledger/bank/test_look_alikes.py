@@ -237,3 +237,13 @@ def test_the_claims_on_one_orders_fills_are_paid_as_one_sum(bank):
         bank.ok("events", "claim", "CA", name, "--date", S)
     imported(bank, camt(S, 0, ("1000", "Dividend"), ("40", "Claim"), ("7", "Claim")))
     assert breaks(bank) == []
+
+
+def test_a_reversal_and_a_second_settlement_that_were_booked_late_both_went_through_the_bank(bank):
+    deal(bank, "T1", 10, market="block", price=5)
+    take(bank, mt536(Move(10, "T1")))
+    imported(bank, camt(S, 0, ("-50", "Depository")))
+    again = Move(10, "T1", day="2025-03-10", reversal=True), Move(10, "T1", day="2025-03-10")
+    take(bank, mt536(*again, day="2025-03-10"))
+    imported(bank, camt(NEXT_DAY, -50, ("50", "Depository")), camt("2025-03-07", 0, ("-50", "Depository")))
+    assert breaks(bank) == []

@@ -196,3 +196,25 @@ def test_a_sale_that_stood_over_the_record_date_counts_though_it_is_reported_aft
     firm.ok("events", "adjust", "CA")
     assert money(firm) == {"ONA": "650.00"}
     firm.ok("verify")
+
+
+def test_a_purchase_that_lay_in_243_over_the_record_date_is_its_buyers_though_it_was_taken_back(firm):
+    firm.hold("ONA", 1000)
+    take(firm, mt536(Move(100, "BUY", day=RECORD), day=RECORD))
+    take(firm, mt536(Move(100, "BUY", day="2025-03-11", reversal=True), day="2025-03-11"))
+    trade(firm, "buy", "BEN", "BUY")
+    event(firm, "bonus", "--ratio", "1:10")
+    assert (held(firm).get("11:BEN"), held(firm).get("242"), claims(firm)) == (10, None, [])
+    firm.ok("verify")
+
+
+def test_a_split_follows_a_transfer_that_could_be_put_right_only_after_it(firm):
+    firm.hold("ONA", 1000)
+    gift = {"client": "ONA", "isin": SHARE, "quantity": 100, "reference": "GIFT"}
+    firm.post("transfer", date="2025-03-11", counterparty="WED", **gift)
+    event(firm, "split", "--ratio", "2:1")
+    firm.ok("day", "close", "--date", PAID)
+    firm.ok("reverse", "GIFT", "--reason", "Not theirs", "--date", "2025-03-13")
+    firm.post("transfer", date="2025-03-13", counterparty="BEN", **gift)
+    firm.ok("events", "adjust", "CA", "--date", "2025-03-13")
+    assert held(firm) == {"11:ONA": 1800, "11:BEN": 200}
