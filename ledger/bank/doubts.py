@@ -4,8 +4,8 @@ from sqlalchemy import select
 
 from charts.correspondence import OPERATIONS
 from ledger.bank import archive
+from ledger.bank.items import NAMED_WITHIN
 from ledger.bank.owners import Owners, words_of
-from ledger.bank.pairing import NAMED_WITHIN
 from ledger.model.bank import BankEntry
 from ledger.posting.batch import Batch
 from ledger.storage.tables import bank_entry, bank_match, operation, step

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Container
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from sqlalchemy import BigInteger, case, cast, exists, func, or_, select
@@ -17,6 +17,8 @@ from ledger.storage.tables import account, bank_entry, bank_match, bank_statemen
 from ledger.transaction import Transaction
 from ledger.values import money
 
+# How far apart the two days may be, for an entry that names the payment or its client, and for one that does not.
+NAMED_WITHIN, UNNAMED_WITHIN = timedelta(31), timedelta(7)
 OF_EVENTS = ("income", "income-back", "unowned-income", "unowned-payment")
 
 # Of the bank's entries: words, sums, and days with their sums. What they point at went through the bank by itself.

@@ -5,15 +5,13 @@ from datetime import date, timedelta
 
 from ledger.bank import archive, reissues
 from ledger.bank.balances import histories
-from ledger.bank.items import OF_EVENTS, Item, Purse, Shown, loose_items
+from ledger.bank.items import NAMED_WITHIN, OF_EVENTS, UNNAMED_WITHIN, Item, Purse, Shown, loose_items
 from ledger.bank.owners import Owners, words_of
+from ledger.bank.returns import without_returned
 from ledger.evidence import checkpoint
 from ledger.master_data.bank_accounts import linked
 from ledger.model.bank import BankEntry
 from ledger.transaction import Transaction
-
-# How far apart the two days may be, for an entry that names the payment or its client, and for one that does not.
-NAMED_WITHIN, _UNNAMED_WITHIN = timedelta(31), timedelta(7)
 
 
 def purse_of(accounts: dict[str, str], currency: str, activity: str) -> Purse:
@@ -26,7 +24,7 @@ def items_between(transaction: Transaction, purse: Purse, first: date, last: dat
     start = min((day for day, _ in starts), default=first)
     opening = sum(cents for day, cents in starts if day == start)
     is_covered = start > first and purse.balance(transaction, start - timedelta(1)) == opening
-    return loose_items(transaction, purse, start if is_covered else max(first, start - _UNNAMED_WITHIN), last, shown)
+    return loose_items(transaction, purse, start if is_covered else max(first, start - UNNAMED_WITHIN), last, shown)
 
 
 def _groups(items: Sequence[Item]) -> Iterator[list[Item]]:
@@ -99,7 +97,7 @@ class _Pairing:
             if not self.choices(entry, timedelta(0), False):
                 self.take(entry, self.choices(entry, timedelta(0), True))
         # Single payments of the entry's own day go first, so that no sum swallows two that offset each other.
-        for within, summed in ((timedelta(0), False), (timedelta(0), True), (_UNNAMED_WITHIN, True)):
+        for within, summed in ((timedelta(0), False), (timedelta(0), True), (UNNAMED_WITHIN, True)):
             for entry in [one for one in self.entries.values() if not named[one.id]]:
                 found = self.choices(entry, within, summed)
                 depositors = {group[0].client for group in found if group[0].rules.name == "cash-deposit"}
@@ -118,38 +116,6 @@ def _best_pairing(entries: Sequence[BankEntry], items: Sequence[Item], owners: O
     return min([found, *others], key=lambda one: (len(one.entries), len(one.items)))
 
 
-def _is_other_end(entry: BankEntry, other: BankEntry) -> bool:
-    is_told = other.party_account == entry.account or (not other.party_account and _are_akin(entry, other))
-    return entry.party_account == other.account != entry.account and is_told
-
-
-def _are_akin(one: BankEntry, other: BankEntry) -> bool:
-    if one.party_account and other.party_account:
-        return one.party_account == other.party_account
-    first, second = sorted((set(words_of(one)), set(words_of(other))), key=len)
-    is_same = (one.reference and one.reference == other.reference) or (one.party and one.party == other.party)
-    return bool(is_same or (first and first <= second))
-
-
-def _takes_back(entry: BankEntry, other: BankEntry, owners: Owners) -> bool:
-    """The bank says that it does, or a clerk has reversed the other's booking; and the two are of one payment."""
-    is_one = _are_akin(entry, other) or set(owners.named_by(entry)) & set(owners.named_by(other))
-    return entry.day >= other.day and (entry.reversal or other.was_booked) and bool(is_one)
-
-
-def _without_returned(entries: Sequence[BankEntry], owners: Owners) -> list[BankEntry]:
-    """An entry and the bank's reversal of it, or the two ends of a transfer within one purse, are nothing together."""
-    gone, by_size = set[int](), dict[int, list[BankEntry]]()
-    for entry in entries:
-        by_size.setdefault(entry.cents, []).append(entry)
-    for entry in entries:
-        for other in by_size.get(-entry.cents, ()):
-            is_free = not gone & {entry.id, other.id} and abs(other.day - entry.day) <= NAMED_WITHIN
-            if is_free and (_is_other_end(entry, other) or _takes_back(entry, other, owners)):
-                gone |= {entry.id, other.id}
-    return [entry for entry in entries if entry.id not in gone]
-
-
 def paired(transaction: Transaction) -> tuple[dict[int, list[int]], list[BankEntry]]:
     """Of the entries that have no match yet: the steps of those that now find one, and the others."""
     accounts, by_purse = linked(transaction), dict[Purse, list[BankEntry]]()
@@ -166,7 +132,7 @@ def paired(transaction: Transaction) -> tuple[dict[int, list[int]], list[BankEnt
         shown |= {word for entry in entries for word in (*words_of(entry), entry.reference)}
         pairing = _best_pairing(entries, items_between(transaction, purse, first, date.max, shown), owners)
         matches |= pairing.matches
-        loose += _without_returned(list(pairing.entries.values()), owners)
+        loose += without_returned(transaction, list(pairing.entries.values()), owners)
     return matches, loose
 
 

@@ -10,8 +10,8 @@ from sqlalchemy import BigInteger, cast, func, select
 from charts.correspondence import DISPUTES, SHORT
 from ledger.bank import archive, reissues
 from ledger.bank.balances import History, histories
-from ledger.bank.items import Purse
-from ledger.bank.pairing import NAMED_WITHIN, items_between, paired, purse_of
+from ledger.bank.items import NAMED_WITHIN, Purse
+from ledger.bank.pairing import items_between, paired, purse_of
 from ledger.master_data.bank_accounts import linked
 from ledger.model.bank import BankEntry
 from ledger.posting.settled_money import remedy

@@ -9,6 +9,7 @@ from charts.correspondence import UNIDENTIFIED
 from ledger.model.movement import Movement
 from ledger.model.records import AccountKey
 from ledger.posting.reversal import entries_of
+from ledger.posting.settled_money import tolerance
 from ledger.problems import listed
 from ledger.sameness.figures import is_anothers
 from ledger.statements import reversals
@@ -85,12 +86,23 @@ def _alternatives(matcher: Matcher, movement: Movement) -> tuple[str, list[Plan]
     return "equals open", [Plan(some) for some in nets][:1]
 
 
+def _is_doubtful(matcher: Matcher, movement: Movement, plan: Plan) -> bool:
+    """Its own deal may simply not have been booked yet."""
+    if len(plan.fits) != 1 or not (movement.references and movement.amount and (cents := plan.fits[0].cents)):
+        return False
+    return plan.fits[0].progress not in matcher.named(movement) and abs(movement.amount * 100 - cents) > tolerance(
+        cents
+    )
+
+
 def proposal_for(matcher: Matcher, movement: Movement) -> Proposal:
     verb, plans = _alternatives(matcher, movement)
     usable = [plan for plan in plans if _is_latest(plan) and _is_covered(matcher, movement, plan)]
     names = [[matcher.batch.directory.name_of(one) for one in plan.operations] for plan in usable]
     if not names:
         return Proposal()
+    if len(usable) == 1 and _is_doubtful(matcher, movement, usable[0]):
+        return Proposal(f"has the size of deal {names[0][0]}, but another reference and other money")
     if len(names) > 1 or len(names[0]) == 1:
         return Proposal(
             f"{verb} deal {listed((' '.join(some) for some in names), 'or', 4)}", names[0] if len(names) == 1 else ()

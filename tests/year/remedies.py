@@ -100,7 +100,9 @@ def _closed_day(clerk, paper, said):
         return False
     if paper.day < clerk.displaced_to or clerk.dice.of(f"redating {paper.key}").random() < 0.5:
         first_open = clerk.days_after(clerk.closing.closed_through, 1)
-        may_move = not _shifts_an_event(clerk, paper, first_open)
+        # A mispriced trade states no commission, and another day may have another tariff.
+        is_priced_by_its_day = isinstance(paper, Table) and any(fact.correction for fact in paper.facts)
+        may_move = not (is_priced_by_its_day or _shifts_an_event(clerk, paper, first_open))
         if may_move and sum(_redate(clerk, paper, problem, first_open) for problem in problems):
             return True
     return "reopen" in said and clerk.closing.reopen()

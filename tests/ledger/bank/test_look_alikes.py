@@ -247,3 +247,11 @@ def test_a_reversal_and_a_second_settlement_that_were_booked_late_both_went_thro
     take(bank, mt536(*again, day="2025-03-10"))
     imported(bank, camt(NEXT_DAY, -50, ("50", "Depository")), camt("2025-03-07", 0, ("-50", "Depository")))
     assert breaks(bank) == []
+
+
+def test_the_money_of_a_movement_that_cancelled_out_with_its_reversal_is_no_break(bank):
+    imported(bank, camt(S, 0, ("-50", "Depository"), ("50", "Depository")))
+    assert len(breaks(bank)) == 2
+    lines = "".join(f"{S},{SHARE},10,deliver,T1,50.00,{mark}\n" for mark in ("", "yes"))
+    assert "cancel out" in take(bank, "date,isin,quantity,direction,reference,amount,reversal\n" + lines)
+    assert breaks(bank) == []

@@ -16,3 +16,20 @@ def test_a_table_with_no_currency_does_not_take_a_dearer_fill_for_one_that_is_bo
         ("block-buy", "50.00", "finished"),
         ("block-buy", "51.00", "finished"),
     ]
+
+
+def test_a_line_with_its_own_reference_and_money_is_not_proposed_for_anothers_deal(firm):
+    firm.hold("ONA", 10)
+    firm.post(
+        "block-sell",
+        date=T,
+        settlement_date="2025-03-10",
+        reference="T1",
+        client="ONA",
+        isin=SHARE,
+        quantity=10,
+        price=100,
+    )
+    take(firm, f"{LINES}\n{S},{SHARE},10,deliver,T2,1060.00\n", options=["--keep-breaks"])
+    (row,) = firm.table("breaks", "list")
+    assert (row["match"], "deal T1, but another reference" in row["cause"]) == ("", True)
