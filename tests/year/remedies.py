@@ -90,7 +90,9 @@ def _named_day(clerk, paper, said):
 
 def _shifts_an_event(clerk, paper, day):
     """The book cannot know a typed step's true day, so the clerk reopens days sooner than move one over an event."""
-    facts = (fact for fact in paper.facts if not fact.counts_from and clerk.reversed_on.get(fact.replaces) != day)
+    facts = [fact for fact in paper.facts if not fact.counts_from and clerk.reversed_on.get(fact.replaces) != day]
+    # A trade's own day decides, some days ahead, whether it has a claim.
+    day = clerk.days_after(day, 2) if isinstance(paper, Table) and paper.kind == "trades" else day
     return any(clerk.shifts(account.asset, fact.day, day) for fact in facts for account, _ in fact.effects)
 
 
