@@ -104,7 +104,9 @@ def _closed_day(clerk, paper, said):
         first_open = clerk.days_after(clerk.closing.closed_through, 1)
         # A mispriced trade states no commission, and another day may have another tariff.
         is_priced_by_its_day = isinstance(paper, Table) and any(fact.correction for fact in paper.facts)
-        may_move = not (is_priced_by_its_day or _shifts_an_event(clerk, paper, first_open))
+        # Fees share one reference, so on another day one could not be told from that day's own.
+        is_fee = any(cells.get("reference") == "CUSTODY" for problem in problems for cells in _rows(paper, problem))
+        may_move = not (is_priced_by_its_day or is_fee or _shifts_an_event(clerk, paper, first_open))
         if may_move and sum(_redate(clerk, paper, problem, first_open) for problem in problems):
             return True
     return "reopen" in said and clerk.closing.reopen()
