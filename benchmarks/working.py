@@ -52,7 +52,8 @@ def figures(folder: Path, entries: int) -> Iterator[tuple[str, object]]:
     book, inboxes = folder / "book.db", sorted(folder.glob("inbox-*"))[-6:]
     yield "The day as nine commands", sorted(_by_commands(book, inbox) for inbox in inboxes[:2])[0]
     yield "`day run --no-backup`", sorted(_day_run(book, inbox, "--no-backup") for inbox in inboxes[2:5])[1]
-    yield "`day run`, with its backup", _day_run(book, inboxes[5])
+    if entries <= _ALL_UP_TO:
+        yield "`day run`, with its backup", _day_run(book, inboxes[5])
     yield "The desk's first screen", measure(*PYTHON, "benchmarks.inside", "first-screen", book)
     pages = json.loads(once(*PYTHON, "benchmarks.inside", "pages", book).output)
     for name in ("one booking", "a journal page"):

@@ -48,6 +48,15 @@ def uri_of(path: PurePath) -> str:
     return f"file://{'/' * (not text.startswith('/'))}{quote(os.fsencode(text), safe='/:')}"
 
 
+@contextmanager
+def _emptied(path: Path) -> Iterator[sqlite3.Connection]:
+    """It has no journal, so what a copy that was broken off has left is no database."""
+    path.write_bytes(b"")
+    with closing(sqlite3.connect(path)) as copy:
+        copy.executescript("PRAGMA journal_mode=OFF; PRAGMA synchronous=OFF")
+        yield copy
+
+
 class _Overtaken(Exception):
     """Writers commit more often than a copy in steps can finish."""
 
@@ -101,14 +110,15 @@ class SqliteFile(Database):
         It goes in short steps, between which writers commit. Each commit starts it anew, so at last it goes in one.
         """
         try:
-            with closing(self.connect()) as original, closing(sqlite3.connect(path)) as copy:
-                copy.executescript("PRAGMA journal_mode=OFF; PRAGMA synchronous=OFF")
+            with closing(self.connect()) as original:
                 try:
-                    original.backup(copy, pages=PAGES_A_STEP, progress=_Steps(self), sleep=0.01)
+                    with _emptied(path) as copy:
+                        original.backup(copy, pages=PAGES_A_STEP, progress=_Steps(self), sleep=0.01)
                 except _Overtaken:
-                    original.execute("BEGIN")
-                    original.execute("SELECT count(*) FROM sqlite_master")
-                    original.backup(copy)
+                    with _emptied(path) as copy:
+                        original.execute("BEGIN")
+                        original.execute("SELECT count(*) FROM sqlite_master")
+                        original.backup(copy)
         except sqlite3.Error as error:
             raise self.explained(error) from None
 

@@ -108,7 +108,10 @@ def test_a_report_that_gave_way_is_printed_once(firm, colleague):
 
 
 def test_a_copy_that_every_commit_overtakes_still_ends(firm, colleague, monkeypatch):
-    monkeypatch.setattr(sqlite, "PAGES_A_STEP", 1)
+    # More than SQLite keeps in memory, so that a copy which is broken off has reached its file.
+    with closing(sqlite3.connect(firm.path)) as connection, connection:
+        connection.execute("CREATE TABLE ballast AS SELECT zeroblob(12000000)")
+    monkeypatch.setattr(sqlite, "PAGES_A_STEP", 1000)
     step = sqlite._Steps.__call__
 
     def overtaken(*given):
