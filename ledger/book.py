@@ -112,10 +112,8 @@ class Book:
             raise _no_book(database)
         book = cls(database, database.login())
         with book.read() as transaction:
-            revision, is_empty = (
-                schema.revision_of(transaction.connection),
-                not schema.has_tables(transaction.connection),
-            )
+            revision = schema.revision_of(transaction.connection)
+            is_empty = revision is None and not schema.has_tables(transaction.connection)
         if revision is None:
             stranger = refusal(f"{book} is not a Tierbook book.", "Check --book and TIERBOOK_BOOK.")
             raise _no_book(database) if is_empty and not isinstance(database, SqliteFile) else stranger

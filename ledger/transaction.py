@@ -15,6 +15,7 @@ from ledger.storage.direct import Direct, Prepared
 
 # Told how much of how much is done. It may raise to abandon the work.
 OnProgress = Callable[[int, int], None]
+_SETTINGS, _CODES = select(tables.setting), select(tables.code).order_by(*tables.code.c["list", "code"])
 
 
 def quietly(done: int, total: int) -> None:
@@ -49,9 +50,8 @@ class Transaction:
 
     @cached_property
     def settings(self) -> Settings:
-        values = {row.name: row.value for row in self.execute(select(tables.setting))}
-        codes = self.execute(select(tables.code).order_by(tables.code.c.list, tables.code.c.code))
-        return Settings(values, CodeLists(Code(*row) for row in codes))
+        values = {row.name: row.value for row in self.execute(_SETTINGS)}
+        return Settings(values, CodeLists(Code(*row) for row in self.execute(_CODES)))
 
     def reload_settings(self) -> None:
         self.__dict__.pop("settings", None)
@@ -61,14 +61,13 @@ class Transaction:
         if not (self.has_more or self.is_on_trial):
             self.connection.rollback()
 
-    def execute(self, statement: Executable, **values: object) -> CursorResult[*tuple[Any, ...]]:
-        """A statement that runs often is built once and given values, since building takes longer than running."""
+    def execute(self, statement: Executable, /, **values: object) -> CursorResult[*tuple[Any, ...]]:
         self.direct.wait()
         return self.connection.execute(statement, values)
 
-    def scalar(self, statement: Executable) -> Any:
+    def scalar(self, statement: Executable, /, **values: object) -> Any:
         self.direct.wait()
-        return self.connection.scalar(statement)
+        return self.connection.scalar(statement, values)
 
     def next_id(self, table: Table) -> int:
         """Writers take turns, so numbering needs no sequence and leaves no gaps."""
@@ -77,5 +76,5 @@ class Transaction:
     def add(self, table: Table, **values: object) -> int:
         """Insert one row under the next number, and return that number."""
         number = self.next_id(table)
-        self.execute(table.insert().values(id=number, **values))
+        self.execute(table.insert(), id=number, **values)
         return number

@@ -6,14 +6,15 @@ from hashlib import sha256
 from itertools import groupby
 from typing import Any
 
-from sqlalchemy import exists, select
+from sqlalchemy import bindparam, exists, select
 
 from ledger.bank import reissues
 from ledger.evidence import chain, trail
 from ledger.evidence.checkpoint import Checkpoint
 from ledger.model.bank import BankEntry, BankStatement
 from ledger.problems import Problem
-from ledger.queries.paging import Condition
+from ledger.queries.building import built_once
+from ledger.queries.paging import Condition, Query
 from ledger.sameness.bank_entries import unknown
 from ledger.storage.tables import bank_entry, bank_match, bank_statement, step
 from ledger.transaction import Transaction
@@ -23,35 +24,40 @@ _STORED = ("line", "day", "cents", "reference", "party", "party_account", "text"
 _UNDONE = step.alias()
 # A match whose step was booked from the entry falls when that step is reversed. Any other stands.
 MATCH_STANDS = (bank_match.c.booked == 0) | ~exists().where(_UNDONE.c.reverses == bank_match.c.step_id)
+_UNMATCHED = ~exists().where(bank_match.c.entry_id == bank_entry.c.id, MATCH_STANDS)
+_FREED = select(bank_match.c.entry_id).where(
+    bank_match.c.step_id.in_(select(step.c.reverses).where(step.c.id >= bindparam("first")))
+)
+_EARLIER, _NEW = bank_entry.c.id.in_(bindparam("earlier")), bank_entry.c.id >= bindparam("first")
 
 
-def entries(transaction: Transaction, *wanted: Condition) -> list[BankEntry]:
+@built_once
+def _entries(*wanted: Condition) -> Query:
     was_booked = exists().where(bank_match.c.entry_id == bank_entry.c.id).label("was_booked")
     query = select(bank_entry, *bank_statement.c["account", "currency", "format"], was_booked).select_from(
         bank_entry.join(bank_statement)
     )
+    return query.where(*wanted).order_by(bank_entry.c.id)
+
+
+def entries(transaction: Transaction, *wanted: Condition, **values: object) -> list[BankEntry]:
     return [
         BankEntry(
             row.line, row.day, row.cents, row.reference, row.party, row.party_account, row.text, bool(row.reversal), [],
             row.id, row.account, row.currency, row.format, bool(row.was_booked),
         )
-        for row in transaction.execute(query.where(*wanted).order_by(bank_entry.c.id))
+        for row in transaction.execute(_entries(*wanted), **values)
     ]  # fmt: skip
 
 
 def unmatched(transaction: Transaction, since: Checkpoint | None) -> list[BankEntry]:
     """Those that the checkpoint found so, and those that have come or lost their booking after it."""
-    is_matched = exists().where(bank_match.c.entry_id == bank_entry.c.id, MATCH_STANDS)
     if since is None:
-        return entries(transaction, ~is_matched)
-    undone = select(step.c.reverses).where(step.c.id >= since.step)
-    freed = transaction.execute(select(bank_match.c.entry_id).where(bank_match.c.step_id.in_(undone))).scalars()
-    earlier = bank_entry.c.id.in_([number for number in (*since.bank_entries, *freed) if number < since.bank_entry])
-    return [
-        one
-        for some in (earlier, bank_entry.c.id >= since.bank_entry)
-        for one in entries(transaction, some, ~is_matched)
-    ]
+        return entries(transaction, _UNMATCHED)
+    freed = transaction.execute(_FREED, first=since.step).scalars()
+    earlier = [number for number in (*since.bank_entries, *freed) if number < since.bank_entry]
+    found = entries(transaction, _EARLIER, _UNMATCHED, earlier=earlier)
+    return found + entries(transaction, _NEW, _UNMATCHED, first=since.bank_entry)
 
 
 def _fingerprint(new: BankStatement) -> str:

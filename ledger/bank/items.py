@@ -4,15 +4,17 @@ from collections import Counter
 from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import BigInteger, case, cast, exists, func, or_, select
+from sqlalchemy import BigInteger, ColumnElement, bindparam, case, cast, exists, func, or_, select
 
 from charts.correspondence import OPERATIONS
 from charts.rules import Operation
 from ledger.bank import reissues
 from ledger.model.records import CORRECT
+from ledger.queries.building import built_once
 from ledger.queries.conditions import balance_on
+from ledger.queries.paging import Query
 from ledger.storage.tables import account, bank_entry, bank_match, bank_statement, cash_entry, operation, step
 from ledger.transaction import Transaction
 from ledger.values import money
@@ -34,8 +36,13 @@ class Purse(NamedTuple):
 
     def balance(self, transaction: Transaction, day: date, number: str = "bank") -> int:
         """Debit is positive."""
-        own = select(balance_on(day)).where(account.c.asset == self.currency, account.c.number == number)
-        return -int(transaction.scalar(own.where(account.c.activity == self.activity)) or 0)
+        return -int(transaction.scalar(_of_account(balance_on(day), self, number)) or 0)
+
+
+@built_once
+def _of_account(column: ColumnElement[Any], purse: Purse, number: str) -> Query:
+    own = account.c.asset == purse.currency, account.c.number == number, account.c.activity == purse.activity
+    return select(column).where(*own)
 
 
 @dataclass(slots=True, eq=False)
@@ -62,14 +69,12 @@ class Item:
         return bool(self.rules.legs) or self.rules.arises
 
 
-def loose_items(transaction: Transaction, purse: Purse, first: date, last: date, shown: Shown = ()) -> list[Item]:
-    own = (account.c.asset == purse.currency, account.c.number == "bank", account.c.activity == purse.activity)
-    if not (bank := transaction.scalar(select(account.c.id).where(*own))):
-        return []
+@built_once
+def _loose_steps(purse: Purse, bank: int) -> Query:
     here = (bank_statement.c.account.in_(purse.accounts), bank_statement.c.currency == purse.currency)
     matches = select(bank_match.c.step_id).select_from(bank_match.join(bank_entry).join(bank_statement)).where(*here)
     # What was only matched with an entry that the bank has dropped is loose again.
-    stands = (bank_match.c.booked == 1) | bank_match.c.entry_id.not_in(reissues.dropped(transaction))
+    stands = (bank_match.c.booked == 1) | bank_match.c.entry_id.not_in(bindparam("dropped"))
     is_spoken_for = or_(
         exists(matches.where(bank_match.c.step_id == step.c.id, stands)),
         exists(matches.where(bank_match.c.step_id == step.c.reverses, bank_match.c.booked == 1)),
@@ -78,12 +83,19 @@ def loose_items(transaction: Transaction, purse: Purse, first: date, last: date,
     sums = select(cash_entry.c.step_id, cast(func.sum(signed), BigInteger).label("moved")).where(
         # As sums, so that the search starts from the days and not from the account's whole history.
         (cash_entry.c.debit_id + 0 == bank) | (cash_entry.c.credit_id + 0 == bank),
-        cash_entry.c.day.between(first, last),
+        cash_entry.c.day.between(bindparam("first"), bindparam("last")),
     ).group_by(cash_entry.c.step_id).subquery()  # fmt: skip
     query = select(step, sums.c.moved, operation.c.name.label("kind"), *operation.c["reference", "isin"])
     query = query.select_from(sums.join(step, step.c.id == sums.c.step_id).join(operation)).where(~is_spoken_for)
+    return query.order_by(step.c.id)
+
+
+def loose_items(transaction: Transaction, purse: Purse, first: date, last: date, shown: Shown = ()) -> list[Item]:
+    if not (bank := transaction.scalar(_of_account(account.c.id, purse, "bank"))):
+        return []
+    dropped = [*reissues.dropped(transaction)]
     items, hosts, returns = list[Item](), dict[object, Item](), dict[Item, Item]()
-    for row in transaction.execute(query.order_by(step.c.id)):
+    for row in transaction.execute(_loose_steps(purse, bank), first=first, last=last, dropped=dropped):
         rules, line = OPERATIONS[row.kind], (row.source_id, row.line) if row.source_id else None
         follows = (
             ("operation", row.operation_id)

@@ -9,10 +9,11 @@ from ledger.transaction import Transaction
 from ledger.values import check_text
 
 AUDITOR, CLERK, SUPERVISOR = ROLES = ("auditor", "clerk", "supervisor")
+_USERS = select(book_user).order_by(book_user.c.name)
 
 
 def roles(transaction: Transaction) -> dict[str, str]:
-    return {row.name: row.role for row in transaction.execute(select(book_user).order_by(book_user.c.name))}
+    return {row.name: row.role for row in transaction.execute(_USERS)}
 
 
 def has_role(transaction: Transaction, name: str, needed: str) -> bool:

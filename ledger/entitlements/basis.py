@@ -10,24 +10,20 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import exists, func, select
-
 from charts.accounts import GENERAL, ISSUER, PERSONAL
+from ledger.entitlements import history_queries as queries
 from ledger.entitlements.register import touching
 from ledger.entitlements.taken_back import stood_over
 from ledger.model.event import Event
 from ledger.model.movement import Place
 from ledger.model.records import AccountKey
 from ledger.model.share import ELSEWHERE, POOL
-from ledger.queries.conditions import balance_on
-from ledger.queries.paging import Condition
+from ledger.queries.paging import Query
 from ledger.sameness.events import is_same
-from ledger.storage.tables import account, entry, match, operation, statement_line, step
 from ledger.transaction import Transaction
 
 _POOLS = frozenset({"2411", "2412", "242", "243"})
 _COUNTED = PERSONAL | GENERAL | _POOLS | {ELSEWHERE}
-_UNDOING, _PEER = step.alias(), step.alias()
 
 
 @dataclass
@@ -55,18 +51,8 @@ class History:
     def __init__(self, transaction: Transaction, isin: str, since: date) -> None:
         self._transaction, self._isin = transaction, isin
         self._events = {one.id: one.event for one in touching(transaction, isin)}
-        keys = select(account.c.id, *account.c[AccountKey._fields]).where(account.c.asset == isin)
-        self._keys = {row[0]: AccountKey(*row[1:]) for row in transaction.execute(keys)}
-        carries = select(match.c.step_id).join(statement_line).where(statement_line.c.day < step.c.day)
-        is_late = exists(carries.where(match.c.step_id == step.c.id)) | exists(
-            carries.where(
-                match.c.step_id == _PEER.c.id, _PEER.c.bundle == step.c.bundle, step.c.paragraph.endswith(" 55")
-            )
-        )
-        self._odd = self._moves(
-            entry.c.day >= since,
-            step.c.reverses.is_not(None) | step.c.bundle.in_(self._events) | (step.c.name == "assign") | is_late,
-        )
+        self._keys = {row[0]: AccountKey(*row[1:]) for row in transaction.execute(queries.ACCOUNTS, isin=isin)}
+        self._odd = self._moves(queries.odd_moves(), since=since, events=[*self._events])
         self._of_events: dict[int, tuple[date, date]] = {}
         self._effective: dict[int, tuple[date, date]] = {}
         for move in list(self._odd):
@@ -74,30 +60,16 @@ class History:
                 self._effective[move.step.id] = self._took_effect(move.step)
                 self._odd += self._rebooked(move.step)
 
-    def _moves(self, *wanted: Condition) -> list[_Move]:
-        is_undone = exists().where(_UNDOING.c.reverses == step.c.id).label("is_undone")
-        query = select(
-            *step.c["id", "name", "day", "reverses", "bundle", "operation_id"], operation.c.reference, is_undone
-        )
-        query = query.add_columns(*entry.c["debit_id", "credit_id", "quantity"]).select_from(
-            entry.join(step).join(operation)
-        )
-        rows = self._transaction.execute(
-            query.where(entry.c.asset == self._isin, *wanted).order_by(entry.c.day, entry.c.id)
-        )
+    def _moves(self, query: Query, **values: object) -> list[_Move]:
+        rows = self._transaction.execute(query, isin=self._isin, **values)
         return [_Move(row, self._keys[row.debit_id], self._keys[row.credit_id], row.quantity) for row in rows]
 
     def _step(self, number: int) -> Any:
-        return self._transaction.execute(select(step).where(step.c.id == number)).one()
+        return self._transaction.execute(queries.STEP, number=number).one()
 
     def _stated_day(self, taken: Any, of_reversal: bool) -> date | None:
-        own = select(step.c.id).where((step.c.id == taken.id) | (step.c.bundle == (taken.bundle or 0)))
-        days = (
-            select(func.min(statement_line.c.day))
-            .join(match)
-            .where(match.c.step_id.in_(own), statement_line.c.reversal == int(of_reversal))
-        )
-        found: date | None = self._transaction.scalar(days)
+        own = {"number": taken.id, "bundle": taken.bundle or 0}
+        found: date | None = self._transaction.scalar(queries.stated_day(), reversal=int(of_reversal), **own)
         return found
 
     def _took_effect(self, taken: Any) -> tuple[date, date]:
@@ -125,12 +97,8 @@ class History:
         day, record_date = self._effective[reversal.id]
         if not reversal.reverses or record_date != date.min or day >= reversal.day or self._stated_day(reversal, True):
             return []
-        like = (entry.c.day == reversal.day, step.c.id > reversal.id, operation.c.reference == reversal.reference)
-        found = self._moves(
-            *like,
-            step.c.name == self._step(reversal.reverses).name,
-            ~exists().where(match.c.step_id == step.c.id).correlate(step),
-        )
+        like = {"day": reversal.day, "reference": reversal.reference, "name": self._step(reversal.reverses).name}
+        found = self._moves(queries.rebooked_moves(), number=reversal.id, **like)
         known = {move.step.id for move in self._odd}
         self._effective |= {move.step.id: (day, date.min) for move in found}
         return [move for move in found if move.step.id not in known]
@@ -143,7 +111,7 @@ class History:
 
     def _since_the_record_date(self, event: Event, first_step: int) -> Iterator[_Move]:
         """Moves within one general account, until the event. What leaves a pool is followed whenever it does."""
-        between = self._moves(entry.c.day > event.record_date, entry.c.day <= event.day, step.c.name == "record")
+        between = self._moves(queries.recorded_moves(), after=event.record_date, day=event.day)
         moves = [move for move in between if move.step.day < event.day or move.step.id < first_step]
         # What replaces a mistake of those days may have had to be booked after the event.
         timely = {move.step.id for move in moves}
@@ -154,8 +122,8 @@ class History:
             if move.step.is_undone or self._counts(move.step, event) or move.debit[2:4] != move.credit[2:4]:
                 continue
             if move.step.name == "assign":
-                first = select(step).where(step.c.operation_id == move.step.operation_id).order_by(step.c.id).limit(1)
-                day, record_date = self._took_effect(self._transaction.execute(first).one())
+                first = self._transaction.execute(queries.FIRST_STEP, number=move.step.operation_id).one()
+                day, record_date = self._took_effect(first)
                 yield from [move] * (day <= event.record_date and record_date < event.record_date)
             elif {move.debit.number, move.credit.number} <= PERSONAL and (
                 event.transforms or move.debit.client == move.credit.client
@@ -164,11 +132,9 @@ class History:
 
     def basis(self, event: Event, first_step: int) -> Basis:
         """`first_step` is the event's own, or the one that it will have."""
-        balances = select(account.c.id, balance_on(event.record_date)).where(
-            account.c.asset == self._isin, account.c.number.in_(_COUNTED)
-        )
+        balances = queries.balances(event.record_date, _COUNTED)
         held, known_on = Counter[AccountKey](), event.day
-        for number, balance in self._transaction.execute(balances):
+        for number, balance in self._transaction.execute(balances, isin=self._isin):
             held[_holder(self._keys[number])] += balance
         for taken, debit, credit, quantity in self._odd:
             if weight := self._counts(taken, event) - (taken.day <= event.record_date):

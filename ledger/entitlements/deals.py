@@ -7,6 +7,8 @@ from sqlalchemy import func, select
 from charts.correspondence import OPERATIONS
 from charts.rules import SUSPENDED, Operation
 from ledger.model.event import Event
+from ledger.queries.building import built_once
+from ledger.queries.paging import Query
 from ledger.storage.tables import FOREVER, operation, span, step, stock_event
 from ledger.transaction import Transaction
 
@@ -55,19 +57,22 @@ def to_replace(transaction: Transaction, event: Event, first_step: int) -> list[
     ]
 
 
-def open_over(transaction: Transaction, event: Event, first_step: int) -> list[int]:
-    """Those that were unsettled at the end of the record date, as they were before any event of that day or later."""
-    then = select(span.c.operation_id).where(span.c.opened <= event.record_date, span.c.closed > event.record_date)
-    later = select(stock_event.c.id).where(
-        stock_event.c.isin == event.isin, stock_event.c.record_date >= event.record_date
-    )
+@built_once
+def _open_over(isin: str, record_date: date, first_step: int) -> Query:
+    then = select(span.c.operation_id).where(span.c.opened <= record_date, span.c.closed > record_date)
+    later = select(stock_event.c.id).where(stock_event.c.isin == isin, stock_event.c.record_date >= record_date)
     by_event = select(step.c.operation_id).where(step.c.name.in_(ENDINGS))
     is_open = operation.c.id.in_(then) | operation.c.id.in_(by_event.where(step.c.bundle == first_step))
-    is_open |= operation.c.id.in_(by_event.where(step.c.bundle.in_(later), step.c.day == event.record_date))
+    is_open |= operation.c.id.in_(by_event.where(step.c.bundle.in_(later), step.c.day == record_date))
     first = select(step.c.bundle).where(step.c.operation_id == operation.c.id).order_by(step.c.id).limit(1)
     own = (
-        operation.c.isin == event.isin,
+        operation.c.isin == isin,
         operation.c.name.in_(ENDABLE),
         func.coalesce(first.scalar_subquery(), 0).not_in(later),
     )
-    return list(transaction.execute(select(operation.c.id).where(*own, is_open).order_by(operation.c.id)).scalars())
+    return select(operation.c.id).where(*own, is_open).order_by(operation.c.id)
+
+
+def open_over(transaction: Transaction, event: Event, first_step: int) -> list[int]:
+    """Those that were unsettled at the end of the record date, as they were before any event of that day or later."""
+    return list(transaction.execute(_open_over(event.isin, event.record_date, first_step)).scalars())

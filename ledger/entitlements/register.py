@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from sqlalchemy import exists, select
+from sqlalchemy import bindparam, exists, select
 
 from charts.accounts import PERSONAL
 from ledger.evidence import chain, trail
@@ -14,7 +14,8 @@ from ledger.model.event import Event
 from ledger.model.records import AccountKey
 from ledger.model.share import ELSEWHERE, POOL, Share, Shares, summed
 from ledger.problems import listed, refusal
-from ledger.queries.paging import Condition
+from ledger.queries.building import built_once
+from ledger.queries.paging import Condition, Query
 from ledger.sameness.events import BookedEvent
 from ledger.storage.tables import account, cash_entry, entitlement, entry, step, stock_event
 from ledger.transaction import Transaction
@@ -23,16 +24,27 @@ from ledger.values import plain
 SUBJECT = "entitlements"
 SHARE, FRACTION, SALE, CLAIM = "share", "fraction", "sale", "claim"
 _DECIMALS = ("price", "nominal", "paid", "gross")
+_REVERSAL = step.alias()
+_OF_ISIN = stock_event.c.isin == bindparam("isin")
+_TOUCHING = _OF_ISIN | (stock_event.c.into_isin == bindparam("isin"))
 
 
-def events_where(transaction: Transaction, *wanted: Condition) -> list[BookedEvent]:
-    """Reversed ones too, by record date."""
-    reversal = step.alias()
-    query = select(stock_event, step.c.document, reversal.c.day.label("reversed_on")).select_from(
-        stock_event.join(step).outerjoin(reversal, reversal.c.reverses == step.c.id)
+@built_once
+def _events(*wanted: Condition) -> Query:
+    query = select(stock_event, step.c.document, _REVERSAL.c.day.label("reversed_on")).select_from(
+        stock_event.join(step).outerjoin(_REVERSAL, _REVERSAL.c.reverses == step.c.id)
     )
+    return query.where(*wanted).order_by(stock_event.c.record_date, stock_event.c.id)
+
+
+def has_events(transaction: Transaction) -> bool:
+    return transaction.next_id(stock_event) > 1
+
+
+def events_where(transaction: Transaction, *wanted: Condition, **values: object) -> list[BookedEvent]:
+    """Reversed ones too, by record date."""
     found = []
-    for row in transaction.execute(query.where(*wanted).order_by(stock_event.c.record_date, stock_event.c.id)):
+    for row in transaction.execute(_events(*wanted), **values):
         sums: dict[str, Any] = {name: Decimal(getattr(row, name)) if getattr(row, name) else None for name in _DECIMALS}
         event = Event(
             row.kind, row.isin, row.record_date, row.day, row.document, row.reference, row.ratio, row.into_isin,
@@ -43,12 +55,12 @@ def events_where(transaction: Transaction, *wanted: Condition) -> list[BookedEve
 
 
 def booked_events(transaction: Transaction, isin: str) -> list[BookedEvent]:
-    return events_where(transaction, stock_event.c.isin == isin)
+    return events_where(transaction, _OF_ISIN, isin=isin)
 
 
 def touching(transaction: Transaction, isin: str) -> list[BookedEvent]:
     """Those of the security, and those that give it."""
-    return events_where(transaction, (stock_event.c.isin == isin) | (stock_event.c.into_isin == isin))
+    return events_where(transaction, _TOUCHING, isin=isin)
 
 
 def find_event(transaction: Transaction, name: str) -> BookedEvent:
@@ -103,11 +115,16 @@ def states(transaction: Transaction, *wanted: Condition) -> dict[str, trail.Stat
     }
 
 
+@built_once
+def _standing_rows(*kinds: str) -> Query:
+    stands = ~exists().where(step.c.reverses == entitlement.c.step_id)
+    own = entitlement.c.event_id == bindparam("number"), entitlement.c.kind.in_(kinds)
+    return select(entitlement).where(*own, stands).order_by(entitlement.c.id)
+
+
 def rows_of(transaction: Transaction, number: int, *kinds: str) -> list[Any]:
     """Those whose booking stands."""
-    stands = ~exists().where(step.c.reverses == entitlement.c.step_id)
-    query = select(entitlement).where(entitlement.c.event_id == number, entitlement.c.kind.in_(kinds), stands)
-    return list(transaction.execute(query.order_by(entitlement.c.id)))
+    return list(transaction.execute(_standing_rows(*kinds), number=number))
 
 
 def taxed(transaction: Transaction, number: int) -> tuple[Counter[str], Counter[str]]:

@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
-from sqlalchemy import func, literal_column, select
+from sqlalchemy import Integer, bindparam, func, literal_column, select
 
 from charts.accounts import RESTRICTED
 from ledger.entitlements import register
@@ -17,10 +18,13 @@ from ledger.master_data.tax_rates import rates_for, tax_on
 from ledger.model.movement import Place
 from ledger.model.share import ELSEWHERE, Share, Shares, less, summed
 from ledger.problems import counted, listed
+from ledger.queries.paging import Query
 from ledger.sameness.events import BookedEvent
 from ledger.storage.tables import match, operation, statement, statement_line, step, stock_event, withdrawal
 from ledger.transaction import Transaction
 from ledger.values import money
+
+_NEAR = stock_event.c.isin.in_(bindparam("isins")), stock_event.c.day >= bindparam("day")
 
 
 class Standing(NamedTuple):
@@ -56,15 +60,20 @@ class Standing(NamedTuple):
         return f"Book the differences with `tierbook events adjust V{self.booked.id}`."
 
 
-def movements_of(transaction: Transaction, number: int) -> dict[tuple[str, Place], list[int]]:
-    """The quantities of the standing movements that the event's steps carry."""
-    carried = select(match.c.movement_id).join(step).where(step.c.bundle == number)
+@cache
+def _carried_movements() -> Query:
+    carried = select(match.c.movement_id).join(step).where(step.c.bundle == bindparam("number"))
     lines = select(*statement_line.c["movement_id", "isin", "quantity"], *statement.c["activity", "nature"]).join(
         statement
     )
     stands = statement.c.id.not_in(select(withdrawal.c.statement_id))
+    return lines.where(statement_line.c.movement_id.in_(carried), stands).distinct()
+
+
+def movements_of(transaction: Transaction, number: int) -> dict[tuple[str, Place], list[int]]:
+    """The quantities of the standing movements that the event's steps carry."""
     found: dict[tuple[str, Place], list[int]] = {}
-    for row in transaction.execute(lines.where(statement_line.c.movement_id.in_(carried), stands).distinct()):
+    for row in transaction.execute(_carried_movements(), number=number):
         found.setdefault((row.isin, (row.activity, row.nature)), []).append(row.quantity)
     return found
 
@@ -121,10 +130,10 @@ def stale_among(transaction: Transaction, events: Sequence[BookedEvent]) -> Iter
         yield from (found for one in some if (found := standing_of(transaction, one, history)).is_stale)
 
 
-def disturbed_since(transaction: Transaction, first_step: int, first_line: int = 2**31 - 1) -> list[BookedEvent]:
-    """The events that the steps, and the statements' lines, from these on may bear on."""
-    if not transaction.scalar(select(stock_event.c.id).limit(1)):
-        return []
+@cache
+def _disturbances() -> list[Query]:
+    """Each gives securities, with the earliest day that what is new says anything of."""
+    first_step, first_line = bindparam("first_step", type_=Integer), bindparam("first_line", type_=Integer)
     # As an expression, so that the search starts from what is new and not from each security's whole history.
     new, of_line = step.c.id >= first_step, statement_line.c.isin.concat(literal_column("''"))
     on_own_day = select(operation.c.isin, func.min(step.c.day)).join(step).where(new, operation.c.quantity > 0)
@@ -137,18 +146,23 @@ def disturbed_since(transaction: Transaction, first_step: int, first_line: int =
     late = days.where(statement_line.c.id.in_(select(match.c.movement_id).where(match.c.step_id >= first_step)))
     stated = days.where(statement_line.c.id >= first_line)
     given = select(*stock_event.c["isin", "record_date"]).where(stock_event.c.id.in_(select(step.c.bundle).where(new)))
-    earliest: dict[str, date] = {}
-    for query in (
+    return [
         on_own_day.group_by(operation.c.isin),
         back.group_by(operation.c.isin),
         late,
         stated,
         given,
         given.with_only_columns(*stock_event.c["into_isin", "record_date"]),
-    ):
-        for isin, day in transaction.execute(query):
+    ]
+
+
+def disturbed_since(transaction: Transaction, first_step: int, first_line: int = 2**31 - 1) -> list[BookedEvent]:
+    """The events that the steps, and the statements' lines, from these on may bear on."""
+    if not register.has_events(transaction):
+        return []
+    earliest: dict[str, date] = {}
+    for query in _disturbances():
+        for isin, day in transaction.execute(query, first_step=first_step, first_line=first_line):
             earliest[isin] = min(day, earliest.get(isin, day))
-    near = register.events_where(
-        transaction, stock_event.c.isin.in_(earliest), stock_event.c.day >= min(earliest.values(), default=date.max)
-    )
+    near = register.events_where(transaction, *_NEAR, isins=[*earliest], day=min(earliest.values(), default=date.max))
     return [one for one in near if one.event.day >= earliest[one.event.isin] and one.reversed_on is None]

@@ -5,12 +5,16 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from ledger.storage.tables import trail
 from ledger.transaction import Transaction
 
 VERIFICATION = "verification"
+_OF_DAYS = (
+    select(trail).where(trail.c.subject == "day", trail.c.id < bindparam("before")).order_by(trail.c.id.desc()).limit(8)
+)
+_CHANGES = select(trail).where(trail.c.subject.in_(bindparam("subjects")), trail.c.id >= bindparam("first"))
 
 
 class Checkpoint(NamedTuple):
@@ -49,9 +53,7 @@ def _closing(row: Any) -> Closing:
 
 def _newest_first(transaction: Transaction) -> Iterator[Any]:
     before = 2**31 - 1
-    while rows := transaction.execute(
-        select(trail).where(trail.c.subject == "day", trail.c.id < before).order_by(trail.c.id.desc()).limit(8)
-    ).all():
+    while rows := transaction.execute(_OF_DAYS, before=before).all():
         yield from rows
         before = rows[-1].id
 
@@ -77,7 +79,7 @@ def latest(transaction: Transaction) -> Checkpoint | None:
 
 
 def changes_since(transaction: Transaction, first_line: int, *subjects: str) -> Sequence[Any]:
-    return transaction.execute(select(trail).where(trail.c.subject.in_(subjects), trail.c.id >= first_line)).all()
+    return transaction.execute(_CHANGES, subjects=subjects, first=first_line).all()
 
 
 def last_verified(transaction: Transaction) -> date | None:

@@ -3,12 +3,16 @@
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import select, union
+from sqlalchemy import bindparam, select, union
 
 from ledger.evidence import witness
 from ledger.problems import refusal
 from ledger.storage.tables import bank_statement, match, source, statement, statement_line, step
 from ledger.transaction import Transaction
+
+_SAME = select(source.c.id).where(
+    source.c.sha256 == bindparam("digest"), source.c.content.is_not(None) == bindparam("is_kept")
+)
 
 
 class Source(NamedTuple):
@@ -37,10 +41,8 @@ def statements_of_period(transaction: Transaction, first: date, last: date) -> l
 
 def register(transaction: Transaction, name: str, digest: str, content: bytes | None = None) -> Source:
     """Note the file by its hash, keeping its bytes too if given. A file that the book has is not noted again."""
-    keep = content is not None
-    same = select(source.c.id).where(source.c.sha256 == digest, source.c.content.is_not(None) == keep)
-    if number := transaction.scalar(same):
-        return find(transaction, number)._replace(name=name)
+    if number := transaction.scalar(_SAME, digest=digest, is_kept=content is not None):
+        return Source(number, name, digest)
     who = {"recorded_at": transaction.now, "recorded_by": transaction.user}
     name = name.encode(errors="replace").decode()
     number = transaction.add(source, name=name, sha256=digest, content=content, **who)

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import exists, func, select
+from sqlalchemy import bindparam, exists, func, select
 
 from ledger.evidence import chain
 from ledger.problems import refusal
+from ledger.queries.paging import Query
 from ledger.storage.tables import trail
 from ledger.transaction import Transaction
 
@@ -56,15 +58,20 @@ def as_text(state: State | None) -> str:
     )
 
 
+@cache
+def _latest_lines() -> Query:
+    own = trail.c.subject == bindparam("subject"), trail.c.key.in_(bindparam("keys"))
+    return select(trail).where(trail.c.id.in_(select(func.max(trail.c.id)).where(*own).group_by(trail.c.key)))
+
+
 def _check_unedited(transaction: Transaction, changes: Sequence[Change]) -> None:
     """A change would otherwise adopt an edit that was made outside Tierbook, and `verify` would no longer see it."""
     for subject in {change.subject for change in changes} - _HAPPENINGS:
         before = {change.key: as_text(change.before) for change in reversed(changes) if change.subject == subject}
         keys = list(before)
         for start in range(0, len(keys), 500):
-            own = trail.c.subject == subject, trail.c.key.in_(keys[start : start + 500])
-            latest = select(func.max(trail.c.id)).where(*own).group_by(trail.c.key)
-            last = {row.key: row.after for row in transaction.execute(select(trail).where(trail.c.id.in_(latest)))}
+            rows = transaction.execute(_latest_lines(), subject=subject, keys=keys[start : start + 500])
+            last = {row.key: row.after for row in rows}
             for key in (key for key in keys[start : start + 500] if last.get(key, "") != before[key]):
                 cause = f"The {subject} '{key}' was changed outside Tierbook, and no change can build on that."
                 raise refusal(cause, f"Put it back as `tierbook trail --subject {subject}` shows, or restore a backup.")

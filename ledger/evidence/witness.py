@@ -4,13 +4,18 @@ import json
 from collections.abc import Iterable, Iterator
 from hashlib import sha256
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from ledger.evidence import chain
 from ledger.storage.tables import match, source, witness
 from ledger.transaction import Transaction
 
 SOURCE, MATCH = "source", "match"
+_SOURCES = (
+    select(*source.c["id", "name", "sha256"], source.c.content.is_not(None), *source.c["recorded_at", "recorded_by"])
+    .where(source.c.id >= bindparam("first"))
+    .order_by(source.c.id)
+)
 
 
 def link(previous: str, number: int, subject: str, text: str) -> str:
@@ -27,9 +32,7 @@ def _add(transaction: Transaction, subject: str, text: str) -> None:
 
 
 def sources_as_text(transaction: Transaction, first: int = 0) -> Iterator[str]:
-    is_kept = source.c.content.is_not(None)
-    query = select(*source.c["id", "name", "sha256"], is_kept, *source.c["recorded_at", "recorded_by"])
-    for row in transaction.execute(query.where(source.c.id >= first).order_by(source.c.id)).all():
+    for row in transaction.execute(_SOURCES, first=first).all():
         yield json.dumps([*row[:3], bool(row[3]), *row[4:]])
 
 

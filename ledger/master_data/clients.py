@@ -55,7 +55,7 @@ def group_on(code: ColumnElement[Any], day: date | ColumnElement[Any]) -> Column
 def clients_on(day: date) -> Select[*tuple[Any, ...]]:
     group = group_on(client.c.client, day).label("investor_group")
     name, *others = (
-        details.value_on(details.CLIENT, client.c.client, field, day, client.c.get(field, "")).label(field)
+        details.value_on(details.CLIENT, client.c.client, field, day, getattr(client.c, field, "")).label(field)
         for field in _DATED
     )
     return select(client.c.client, name, group, *others)

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, func, select
 
 from ledger.evidence import trail
 from ledger.master_data.personal_codes import digest
+from ledger.queries.building import built_once
 from ledger.storage.tables import client, detail
 from ledger.transaction import Transaction
 
@@ -18,6 +19,7 @@ CLIENT, SECURITY = "client", "security"
 PRIVATE = ("personal_code", "address", "email")
 
 
+@built_once
 def value_on(
     subject: str, key: ColumnElement[Any], field: str, day: date | None, unchanged: Any = ""
 ) -> ColumnElement[Any]:

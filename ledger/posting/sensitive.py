@@ -3,18 +3,37 @@
 from collections import Counter
 from datetime import date
 from decimal import Decimal
+from functools import cache
 
-from sqlalchemy import exists, or_, select
+from sqlalchemy import bindparam, exists, or_, select
 
 from charts.correspondence import MANUAL
 from ledger.controls.reasons import CORRECTION, LARGE, MANUAL_ENTRY, REVERSAL, SHORT_SALE
 from ledger.model.progress import Progress
 from ledger.model.records import CORRECT, StepRecord, Terms
+from ledger.queries.paging import Query
 from ledger.storage.tables import bank_statement, operation, statement, step
 from ledger.transaction import Transaction
 from ledger.values import money, value_in_cents
 
 _SECURITIES = ""
+
+
+@cache
+def _unapproved() -> Query:
+    """The day's standing steps that one person has started, on no statement's word."""
+    undoing, other = step.alias(), step.alias()
+    is_first = ~exists().where(other.c.operation_id == step.c.operation_id, other.c.id < step.c.id)
+    sums = operation.c.cents + operation.c.commission
+    files = (
+        exists().where(one.c.source_id == step.c.source_id, one.c.format != "table")
+        for one in (statement, bank_statement)
+    )
+    return select(*step.c["client", "quantity"], sums, operation.c.currency).join(operation).where(
+        step.c.day == bindparam("day"), step.c.id < bindparam("before"), step.c.approved_by == "",
+        step.c.bundle.is_(None), or_(is_first, step.c.name == "assign"), ~or_(*files),
+        ~exists().where(undoing.c.reverses == step.c.id),
+    )  # fmt: skip
 
 
 class Limits:
@@ -25,20 +44,10 @@ class Limits:
         self._totals: dict[date, Counter[tuple[str, str]]] = {}
 
     def _booked_alone(self, day: date) -> Counter[tuple[str, str]]:
-        undoing, other, found = step.alias(), step.alias(), Counter[tuple[str, str]]()
-        is_first = ~exists().where(other.c.operation_id == step.c.operation_id, other.c.id < step.c.id)
-        sums = operation.c.cents + operation.c.commission
-        is_stated = or_(
-            *(
-                exists().where(one.c.source_id == step.c.source_id, one.c.format != "table")
-                for one in (statement, bank_statement)
-            )
-        )
-        query = select(*step.c["client", "quantity"], sums, operation.c.currency).join(operation).where(
-            step.c.day == day, step.c.id < self._first_step, step.c.approved_by == "", step.c.bundle.is_(None),
-            or_(is_first, step.c.name == "assign"), ~is_stated, ~exists().where(undoing.c.reverses == step.c.id),
-        )  # fmt: skip
-        for client, quantity, cents, currency in self._transaction.execute(query):
+        found = Counter[tuple[str, str]]()
+        for client, quantity, cents, currency in self._transaction.execute(
+            _unapproved(), day=day, before=self._first_step
+        ):
             found.update({(client, _SECURITIES): quantity, (client, currency): cents})
         return found
 

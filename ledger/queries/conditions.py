@@ -10,6 +10,7 @@ from charts.correspondence import OPERATIONS
 from ledger.master_data.clients import find_client
 from ledger.master_data.securities import find_security
 from ledger.problems import choose_from, refusal
+from ledger.queries.building import built_once
 from ledger.queries.paging import Condition
 from ledger.queries.selection import Selection
 from ledger.storage.tables import account, day_balance, security
@@ -58,6 +59,7 @@ def securities_accounts(selection: Selection) -> list[Condition]:
     return conditions
 
 
+@built_once
 def balance_on(day: date | None, table: FromClause = account) -> ColumnElement[Any]:
     """An account's balance at the end of a day: one index look-up, however long its history."""
     if day is None:

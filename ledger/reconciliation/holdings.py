@@ -4,13 +4,14 @@ from collections import Counter
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 
 from charts.accounts import DEPOSITORY
 from ledger.master_data.general_accounts import GeneralAccounts, Reported
 from ledger.model.movement import Place
+from ledger.queries.building import built_once
 from ledger.queries.conditions import balance_on
-from ledger.queries.paging import Condition
+from ledger.queries.paging import Condition, Query
 from ledger.statements import model
 from ledger.statements.archive import STANDING, of_part, stated_parts
 from ledger.storage.tables import account, security, statement, statement_line
@@ -18,6 +19,9 @@ from ledger.transaction import Transaction
 
 AGREES, BREAK, STALE, NO_STATEMENT = "agrees", "break", "moved since the statement", "no statement"
 ISSUED = frozenset({"20"})
+_LINES = select(*statement_line.c["statement_id", "isin", "quantity"]).where(
+    statement_line.c.statement_id.in_(bindparam("heads"))
+)
 
 
 class Comparison(NamedTuple):
@@ -31,15 +35,18 @@ class Comparison(NamedTuple):
     status: str
 
 
+@built_once
+def _balances(day: date, numbers: frozenset[str]) -> Query:
+    query = select(*account.c["asset", "activity", "nature"], balance_on(day))
+    return query.where(account.c.asset.in_(select(security.c.isin)), account.c.number.in_(numbers))
+
+
 def book_holdings(
     transaction: Transaction, day: date, numbers: frozenset[str] = DEPOSITORY
 ) -> Counter[tuple[str, Place]]:
     """What each general account should hold: 21, or at an issuer 20 less 25."""
-    query = select(*account.c["asset", "activity", "nature"], balance_on(day))
     held = Counter[tuple[str, Place]]()
-    for isin, activity, nature, balance in transaction.execute(
-        query.where(account.c.asset.in_(select(security.c.isin)), account.c.number.in_(numbers))
-    ):
+    for isin, activity, nature, balance in transaction.execute(_balances(day, numbers)):
         held[isin, (activity, nature)] -= balance
     return held
 
@@ -54,25 +61,34 @@ class Stated(NamedTuple):
     lagging: list[str]
 
 
-def _holdings_of(part: Reported, day: date) -> list[Condition]:
-    return [*of_part(part), statement.c.kind == model.HOLDINGS, statement.c.day <= day, STANDING]
+def _holdings_of(part: Reported) -> list[Condition]:
+    return [*of_part(part), statement.c.kind == model.HOLDINGS, statement.c.day <= bindparam("day"), STANDING]
+
+
+@built_once
+def _heads(part: Reported) -> tuple[Query, Query]:
+    """Each ID's latest day, and the statements of one ID and day."""
+    newest = select(statement.c.account, func.max(statement.c.day)).where(*_holdings_of(part))
+    own = statement.c.account == bindparam("name"), statement.c.day == bindparam("stated")
+    return newest.group_by(statement.c.account), select(statement).where(*_holdings_of(part), *own).order_by(
+        statement.c.id
+    )
 
 
 def days_stated(transaction: Transaction, part: Reported, day: date, most: int) -> list[date]:
     """The latest days that have a statement of holdings, newest first."""
-    days = select(statement.c.day).where(*_holdings_of(part, day)).distinct()
-    return list(transaction.execute(days.order_by(statement.c.day.desc()).limit(most)).scalars())
+    days = select(statement.c.day).where(*_holdings_of(part)).distinct()
+    return list(transaction.execute(days.order_by(statement.c.day.desc()).limit(most), day=day).scalars())
 
 
 def _latest(transaction: Transaction, accounts: GeneralAccounts, part: Reported, day: date) -> list[Any]:
     """Each ID's latest statement. One that names no ID is of the whole account, and stands instead of the others."""
-    newest = select(statement.c.account, func.max(statement.c.day)).where(*_holdings_of(part, day))
+    newest, of_day = _heads(part)
     heads: dict[tuple[str, str], Any] = {}
-    for name, stated in transaction.execute(newest.group_by(statement.c.account)).all():
-        of_day = select(statement).where(
-            *_holdings_of(part, day), statement.c.account == name, statement.c.day == stated
-        )
-        heads |= {(name, head.sub_account): head for head in transaction.execute(of_day.order_by(statement.c.id))}
+    for name, stated in transaction.execute(newest, day=day).all():
+        heads |= {
+            (name, head.sub_account): head for head in transaction.execute(of_day, day=day, name=name, stated=stated)
+        }
     whole = heads.pop(("", ""), None)
     # An ID that has since been linked elsewhere was never a part of this account.
     own = [
@@ -88,11 +104,8 @@ def _latest(transaction: Transaction, accounts: GeneralAccounts, part: Reported,
 def stated_on(transaction: Transaction, accounts: GeneralAccounts, part: Reported, day: date) -> Stated | None:
     if not (heads := _latest(transaction, accounts, part, day)):
         return None
-    lines = select(*statement_line.c["statement_id", "isin", "quantity"])
     held, holding = Counter[tuple[str, Place]](), set[int]()
-    for number, isin, quantity in transaction.execute(
-        lines.where(statement_line.c.statement_id.in_([head.id for head in heads]))
-    ):
+    for number, isin, quantity in transaction.execute(_LINES, heads=[head.id for head in heads]):
         held[isin, part.place] += quantity
         holding.add(number)
     newest = max(head.day for head in heads)

@@ -4,16 +4,17 @@ from datetime import date
 from functools import cache
 from typing import NamedTuple
 
-from sqlalchemy import exists, func, select, true
+from sqlalchemy import bindparam, exists, func, select, true
 
 from charts.correspondence import UNIDENTIFIED
 from ledger.entitlements import register
 from ledger.evidence import checkpoint
 from ledger.evidence.checkpoint import Checkpoint
-from ledger.master_data.general_accounts import GeneralAccounts
+from ledger.master_data.general_accounts import GeneralAccounts, Reported
 from ledger.model.movement import Movement, Place
 from ledger.model.progress import Progress
 from ledger.posting.batch import Batch
+from ledger.queries.building import built_once
 from ledger.queries.paging import Condition, Query
 from ledger.reconciliation import suspects
 from ledger.statements import model
@@ -40,6 +41,8 @@ from ledger.storage.tables import (
 )
 from ledger.transaction import Transaction
 
+_IN_THE_PERIOD: Condition = entry.c.day.between(bindparam("first"), bindparam("last"))
+
 
 class Waiting(NamedTuple):
     """A movement that has not found its operation: a break, or a receipt that lies in 243."""
@@ -49,8 +52,8 @@ class Waiting(NamedTuple):
 
 
 def unbooked_movements(transaction: Transaction, since: Checkpoint | None) -> list[Movement]:
-    parts = suspects.movements(since) if since else [true()]
-    return list({one.id: one for part in parts for one in unbooked(transaction, part)}.values())
+    parts, values = (suspects.movements(), suspects.values_of(since)) if since else ([true()], {})
+    return list({one.id: one for part in parts for one in unbooked(transaction, part, **values)}.values())
 
 
 @cache
@@ -74,12 +77,25 @@ def _in_adjustment(partly_assigned: bool) -> Query:
 def waiting_movements(transaction: Transaction, isin: str = "", partly_assigned: bool = False) -> list[Waiting]:
     """A receipt that is partly assigned or returned can no longer be matched, and is given only if asked for."""
     receipts = {row[0]: row[1] for row in transaction.execute(_in_adjustment(partly_assigned))}
-    rows = transaction.execute(reported_movements().where(statement_line.c.movement_id.in_(list(receipts))))
+    of_receipts = statement_line.c.movement_id.in_
+    rows = transaction.execute(reported_movements().where(of_receipts(list(receipts)))).all() if receipts else []
     waiting = {row.movement_id: Waiting(movement_of(row), receipts[row.movement_id]) for row in rows}
     loose = unbooked_movements(transaction, checkpoint.latest(transaction))
     pairs = paired_off(Matcher(Batch(transaction)), loose) if any(one.reversal for one in loose) else set()
     waiting |= {movement.id: Waiting(movement) for movement in loose if movement.id not in pairs}
     return [one for _, one in sorted(waiting.items()) if isin in ("", one.movement.isin)]
+
+
+@built_once
+def _fully_stated(part: Reported) -> tuple[Query, Query, Condition]:
+    """Any full statement of movements, the period of the newer ones, and whether one covers an entry's day."""
+    full = (*of_part(part), statement.c.kind == model.MOVEMENTS, statement.c.complete == 1, STANDING)
+    period = select(func.min(statement.c.first_day), func.max(statement.c.day))
+    return (
+        select(statement.c.id).where(*full).limit(1),
+        period.where(*full, statement.c.id >= bindparam("first_statement")),
+        exists().where(*full, statement.c.first_day <= entry.c.day, statement.c.day >= entry.c.day),
+    )
 
 
 def unconfirmed_steps(
@@ -90,19 +106,17 @@ def unconfirmed_steps(
     Each is an operation, the step's number, the general account, the day and the quantity.
     """
     matcher, accounts, found = Matcher(Batch(transaction)), GeneralAccounts(transaction), {}
-    periods = select(func.min(statement.c.first_day), func.max(statement.c.day))
+    values = suspects.values_of(since) if since else {"first_statement": 0}
     for part in stated_parts(transaction, accounts):
-        full = (*of_part(part), statement.c.kind == model.MOVEMENTS, statement.c.complete == 1, STANDING)
-        if not transaction.scalar(select(statement.c.id).where(*full).limit(1)):
+        any_full, period, covered = _fully_stated(part)
+        if not transaction.scalar(any_full):
             continue
-        covered = exists().where(*full, statement.c.first_day <= entry.c.day, statement.c.day >= entry.c.day)
-        first, last = transaction.execute(
-            periods.where(*full, statement.c.id >= (since.statement if since else 0))
-        ).one()
-        likely: list[Condition] = [entry.c.day.between(first, last)] if first else []
-        likely += suspects.steps(since) if since else ()
+        first, last = transaction.execute(period, **values).one()
+        likely = [_IN_THE_PERIOD] * bool(first) + (suspects.steps() if since else [])
         for number, step_id, quantity in (
-            one for some in likely for one in matcher.unconfirmed(part.place, some, covered)
+            one
+            for some in likely
+            for one in matcher.unconfirmed(part.place, some, covered, first=first, last=last, **values)
         ):
             progress = matcher.batch.directory.operation(number)
             assert progress is not None

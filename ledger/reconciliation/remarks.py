@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from ledger.evidence import trail
 from ledger.storage.tables import break_remark
@@ -12,11 +12,11 @@ from ledger.transaction import Transaction
 
 SUBJECT = "break"
 NOTE, EXPLAIN = "note", "explain"
+_ON_A_BREAK = select(break_remark).where(break_remark.c.break_id == bindparam("identifier")).order_by(break_remark.c.id)
 
 
 def remarks_on(transaction: Transaction, identifier: str) -> list[Any]:
-    said = select(break_remark).where(break_remark.c.break_id == identifier)
-    return list(transaction.execute(said.order_by(break_remark.c.id)))
+    return list(transaction.execute(_ON_A_BREAK, identifier=identifier))
 
 
 def add_remark(transaction: Transaction, identifier: str, kind: str, owner: str, note: str, difference: int) -> None:

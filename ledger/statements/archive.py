@@ -17,6 +17,7 @@ from ledger.model.marks import OF_THE_DEAL, Link, Part
 from ledger.model.movement import Movement
 from ledger.posting.settled_money import GIVES_MONEY
 from ledger.problems import Origin, Problem
+from ledger.queries.building import built_once
 from ledger.queries.paging import Condition, Query
 from ledger.sameness.movements import Carrier, Deals, Known, Sighting
 from ledger.statements import model
@@ -31,15 +32,17 @@ CANCELLATION = "cancellation"
 # Statements that have been neither cancelled nor replaced.
 STANDING = statement.c.id.not_in(select(withdrawal.c.statement_id))
 _REVERSAL = step.alias()
+_PARTS = select(*statement.c[Reported._fields]).distinct()
 
 
-def of_part(part: Reported) -> list[Condition]:
-    return [statement.c[name] == value for name, value in part._asdict().items()]
+@built_once
+def of_part(part: Reported) -> tuple[Condition, ...]:
+    return tuple(statement.c[name] == value for name, value in part._asdict().items())
 
 
 def stated_parts(transaction: Transaction, accounts: GeneralAccounts) -> list[Reported]:
     """Most of the general accounts that a book could have are never reported."""
-    stated = {Reported(*row) for row in transaction.execute(select(*statement.c[Reported._fields]).distinct())}
+    stated = {Reported(*row) for row in transaction.execute(_PARTS)}
     return [part for part in accounts.parts if part in stated]
 
 
@@ -227,9 +230,14 @@ def _uncarried() -> Query:
     return reported_movements().where(~carried)
 
 
-def unbooked(transaction: Transaction, wanted: Condition) -> list[Movement]:
+@built_once
+def _uncarried_where(wanted: Condition) -> Query:
+    return _uncarried().where(wanted).order_by(statement_line.c.id)
+
+
+def unbooked(transaction: Transaction, wanted: Condition, **values: object) -> list[Movement]:
     """Movements that no step carries. One that the Depository has itself reversed needs none, while that stands."""
-    rows = transaction.execute(_uncarried().where(wanted).order_by(statement_line.c.id))
+    rows = transaction.execute(_uncarried_where(wanted), **values)
     found: dict[int, Movement] = {}
     for row in rows:
         # The line that says most of a movement stands for it.

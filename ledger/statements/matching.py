@@ -19,6 +19,7 @@ from ledger.posting.batch import Batch
 from ledger.posting.directory import numbered_by
 from ledger.posting.routine import advance
 from ledger.posting.settled_money import gaps, paid_by, square
+from ledger.queries.building import built_once
 from ledger.queries.paging import Condition, Query
 from ledger.sameness.figures import is_anothers
 from ledger.sameness.movements import Named
@@ -51,6 +52,18 @@ _OF_OPERATION = [
     Prepared(query.where(step.c.operation_id == bindparam("number")), "activity", "nature", "number")
     for query in _UNCONFIRMED
 ]
+_OPEN = (
+    select(*operation.c["id", "isin"], span.c.quantity)
+    .join_from(span, operation, operation.c.id == span.c.operation_id)
+    .where(span.c.closed == FOREVER)
+    .order_by(operation.c.id)
+)
+_ON_THE_DAY = entry.c.asset == bindparam("isin"), entry.c.day == bindparam("day")
+
+
+@built_once
+def _narrowed(*conditions: Condition) -> list[Query]:
+    return [query.where(*conditions) for query in _UNCONFIRMED]
 
 
 class Fit(NamedTuple):
@@ -129,14 +142,8 @@ class Matcher:
     def open_operations(self, isin: str, size: int | None = None) -> list[Progress]:
         if not self._open:
             self.save()
-            rows = self.batch.transaction.execute(
-                select(*operation.c["id", "isin"], span.c.quantity)
-                .join_from(span, operation, operation.c.id == span.c.operation_id)
-                .where(span.c.closed == FOREVER)
-                .order_by(operation.c.id)
-            )
             self._open[""] = []
-            for number, security, quantity in rows:
+            for number, security, quantity in self.batch.transaction.execute(_OPEN):
                 self._open.setdefault(security, []).append(number)
                 self._by_size.setdefault((security, quantity), []).append(number)
         numbers = self._open.get(isin, []) if size is None else dict.fromkeys(self._by_size.get((isin, size), []))
@@ -159,10 +166,11 @@ class Matcher:
             sums[number, step_id] = sums.get((number, step_id), 0) + quantity
         return ((*key, quantity) for key, quantity in sums.items() if quantity and (key[1], place) not in self._used)
 
-    def unconfirmed(self, place: Place, *conditions: Condition) -> Iterator[tuple[int, int, int]]:
+    def unconfirmed(self, place: Place, *conditions: Condition, **values: object) -> Iterator[tuple[int, int, int]]:
         """Operation, step and quantity of what was booked on the general account and has no movement yet."""
-        queries = (query.where(*conditions).params(activity=place[0], nature=place[1]) for query in _UNCONFIRMED)
-        return self._unused(place, (row for query in queries for row in self.batch.transaction.execute(query)))
+        values |= {"activity": place[0], "nature": place[1]}
+        execute = self.batch.transaction.execute
+        return self._unused(place, (row for query in _narrowed(*conditions) for row in execute(query, **values)))
 
     def _booked_fit(self, number: int, step_id: int, quantity: int) -> Fit:
         progress = self.batch.directory.operation(number)
@@ -174,7 +182,7 @@ class Matcher:
         key = (f"{movement.isin} {movement.place}", movement.day)
         if key not in self._cited:
             self.save()
-            rows = self.unconfirmed(movement.place, entry.c.asset == movement.isin, entry.c.day == movement.day)
+            rows = self.unconfirmed(movement.place, *_ON_THE_DAY, isin=movement.isin, day=movement.day)
             self._cited[key] = {step_id: [number, quantity] for number, step_id, quantity in rows}
         fits = (
             self._booked_fit(number, step_id, quantity)

@@ -95,7 +95,12 @@ class SqliteFile(Database):
         address = f"{uri_of(self.path.absolute())}?mode={'ro' if self.read_only else 'rw'}"
         # The driver's own transactions do not cover a SELECT, so a balance check would be unprotected.
         connection = sqlite3.connect(
-            address, uri=True, timeout=self.wait_seconds, isolation_level=None, check_same_thread=False
+            address,
+            uri=True,
+            timeout=self.wait_seconds,
+            isolation_level=None,
+            check_same_thread=False,
+            cached_statements=512,
         )
         # The rollback journal is kept: WAL does not work on network shares.
         for pragma in ("foreign_keys=ON", "synchronous=EXTRA"):

@@ -15,7 +15,7 @@ from tests.year.documents import check_statements
 from tests.year.happenings import lived
 from tests.year.mail import arrivals
 from tests.year.oracle import Oracle
-from tests.year.speed import compiling_once
+from tests.year.speed import sharing
 from tests.year.terminal import SUPERVISOR, Failure, Terminal
 
 MONTH, QUARTER, YEAR = 21, 63, 255
@@ -56,7 +56,7 @@ def play(story, folder=None):
     with contextlib.ExitStack() as stack:
         scratch = tempfile.TemporaryDirectory(prefix="year-", dir=_MEMORY if _MEMORY.is_dir() else None)
         stack.enter_context(contextlib.chdir(folder or stack.enter_context(scratch)))
-        stack.enter_context(compiling_once())
+        stack.enter_context(sharing(Path("book.db")))
         try:
             _live(world, clerk, stack.enter_context(time_machine.travel(0)))
         except Failure as failed:

@@ -1,7 +1,7 @@
 """The headings and words that a table may use, in English, Lithuanian, Latvian and Estonian."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 from ledger.values import folded
 
@@ -130,6 +130,7 @@ def spellings(column: str) -> tuple[str, ...]:
     return tuple(filter(None, dict.fromkeys(map(squeezed, names))))
 
 
+@lru_cache(maxsize=4096)
 def key_of(text: str) -> str:
     """A whole heading or word as it is compared. A sign that changes its meaning stays."""
     return re.sub(r"[^\w%€$£+-]|_|(?<=\w)-(?=\w)", "", folded(text))
