@@ -7,7 +7,7 @@ from sqlalchemy import exists, select
 from ledger.bank.items import NAMED_WITHIN, UNNAMED_WITHIN
 from ledger.bank.owners import Owners, words_of
 from ledger.model.bank import BankEntry
-from ledger.storage.tables import match, security, statement_line
+from ledger.storage.tables import cash_entry, match, security, statement_line
 from ledger.transaction import Transaction
 from ledger.values import money, plain
 
@@ -32,13 +32,14 @@ def _takes_back(entry: BankEntry, other: BankEntry, owners: Owners) -> bool:
 
 
 def _never_booked(transaction: Transaction, entry: BankEntry, other: BankEntry) -> bool:
-    """They are the money of a movement and its reversal, which cancelled out."""
+    """They are the money of a movement and its reversal, which cancelled out, or only went through 243."""
     if not _are_akin(entry, other):
         return False
     lines = statement_line.c
     near = lines.isin.in_(select(security.c.isin)), lines.day.between(entry.day - UNNAMED_WITHIN, entry.day)
     undone = select(lines.id).where(*near, lines.reversal == 1, lines.amount == plain(money(abs(entry.cents))))
-    return bool(transaction.scalar(undone.where(~exists().where(match.c.movement_id == lines.movement_id)).limit(1)))
+    has_money = exists().where(match.c.movement_id == lines.movement_id, cash_entry.c.step_id == match.c.step_id)
+    return bool(transaction.scalar(undone.where(~has_money).limit(1)))
 
 
 def without_returned(transaction: Transaction, entries: Sequence[BankEntry], owners: Owners) -> list[BankEntry]:

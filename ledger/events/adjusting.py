@@ -21,6 +21,14 @@ from ledger.sameness import waiting
 from ledger.transaction import Transaction
 
 
+def _note_shares(transaction: Transaction, standing: Standing) -> None:
+    """Differences that end in one account take no step, and join the event's latest. It may have no rows yet."""
+    number = standing.booked.id
+    rows = register.rows_of(transaction, number, register.SHARE)
+    step_id, shares = (rows[-1].step_id, standing.differences) if rows else (number, standing.due.shares)
+    register.add_shares(transaction, number, step_id, register.SHARE, shares, {}, {})
+
+
 def _adjust(batch: Batch, standing: Standing, day: date | None) -> tuple[date, Report]:
     booked, due, taxes = standing.booked, standing.due, dict[str, int]()
     # Holders may be due less than the Depository gave, and the rest then waits in 242. They can never be due more.
@@ -37,7 +45,10 @@ def _adjust(batch: Batch, standing: Standing, day: date | None) -> tuple[date, R
     for key in (key for key in due.shares if key.client in standing.taxes):
         if not any(other.client == key.client and (share.cents or not any(share)) for other, share in shares.items()):
             shares[key._replace(running_number=0)] = Share()
+    first = batch.writer.next_step
     taxes.update(book_shares(batch, booked.event, booked.id, day, shares, standing.deals))
+    if batch.writer.next_step == first:
+        _note_shares(batch.transaction, standing)
     for row in register.rows_of(batch.transaction, booked.id, register.FRACTION)[-1:]:
         with batch.bundled(into=booked.id):
             pay_for_fractions(batch, booked, due, Decimal(row.rate), day)

@@ -7,6 +7,7 @@ from typing import Any
 
 from charts.accounts import ISSUER, RESTRICTED
 from charts.correspondence import OPERATIONS
+from ledger.entitlements import register
 from ledger.master_data.personal_accounts import open_account
 from ledger.model.event import Event
 from ledger.model.movement import Place
@@ -84,13 +85,18 @@ class Securities:
         return key._replace(running_number=owner.usual_number) if owner.accounts[key.running_number][1] else key
 
     def _placed(self, moves: Mapping[AccountKey, int], is_first: bool) -> Moves:
-        """A correction may find the holding moved on: released, or in another of its owner's accounts."""
+        """A correction may find the holding moved on: released with its proceeds, or in its owner's other account."""
         placed: Moves = {}
+        rows = [] if is_first else register.rows_of(self._batch.transaction, self._bundle, register.SHARE)
+        given = register.shares_in(rows, self._isin)
+        # An event of the first format has no rows to say which holdings it knew of.
+        knows_its_holdings = bool(rows) and rows[0].step_id == self._bundle
         for key, move in moves.items():
             current = key._replace(number=self._batch.directory.owner(key.client).current, pledgee="")
             was_released = (
                 not is_first
                 and key != current
+                and (key in given or not knows_its_holdings)
                 and not any(self._held(key._replace(asset=isin)) for isin in (self._isin, self._event.isin))
             )
             if move > 0:

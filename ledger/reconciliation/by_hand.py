@@ -6,7 +6,6 @@ from datetime import date
 
 from charts.correspondence import UNIDENTIFIED
 from ledger.bank.assigning import match_entry
-from ledger.entitlements.register import events_where
 from ledger.model.movement import Movement
 from ledger.model.progress import Progress
 from ledger.outcome import Outcome
@@ -16,9 +15,9 @@ from ledger.problems import listed, refusal
 from ledger.reconciliation.breaks import missing_movement, open_breaks
 from ledger.reconciliation.model import HOLDING
 from ledger.reconciliation.movements import Waiting, waiting_movements
+from ledger.reconciliation.replaced import check_whole, replaced_by, restore
 from ledger.statements.matching import Matcher
 from ledger.statements.placing import Plan, carry_out, plan_for, plan_with
-from ledger.storage.tables import stock_event
 from ledger.transaction import Transaction
 
 
@@ -36,11 +35,6 @@ def free_movement(matcher: Matcher, waiting: Waiting, reason: str, day: date) ->
 
 
 def _plan(matcher: Matcher, movement: Movement, operations: Sequence[Progress]) -> Plan:
-    for deal in operations:
-        for booked in events_where(matcher.batch.transaction, stock_event.c.id == (deal.steps[0].bundle or 0)):
-            if deal.terms.reference != booked.event.code and movement.day <= booked.event.record_date:
-                cause = f"The {movement} is in the old securities, and {booked.event.code} has replaced {deal}."
-                raise refusal(cause, f"Reverse {booked.event.code}, match this, and book the event anew.", "reference")
     plan = plan_with(matcher, movement, operations)
     if plan.is_break:
         names = (
@@ -65,6 +59,20 @@ def _waiting(transaction: Transaction, identifier: str) -> Waiting:
     )
 
 
+def _restored(matcher: Matcher, movement: Movement, deals: Sequence[Progress]) -> dict[Progress, Progress]:
+    """A movement of the old securities never settles the deal that a stock event has put in the old one's place."""
+    batch, restored = matcher.batch, {}
+    late = list(filter(None, (replaced_by(batch, one, movement) for one in dict.fromkeys(deals))))
+    others = [one for one in deals if all(one not in (found.old, found.new) for found in late)]
+    if late:
+        check_whole(late, movement, sum(fit.quantity for fit in matcher.fits(movement, others)))
+    for found in late:
+        day = batch.settings.open_day(max(one.last_day for one in deals))
+        restored[found.new] = restore(batch, found, movement, day)
+        matcher.forget()
+    return restored
+
+
 def _named_plan(matcher: Matcher, waiting: Waiting, references: Sequence[str]) -> Plan:
     meant: dict[str, list[Progress]] = {}
     for reference in references:
@@ -76,6 +84,8 @@ def _named_plan(matcher: Matcher, waiting: Waiting, references: Sequence[str]) -
             raise refusal(
                 f"There is no operation '{reference}'.", "`tierbook operations` lists the open ones.", "reference"
             )
+    restored = _restored(matcher, waiting.movement, [one for some in meant.values() for one in some])
+    meant = {reference: [restored.get(one, one) for one in some] for reference, some in meant.items()}
     plan = _plan(matcher, waiting.movement, list(dict.fromkeys(one for some in meant.values() for one in some)))
     if idle := [reference for reference, some in meant.items() if not set(some) & set(plan.operations)]:
         raise refusal(

@@ -7,10 +7,12 @@ from typing import NamedTuple
 from charts.accounts import PERSONAL
 from charts.correspondence import UNIDENTIFIED
 from ledger.model.movement import Movement
+from ledger.model.progress import Progress
 from ledger.model.records import AccountKey
 from ledger.posting.reversal import entries_of
 from ledger.posting.settled_money import tolerance
 from ledger.problems import listed
+from ledger.reconciliation.replaced import Replaced, settled_in_time
 from ledger.sameness.figures import is_anothers
 from ledger.statements import reversals
 from ledger.statements.matching import Fit, Matcher
@@ -77,13 +79,19 @@ def _alternatives(matcher: Matcher, movement: Movement) -> tuple[str, list[Plan]
     if equal := [fit for fit in equal if fit.progress in named] or unnamed:
         return "equals open", [Plan([fit]) for fit in equal]
     due = [fit for fit in fits if (fit.progress.terms.settlement_date or movement.day) <= movement.day]
-    # Only what is paid for can be a net position.
-    nets = (
-        some
-        for some in (due, fits)
-        if movement.amount != 0 and len(some) > 1 and sum(fit.quantity for fit in some) == movement.quantity
-    )
-    return "equals open", [Plan(some) for some in nets][:1]
+    return "equals open", [Plan(some) for some in (due, fits) if _may_be_net_of(movement, some, named)][:1]
+
+
+def _may_be_net_of(movement: Movement, fits: Sequence[Fit], named: Sequence[Progress]) -> bool:
+    """Only what is paid for can be a net position. A line with a deal's own reference must have their money too."""
+    if movement.amount == 0 or len(fits) < 2 or sum(fit.quantity for fit in fits) != movement.quantity:
+        return False
+    if movement.netted or not movement.references or any(fit.progress in named for fit in fits):
+        return True
+    if movement.amount is None or not all(fit.cents for fit in fits):
+        return all(fit.progress.rules.market for fit in fits)
+    cents = abs(sum(fit.cents if fit.quantity > 0 else -fit.cents for fit in fits))
+    return abs(movement.amount * 100 - cents) <= tolerance(cents)
 
 
 def _is_doubtful(matcher: Matcher, movement: Movement, plan: Plan) -> bool:
@@ -95,7 +103,17 @@ def _is_doubtful(matcher: Matcher, movement: Movement, plan: Plan) -> bool:
     )
 
 
+def _before_the_event(matcher: Matcher, late: Sequence[Replaced]) -> Proposal:
+    names, code = [matcher.batch.directory.name_of(one.new) for one in late], late[0].event.code
+    cause = f"equals {listed(names, most=4)} as before {code}"
+    if any(one.new.parts or (one.old.rules.reserves and one.old.remaining > one.new.remaining) for one in late):
+        return Proposal(f"{cause}; match it, or if too few are left, reverse {code} first and book it anew")
+    return Proposal(cause, names)
+
+
 def proposal_for(matcher: Matcher, movement: Movement) -> Proposal:
+    if movement.id and not movement.reversal and (late := settled_in_time(matcher, movement)):
+        return _before_the_event(matcher, late)
     verb, plans = _alternatives(matcher, movement)
     usable = [plan for plan in plans if _is_latest(plan) and _is_covered(matcher, movement, plan)]
     names = [[matcher.batch.directory.name_of(one) for one in plan.operations] for plan in usable]

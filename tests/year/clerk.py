@@ -12,7 +12,7 @@ from tests.year.inbox import Inbox, is_a_file
 from tests.year.papers import BankFile, Claim, Correction, Ending, Form, Message, OffsetNotice, Reversal, Table
 from tests.year.terminal import CLERK, SUPERVISOR, Failure
 
-_MOST_ATTEMPTS = 40
+_MOST_ATTEMPTS, _MOST_BREAKS = 40, 60
 _CLAIM = re.compile(r"\((\S+/T-\d+)S?\)")
 
 
@@ -282,7 +282,9 @@ class Clerk:
         return not result.refused
 
     def _clear_breaks(self):
-        while self._listed != self._progress:
+        for _ in range(_MOST_BREAKS):
+            if self._listed == self._progress:
+                return
             self._listed, self.breaks = self._progress, self.terminal.report("breaks", "list")
             waiting = (row for row in self.breaks if self._is_worth_matching(row))
             nets = (row for row in self.breaks if row["kind"] == "bank" and "(Net settlement)" in row["cause"])
@@ -294,6 +296,7 @@ class Clerk:
                 or any(map(self._match_net, nets))
                 or any(map(self._match_income, income))
             )
+        raise Failure("a break outlives its remedy", "; ".join(f"{row['id']} {row['cause']}" for row in self.breaks))
 
     def _is_worth_matching(self, row):
         """An event's movement that did not tie stays in 243 after the event is adjusted, and no match is proposed."""

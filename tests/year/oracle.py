@@ -21,10 +21,10 @@ from tests.year.facts import (
 from tests.year.papers import Message
 from tests.year.terminal import Failure
 
-GENERAL = ("20", "21", "25")
+GENERAL, _CLAIMS = ("20", "21", "25"), ("231", "233", "234", "236")
 _MONEY = {FREE: ["free"], COMMITTED: ["reserved", "in_settlement"], EXPECTED: ["expected"], BLOCKED: ["blocked"]}
 # All but the accounts of the settlement cycle (22x), which only mirror 23x until they end at zero.
-_COMPARED = (*PERSONAL, *GENERAL, "231", "233", "234", "236", "242", "243", "244", *_MONEY)
+_COMPARED = (*PERSONAL, *GENERAL, *_CLAIMS, "242", "243", "244", *_MONEY)
 
 
 def cents(text):
@@ -122,7 +122,13 @@ class Oracle:
             for activity, movement in event.movements.items():
                 whole = -total(movement.effects)[world.general(activity, event.isin)] if movement in tied else None
                 own += event.securities(world, held, activity, whole)
-            own += (effect for deal, new in event.replaced if deal in booked for effect in new.effects)
+            # A split replaces what the book has open, also where only a deal's statement is late.
+            claims = (
+                effect for fact in booked if event.replaces and fact.day <= event.record for effect in fact.effects
+            )
+            own += (
+                (one, size * event.ratio) for one, size in claims if one.number in _CLAIMS and one.asset == event.isin
+            )
             dated.append((event.paid, own))
             effects += own
         return effects

@@ -255,3 +255,10 @@ def test_the_money_of_a_movement_that_cancelled_out_with_its_reversal_is_no_brea
     lines = "".join(f"{S},{SHARE},10,deliver,T1,50.00,{mark}\n" for mark in ("", "yes"))
     assert "cancel out" in take(bank, "date,isin,quantity,direction,reference,amount,reversal\n" + lines)
     assert breaks(bank) == []
+
+
+def test_the_money_of_a_receipt_that_was_taken_back_out_of_243_is_no_break(bank):
+    imported(bank, camt(S, 0, ("-50", "Depository"), ("50", "Depository")))
+    lines = "".join(f"{S},{SHARE},10,receive,T1,50.00,{mark}\n" for mark in ("", "yes"))
+    assert "went to 243" in take(bank, "date,isin,quantity,direction,reference,amount,reversal\n" + lines)
+    assert breaks(bank) == []

@@ -226,3 +226,29 @@ def test_the_proceeds_of_a_seized_pledge_are_blocked_for_both_creditors(firm):
     assert [(row["creditor"], row["amount"]) for row in firm.table("cash", "blocks")] == [
         ("Bailiff and BANK", "1000.00")
     ]
+
+
+def pledge(firm, operation, day, quantity, reference):
+    firm.post(operation, date=day, reference=reference, client="ONA", isin=SHARE, quantity=quantity, pledgee="BANK")
+
+
+def test_a_late_pledge_keeps_its_bonus_though_what_was_pledged_has_been_released(firm):
+    firm.hold("ONA", 1000)
+    event(firm, "bonus", "--ratio", "1:1")
+    pledge(firm, "pledge", RECORD, 180, "P")
+    pledge(firm, "pledge-release", "2025-03-13", 180, "P")
+    firm.ok("events", "adjust", "CA")
+    assert (held(firm), breaks(firm)) == ({"11:ONA": 1820, "121:ONA": 180}, [])
+    firm.ok("verify")
+
+
+def test_differences_that_end_in_one_account_close_the_break(firm):
+    firm.hold("ONA", 1000)
+    pledge(firm, "pledge", RECORD, 100, "P")
+    event(firm, "bonus", "--ratio", "1:1")
+    pledge(firm, "pledge", RECORD, 80, "Q")
+    pledge(firm, "pledge-release", "2025-03-13", 280, "P")
+    firm.ok("events", "adjust", "CA")
+    assert (held(firm), breaks(firm)) == ({"11:ONA": 2000}, [])
+    firm.ok("day", "close", "--date", "2025-03-13")
+    firm.ok("verify")
