@@ -10,7 +10,7 @@ from imports.kinds import STATEMENT
 from ledger.controls.held_back import HeldBack
 from ledger.problems import counted, listed
 from ledger.queries.report import Row
-from ledger.reconciliation.model import BANK_ENTRY, CASH, ENTRY, EVENT, HOLDING, MOVEMENT, Break
+from ledger.reconciliation.model import BANK_ENTRY, ENTRY, EVENT, HOLDING, MOVEMENT, Break
 
 _BY_HAND = "Correct the file, or take it out of the inbox, or import it by hand with any option named above."
 
@@ -64,7 +64,7 @@ def about_break(one: Break, day: date) -> Task:
         MOVEMENT: [command("breaks", "match", one.id, "REFERENCE")],
     }
     fix = [command("breaks", "match", one.id, *shlex.split(one.match))] if one.match else fixes.get(one.kind, [])
-    explain = command("breaks", "explain", one.id, "WHY", *("--as-of", day) * (one.kind == CASH))
+    explain = command(*one.explaining(day))
     if fix:
         first = (
             "Book what it pays, such as a dividend. If it is one client's, assign it"

@@ -146,8 +146,8 @@ def open_breaks(transaction: Transaction, day: date) -> list[Break]:
         )
         for said in remarks:
             one.owner = said.owner or one.owner
-            # An explanation holds only for the difference that it explained.
-            one.explained = said.difference == one.difference if said.kind == EXPLAIN else one.explained
+            # An explanation holds only for the difference that it explained, which may be an earlier day's.
+            one.explained |= said.kind == EXPLAIN and said.difference == one.difference
     return sorted(found, key=lambda one: (one.since, one.id))
 
 

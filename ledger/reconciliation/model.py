@@ -39,3 +39,7 @@ class Break:
     @property
     def blocks_closing(self) -> bool:
         return self.kind != IN_ADJUSTMENT and not self.explained
+
+    def explaining(self, day: date) -> list[str]:
+        """The words after `tierbook` that let this day close. A later statement may show another difference."""
+        return ["breaks", "explain", self.id, "WHY", *["--as-of", str(day)] * (self.kind in (HOLDING, CASH))]

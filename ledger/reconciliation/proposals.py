@@ -13,7 +13,6 @@ from ledger.posting.reversal import entries_of
 from ledger.posting.settled_money import tolerance
 from ledger.problems import listed
 from ledger.reconciliation.replaced import Replaced, settled_in_time
-from ledger.sameness.figures import is_anothers
 from ledger.statements import reversals
 from ledger.statements.matching import Fit, Matcher
 from ledger.statements.parts import spread
@@ -72,7 +71,7 @@ def _alternatives(matcher: Matcher, movement: Movement) -> tuple[str, list[Plan]
     ]
     named = matcher.named(movement)
     equal = [fit for fit in fits if fit.quantity == movement.quantity]
-    unnamed = [fit for fit in equal if not is_anothers(movement, fit.progress)]
+    unnamed = [fit for fit in equal if not matcher.series.is_anothers(movement, fit.progress)]
     larger = [fit for fit in fits if fit.progress in named and spread(movement, [fit])]
     if larger and not any(fit.progress in named for fit in equal):
         return _PART, [Plan(spread(movement, [fit])) for fit in larger]

@@ -61,7 +61,7 @@ def close_day(transaction: Transaction, day: date, on_progress: OnProgress = qui
     refuse_any(
         Problem(
             str(one),
-            "Put it right, or explain it: `tierbook breaks explain`, or j on the desk's Statements.",
+            f"Put it right, or explain it: `tierbook {' '.join(one.explaining(day))}`, or j on the desk's Statements.",
         )
         for one in open_breaks(transaction, day)
         if one.blocks_closing

@@ -119,11 +119,6 @@ def is_far_from(movement: Movement, progress: Progress) -> bool:
     return abs(movement.amount - expected) * 10 > expected
 
 
-def is_anothers(movement: Movement, progress: Progress) -> bool:
-    """Whether a line that does not name the operation has a reference of its own, and other money."""
-    return bool(movement.references) and is_far_from(movement, progress)
-
-
 def other_figures(progress: Progress, difference: Difference) -> Refusal:
     remedy = "Leave it empty on a later step, or give what the first step had."
     return refusal(f"{progress} has {difference}.", remedy, difference.field)

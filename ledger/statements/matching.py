@@ -21,9 +21,9 @@ from ledger.posting.routine import advance
 from ledger.posting.settled_money import gaps, paid_by, square
 from ledger.queries.building import built_once
 from ledger.queries.paging import Condition, Query
-from ledger.sameness.figures import is_anothers
 from ledger.sameness.movements import Named
 from ledger.sameness.reuse import is_coincidence, is_past
+from ledger.sameness.series import Series
 from ledger.statements.archive import STANDING, step_stands
 from ledger.storage.direct import Prepared
 from ledger.storage.tables import FOREVER, account, entry, match, operation, span, statement, statement_line, step
@@ -122,7 +122,7 @@ def take(batch: Batch, progress: Progress, path: Sequence[Step], request: Reques
 
 class Matcher:
     def __init__(self, batch: Batch) -> None:
-        self.batch = batch
+        self.batch, self.series = batch, Series(batch.transaction)
         self._open: dict[str, list[int]] = {}
         self._by_size: dict[tuple[str, int], list[int]] = {}
         self._cited: dict[tuple[str, date], dict[int, list[int]]] = {}
@@ -265,7 +265,7 @@ class Matcher:
             if on_time and progress.last_day <= movement.day and progress.terms.name != UNIDENTIFIED:
                 fit = self.open_fit(progress, movement.place)
                 fits += [fit] if fit and fit.quantity == movement.quantity else []
-        return [fit for fit in fits if not is_anothers(movement, fit.progress)]
+        return [fit for fit in fits if not self.series.is_anothers(movement, fit.progress)]
 
     def request(self, movement: Movement, name: str, quantity: int | None = None) -> Request:
         """A step that cites the movement's statement and line."""

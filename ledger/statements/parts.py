@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ledger.model.marks import Part
 from ledger.model.movement import Movement
-from ledger.sameness.figures import are_interchangeable, is_anothers
+from ledger.sameness.figures import are_interchangeable
 from ledger.statements import model
 from ledger.statements.archive import STANDING, movement_of, stored_lines, unbooked
 from ledger.statements.choosing import chosen
@@ -62,7 +62,11 @@ def as_marked(matcher: Matcher, movement: Movement, part: Part, named: Sequence[
             for one in matcher.open_operations(movement.isin)
             if (one.terms.settlement_date or one.terms.day) <= movement.day
         )
-        fits = [fit for one in due if not is_anothers(movement, one) and (fit := matcher.open_fit(one, movement.place))]
+        fits = [
+            fit
+            for one in due
+            if not matcher.series.is_anothers(movement, one) and (fit := matcher.open_fit(one, movement.place))
+        ]
     larger = _larger(movement, fits)
     if (exact := [fit for fit in larger if _agrees(part, fit, size)]) or not named:
         return _only(movement, exact)

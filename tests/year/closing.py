@@ -21,14 +21,13 @@ class Closing:
             return False
         result = self._terminal.run("day", "close", "--date", day)
         if result.refused:
-            breaks = re.findall(r"^Break (\S+): .*`tierbook breaks explain`", result.said, re.MULTILINE)
+            breaks = re.findall(r"^Break .*`tierbook breaks explain (\S+) WHY(.*?)`", result.said, re.MULTILINE)
             if not breaks:
                 raise Failure("a day cannot be closed", result.said)
             if not explaining:
                 return False
-            for identifier in breaks:
-                as_of = ("--as-of", day) if identifier.startswith("C") else ()
-                self._terminal.must("breaks", "explain", identifier, "A paper is late", *as_of)
+            for identifier, options in breaks:
+                self._terminal.must("breaks", "explain", identifier, "A paper is late", *options.split())
             self._terminal.must("day", "close", "--date", day)
         self.note(day)
         return True

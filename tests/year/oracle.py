@@ -123,9 +123,7 @@ class Oracle:
                 whole = -total(movement.effects)[world.general(activity, event.isin)] if movement in tied else None
                 own += event.securities(world, held, activity, whole)
             # A split replaces what the book has open, also where only a deal's statement is late.
-            claims = (
-                effect for fact in booked if event.replaces and fact.day <= event.record for effect in fact.effects
-            )
+            claims = (effect for day, some in dated if event.replaces and day <= event.record for effect in some)
             own += (
                 (one, size * event.ratio) for one, size in claims if one.number in _CLAIMS and one.asset == event.isin
             )

@@ -1,5 +1,6 @@
 """Breaks: their age, owner, notes and cause, and how they close."""
 
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -203,3 +204,11 @@ def test_the_work_of_a_days_statement_and_of_the_breaks_does_not_grow_with_the_c
 
     monkeypatch.setattr(SqliteFile, "connect", counting)
     assert work_after(0, 3) * 1.5 > work_after(4, 40)
+
+
+def test_the_refusal_to_close_names_the_day_of_a_difference_that_has_since_changed(short):
+    take(short, mt535({SHARE: 50}, day=NEXT_DAY))
+    command = re.search("`tierbook (breaks explain .*?)`", short.refused("day", "close", "--date", S))[1]
+    short.ok(*command.split())
+    short.ok("breaks", "explain", breaks(short)[0]["id"], "So is this")
+    short.ok("day", "close", "--date", S)

@@ -105,3 +105,12 @@ def test_the_desk_offers_the_proposal(firm):
 
     at_the_desk(firm.path, task)
     assert firm.balances() == {"21": -300, "11:BEN": 300}
+
+
+def test_a_line_of_a_deal_that_is_not_booked_yet_is_not_the_net_of_others_with_other_money(firm):
+    firm.hold("ONA", 170)
+    deal(firm, "T1", -170, price="1")
+    deal(firm, "T2", 230, "BEN", price="1")
+    table = f"date,isin,quantity,direction,reference,amount\n{S},{SHARE},60,receive,T3,151.20\n"
+    take(firm, table, options=KEEP)
+    assert [row["match"] for row in firm.table("breaks", "list")] == [""]

@@ -1,6 +1,6 @@
 """Statements that come before their trades, after their days, or in place of others."""
 
-from tests.firm import SHARE, S
+from tests.firm import SHARE, S, T
 from tests.ledger.events.calls import event
 from tests.statements import NEXT_DAY, Move, confirmation, deal, mt536, refuse, steps, take
 
@@ -69,3 +69,16 @@ def test_an_event_takes_its_movement_out_of_243_though_that_was_booked_on_a_late
     firm.ok("day", "reopen", "--reason", "The notice came late")
     firm.ok(*event("split", "--ratio", "2:1"))
     assert firm.balances() == firm.balances("--as-of", S) == {"11:ONA": 200, "21": -200}
+
+
+def test_a_delivery_whose_order_is_late_is_not_taken_for_another_clients_of_that_size(firm):
+    for client in ("ONA", "BEN"):
+        firm.hold(client, 500)
+    firm.post("fop-out", date=T, reference="OUT-1", client="ONA", isin=SHARE, quantity=10)
+    firm.post("fop-out", date=T, reference="OUT-3", client="ONA", isin=SHARE, quantity=240)
+    take(firm, mt536(Move(-10, "OUT-1")))
+    take(firm, mt536(Move(-240, "OUT-2", day=NEXT_DAY), day=NEXT_DAY), options=["--keep-breaks"])
+    assert [row["match"] for row in firm.table("breaks", "list")] == [""]
+    firm.post("fop-out", date=T, reference="OUT-2", client="BEN", isin=SHARE, quantity=240)
+    firm.ok("breaks", "match", "M2")
+    assert (firm.balances()["11:ONA"], firm.balances()["11:BEN"]) == (490, 260)
