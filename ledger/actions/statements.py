@@ -8,6 +8,7 @@ from sqlalchemy import select
 
 from ledger.bank.importer import BankOutcome, book_bank_files
 from ledger.controls.four_eyes import controlled
+from ledger.events.adjusting import follow_deals
 from ledger.model.bank import BankFile
 from ledger.outcome import Outcome
 from ledger.reconciliation.by_hand import match_by_hand
@@ -40,7 +41,7 @@ def book_typed_bank(transaction: Transaction, files: list[BankFile]) -> tuple[Ou
 @controlled("match", dict)
 def match_unconfirmed(transaction: Transaction, identifier: str, references: list[str]) -> Outcome:
     transaction.is_typed = True
-    return match_by_hand(transaction, identifier, references)
+    return match_by_hand(transaction, identifier, references, follow_deals)
 
 
 def import_statements(transaction: Transaction, files: Sequence[StatementFile], choices: Choices) -> StatementOutcome:
@@ -62,4 +63,4 @@ def match_break(transaction: Transaction, identifier: str, references: Sequence[
     stated_as = transaction.scalar(select(statement.c.format).join(statement_line).where(statement_line.c.id == number))
     if transaction.settings.four_eyes and stated_as in (None, _TABLE):
         return match_unconfirmed(transaction, name, list(references))
-    return match_by_hand(transaction, identifier, references)
+    return match_by_hand(transaction, identifier, references, follow_deals)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from ledger.controls.four_eyes import controlled
 from ledger.controls.reasons import CORRECTION
 from ledger.entitlements import register
+from ledger.entitlements.sharing import Due
 from ledger.entitlements.standing import Standing, disturbed_since, standing_of
 from ledger.events.distribution import book_shares
 from ledger.events.fractions import pay_for_fractions, take_back_sold
@@ -29,11 +30,15 @@ def _note_shares(transaction: Transaction, standing: Standing) -> None:
     register.add_shares(transaction, number, step_id, register.SHARE, shares, {}, {})
 
 
+def _is_overdrawn(due: Due) -> bool:
+    """Holders may be due less than the Depository gave, and the rest then waits in 242. They can never be due more."""
+    is_short = any(change.total < change.totals().start for change in due.changes)
+    return is_short or any(share.cents < 0 for share in due.shares.values())
+
+
 def _adjust(batch: Batch, standing: Standing, day: date | None) -> tuple[date, Report]:
     booked, due, taxes = standing.booked, standing.due, dict[str, int]()
-    # Holders may be due less than the Depository gave, and the rest then waits in 242. They can never be due more.
-    is_overdrawn = any(change.total < change.totals().start for change in due.changes)
-    if is_overdrawn or any(share.cents < 0 for share in due.shares.values()):
+    if _is_overdrawn(due):
         remedy = f"If the Depository has since given more, reverse {booked.event.code} and book it anew."
         refuse_any(replace(one, remedy=f"Check what was booked since. {remedy}") for one in due.untied)
     deals = filter(None, map(batch.directory.operation, standing.deals))
@@ -89,3 +94,12 @@ def follow_owners(batch: Batch) -> None:
             day = batch.settings.open_day(max(standing.due.basis.known_on, batch.latest_day))
             _adjust(batch, standing, day)
             batch.warn(f"Their share of the {booked.event.kind} {booked.event.code} went with them.")
+
+
+def follow_deals(batch: Batch, code: str, day: date) -> None:
+    """After deals that it had replaced have settled in the old securities. Later sales may rest on the differences."""
+    standing = standing_of(batch.transaction, register.find_event(batch.transaction, code))
+    if standing.is_stale and not _is_overdrawn(standing.due):
+        _adjust(batch, standing, batch.settings.open_day(max(day, standing.due.basis.known_on)))
+        batch.transaction.sensitive.setdefault(CORRECTION, []).append(f"differences in the {standing.booked.event}")
+        batch.warn(f"The differences in {standing.booked.event.code} were booked with it.")

@@ -46,7 +46,10 @@ def _new_money(batch: Batch, progress: Progress, given: Figures) -> Money:
 
 def _described(old: Money, new: Money) -> str:
     def shown(value: object) -> str:
-        return f"{money(value):,}" if isinstance(value, int) else str(value or "none")
+        if isinstance(value, int):
+            return f"{money(value):,}"
+        whole, _, fraction = str(value).partition(".")
+        return f"{whole}.{fraction:0<2}" if value else "none"
 
     changes = (
         (name, before, after) for name, before, after in zip(Money._fields, old, new, strict=True) if before != after

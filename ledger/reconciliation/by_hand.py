@@ -1,6 +1,6 @@
 """Matching a break to its operations by hand."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -73,7 +73,8 @@ def _restored(matcher: Matcher, movement: Movement, deals: Sequence[Progress]) -
     return restored
 
 
-def _named_plan(matcher: Matcher, waiting: Waiting, references: Sequence[str]) -> Plan:
+def _named_plan(matcher: Matcher, waiting: Waiting, references: Sequence[str]) -> tuple[Plan, set[int]]:
+    """With the stock events that had replaced any of them."""
     meant: dict[str, list[Progress]] = {}
     for reference in references:
         found = matcher.batch.directory.meant(reference)
@@ -91,19 +92,25 @@ def _named_plan(matcher: Matcher, waiting: Waiting, references: Sequence[str]) -
         raise refusal(
             f"The {waiting.movement} fits without {listed(idle)}.", "Name only what it completes.", "reference"
         )
-    return plan
+    return plan, {one.steps[0].bundle or 0 for one in restored}
 
 
-def match_by_hand(transaction: Transaction, identifier: str, references: Sequence[str]) -> Outcome:
-    """Let the break complete the named operations. With none named, try the importer's matching again."""
+def match_by_hand(
+    transaction: Transaction, identifier: str, references: Sequence[str], follow: Callable[[Batch, str, date], None]
+) -> Outcome:
+    """Let the break complete the named operations. With none named, try the importer's matching again.
+
+    `follow` books the differences in a stock event whose replacing of them has been undone.
+    """
     if identifier.upper().startswith("V"):
         raise refusal(f"{identifier} is a stock event.", f"Use `tierbook events adjust {identifier}`.", "reference")
     if identifier.upper().startswith("B"):
         return match_entry(transaction, identifier, references)
     waiting, matcher = _waiting(transaction, identifier.upper()), Matcher(Batch(transaction))
     movement, batch = waiting.movement, matcher.batch
+    events: set[int] = set()
     if references:
-        plan = _named_plan(matcher, waiting, references)
+        plan, events = _named_plan(matcher, waiting, references)
     else:
         plan = plan_for(matcher, movement) if movement.id else Plan(why_not="a holding names no operation")
         if plan.is_break or (waiting.receipt_step and plan.to_243):
@@ -120,5 +127,7 @@ def match_by_hand(transaction: Transaction, identifier: str, references: Sequenc
     for one in (one for one in plan.operations if one.parts and not one.finished):
         batch.outcome.remark = f"{batch.outcome.remark} {one.remaining:,} of {one} remain to settle.".strip()
     matcher.save()
+    for number in sorted(events):
+        follow(batch, f"V{number}", day)
     batch.outcome.added = 1
     return batch.finish()

@@ -333,6 +333,9 @@ class Clerk:
         since = date.fromisoformat(row["since"])
         if not result.refused:
             self.displaced_to = self.today if since <= self.closing.closed_through else self.displaced_to
+            if "as before" in row["cause"]:
+                self.adjusted[row["isin"]].append(self.today)
+                self.displaced_to = self.today
             if "(CA-" in row["cause"] and (dated := re.search(r"It is dated (\S{10})", result.said)):
                 # Until then an event's movement stood in 243, beside the event.
                 self.adjusted[row["isin"]].append(date.fromisoformat(dated[1]))

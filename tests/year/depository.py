@@ -100,7 +100,9 @@ class Depository:
         moved, wrong = self._moved[account, day], None
         plain = [one for one in moved if one.kind == "TRAD" and not one.reverses]
         if plain and self._dice.fires(f"misstated-{name}", 0.06):
-            error = replace(plain[0], quantity=plain[0].quantity * 10 + 1, effects=[], true=False, text="a wrong line")
+            # A wrong part that its deal has room for could not be told from a true one.
+            whole = plain[0].quantity + (plain[0].earlier + plain[0].rest) * (1 if plain[0].quantity > 0 else -1)
+            error = replace(plain[0], quantity=whole * 10 + 1, effects=[], true=False, text="a wrong line")
             lines = [error if one is plain[0] else one for one in moved]
             wrong = self._message(f"wrong-{name}", "movements", account, day, lines, lines, swift=True)
             wrong.punctual = True

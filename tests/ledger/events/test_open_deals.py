@@ -141,8 +141,7 @@ def test_a_deal_that_had_settled_before_the_split_which_replaced_it_settles_in_t
     take(firm, mt536(*moves), options=["--keep-breaks"])
     for row in firm.table("breaks", "list"):
         assert "as before CA" in row["cause"]
-        assert "events adjust" in firm.ok("breaks", "match", row["id"], *shlex.split(row["match"])).err
-    firm.ok("events", "adjust", "CA")
+        firm.ok("breaks", "match", row["id"], *shlex.split(row["match"]))
     assert held(firm) == {"11:ONA": 1800, "11:BEN": 80}
     assert (money(firm), open_deals(firm), claims(firm), breaks(firm)) == (
         {"ONA": "200.00", "BEN": "-80.00"},
@@ -259,3 +258,13 @@ def test_a_part_in_the_old_securities_does_not_leave_its_rest_in_them(firm):
     take(firm, mt536(Move(-30, "SALE")), options=["--keep-breaks"])
     assert "reverse CA" in firm.refused("breaks", "match", "M1", "SALE")
     assert open_deals(firm) == [("SALE", SHARE, "200", "200.00")]
+
+
+def test_a_sale_after_the_split_may_rest_on_a_purchase_whose_statement_is_late(firm):
+    firm.hold("ONA", 100)
+    trade(firm, "buy", "ONA", "BUY")
+    event(firm, "split", "--ratio", "3:1")
+    firm.post("central-sell", date=PAID, reference="SALE", client="ONA", isin=SHARE, quantity=550)
+    take(firm, mt536(Move(100, "BUY")), options=["--keep-breaks"])
+    assert "differences in CA were booked" in firm.ok("breaks", "match", "M1", "BUY#2").err
+    assert (held(firm)["11:ONA"], breaks(firm)) == (600, [])
