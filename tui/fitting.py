@@ -19,36 +19,12 @@ _TITLES = {
     "statement_date": "Stated", "general_account": "Account", "trade_date": "Traded", "set_to_fail": "Fails",
     "id": "ID",
 }  # fmt: skip
-_PROSE = frozenset(
-    {"name", "client_name", "pledgee_name", "security", "cause", "notes", "note", "reason", "document", "purpose"}
-    | {
-        "to_do",
-        "meaning",
-        "before",
-        "after",
-        "in_flight",
-        "file_name",
-        "source",
-        "next",
-        "value",
-        "about",
-        "what",
-        "operation",
-    }
-    | {
-        "client",
-        "debit_client",
-        "credit_client",
-        "pledgee",
-        "isin",
-        "happened",
-        "change",
-        "old",
-        "new",
-        "how_far",
-        "text",
-    }
-)
+_PROSE = frozenset({
+    "name", "client_name", "pledgee_name", "security", "cause", "notes", "note", "reason", "document", "purpose",
+    "to_do", "meaning", "before", "after", "in_flight", "file_name", "source", "next", "value", "about", "what",
+    "operation", "client", "debit_client", "credit_client", "pledgee", "isin", "happened", "change", "old", "new",
+    "how_far", "text",
+})  # fmt: skip
 # What goes first when the screen is narrow.
 _SPARE = (
     "personal_code", "participant", "before", "line", "source", "note", "notes", "owner", "nature", "activity",
@@ -76,6 +52,11 @@ def cell(column: Column, text: str, width: int, style: str = "") -> Text:
     return shown
 
 
+def _is_prose(column: Column) -> bool:
+    """`value` and `change` are text in some reports, and figures in others."""
+    return column.name in _PROSE and not column.is_figure
+
+
 def fit(columns: Sequence[Column], rows: Sequence[Row], room: int, keep: Sequence[str] = ()) -> Fitted:
     widths = {
         column: max(cell_len(title_of(column, rows)), *(cell_len(column.text(row[column.name])) for row in rows), 1)
@@ -84,9 +65,7 @@ def fit(columns: Sequence[Column], rows: Sequence[Row], room: int, keep: Sequenc
     }
 
     def excess(shortened: bool) -> int:
-        sizes = (
-            min(size, _SHORTEST_PROSE) if shortened and one.name in _PROSE else size for one, size in widths.items()
-        )
+        sizes = (min(size, _SHORTEST_PROSE) if shortened and _is_prose(one) else size for one, size in widths.items())
         return sum(size + _GAP for size in sizes) - room
 
     def rank(column: Column) -> tuple[bool, bool, int]:
@@ -103,7 +82,7 @@ def fit(columns: Sequence[Column], rows: Sequence[Row], room: int, keep: Sequenc
             del widths[column]
             left_out += rank(column)[0]
     for _ in range(excess(shortened=False)):
-        if prose := [column for column, size in widths.items() if column.name in _PROSE and size > _SHORTEST_PROSE]:
+        if prose := [column for column, size in widths.items() if _is_prose(column) and size > _SHORTEST_PROSE]:
             widths[max(prose, key=widths.__getitem__)] -= 1
     return Fitted([(column, widths[column]) for column in natural if column in widths], left_out)
 

@@ -5,7 +5,7 @@ import sqlite3
 from decimal import Decimal
 
 from ledger.queries.report import columns
-from tests.firm import OPENING, SHARE, S, T
+from tests.firm import OPENING, SHARE, Firm, S, T
 from tests.tui.clerk import at_the_desk
 from tui.fitting import fit
 
@@ -157,3 +157,22 @@ def test_the_chart_of_an_issuer_shows_its_holders_accounts(issuer):
         assert charts[:5] == ["1", "├ 111", "├ 115", "├ 116", "├ 12"]
 
     at_the_desk(issuer.path, task)
+
+
+def test_a_figure_is_never_shortened_as_a_text_of_the_same_name_is():
+    row = {"security": "A very long name " * 5, "value": Decimal("1234567890123.45")}
+    # 1,234,567,890,123.45 takes 20 cells. The gaps take 4, which leaves 14 of the 38.
+    fitted = fit(columns("security value$"), [row], 38)
+    assert {column.name: width for column, width in fitted.columns} == {"security": 14, "value": 20}
+
+
+def test_a_read_only_desk_offers_no_key_that_changes_a_local_depository(tmp_path):
+    firm = Firm(tmp_path)
+    firm.ok("init", "--participant", "1234", "--name", "UAB", "--role", "intermediary", "--depository", "local")
+
+    async def task(clerk):
+        await clerk.press("9")
+        keys = set(clerk.desk.screen.active_bindings)
+        assert (keys & set("nyHeOXG"), keys & set("NFM")) == (set(), set("NFM"))
+
+    at_the_desk(firm.path, task, read_only=True)

@@ -201,3 +201,27 @@ def test_what_was_typed_after_a_slip_or_a_doubt_is_dropped(firm, client, quantit
 
     at_the_desk(firm.path, task)
     assert deals(firm) == []
+
+
+def test_a_sorted_paper_statement_loses_the_line_under_the_cursor(firm):
+    async def task(clerk):
+        line = {"direction": "holding", "isin": SHARE, "quantity": 1, "reference": ""}
+        clerk.desk.paper_lines = [line | {"date": date(2025, 3, day)} for day in (5, 3, 4)]
+        await clerk.burst("7a>")
+        assert clerk.row["date"].day == 3
+        await clerk.press("x")
+        assert [one["date"].day for one in clerk.desk.paper_lines] == [5, 4]
+
+    at_the_desk(firm.path, task)
+
+
+def test_booking_another_on_a_step_of_a_timeline_does_not_end_the_desk(firm):
+    deal(firm, "T1", 100, price=2)
+
+    async def task(clerk):
+        await clerk.press("2", "enter", "tab")
+        assert clerk.row["happened"].startswith("Traded")
+        await clerk.press("r")
+        assert "Nothing has been booked yet" in clerk.messages
+
+    at_the_desk(firm.path, task)

@@ -11,7 +11,7 @@ from textual.widget import Widget
 
 from imports.statements.importing import Statements
 from imports.tables.sheet import ReadOptions
-from ledger.queries.report import Row, listing
+from ledger.queries.report import Report, Row, listing
 from ledger.statements.corrections import REPLACE, SUPPLEMENT
 from ledger.statements.importer import Choices
 from ledger.transaction import Transaction
@@ -53,19 +53,14 @@ class PaperScreen(DrillDownScreen):
     def _lines(self) -> list[Row]:
         return self.desk.paper_lines
 
+    def _listing(self, _: Transaction) -> Report:
+        # The ID finds a line again, however the table is sorted.
+        rows = [line | {"id": place} for place, line in enumerate(self._lines)]
+        empty = "a adds a line, and n books them all. A statement of holdings needs every security that is held."
+        return listing("A statement on paper, not yet booked", "date@ direction isin quantity# reference", rows, empty)
+
     def body(self) -> Iterable[Widget]:
-        desk, empty = (
-            self.desk,
-            "a adds a line, and n books them all. A statement of holdings needs every security that is held.",
-        )
-        yield PagedTable(
-            lambda _: listing(
-                "A statement on paper, not yet booked",
-                "date@ direction isin quantity# reference",
-                desk.paper_lines,
-                empty,
-            )
-        )
+        yield PagedTable(self._listing)
 
     def _keep(self, lines: list[Row]) -> None:
         self.desk.paper_lines = lines
@@ -93,7 +88,7 @@ class PaperScreen(DrillDownScreen):
 
     def action_remove(self) -> None:
         if row := self.row:
-            self._keep([line for place, line in enumerate(self._lines) if place != row["_place"]])
+            self._keep([line for place, line in enumerate(self._lines) if place != row["id"]])
 
     def action_book(self) -> None:
         def book(transaction: Transaction, run: Run) -> Done:

@@ -57,7 +57,7 @@ class SettlementScreen(DrillDownScreen):
         yield PagedTable(lambda transaction: interventions.message(transaction, "positions"), keep=("asset",))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        return self._is_local if action in _LOCAL_ONLY else super().check_action(action, parameters)
+        return (self._is_local or action not in _LOCAL_ONLY) and super().check_action(action, parameters)
 
     def _act(self, title: str, act: Callable[..., object], fields: Sequence[Field] = ()) -> None:
         row = self.query(PagedTable).first().current

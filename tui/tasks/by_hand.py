@@ -79,7 +79,7 @@ def book_another(desk: DeskBase, row: Row | None) -> None:
     """Like the latest booking, or before there is one, like the operation under the cursor."""
     if desk.last_booking:
         start_operation(desk, *desk.last_booking)
-    elif row and "state" in row and OPERATIONS[row["operation"]] in bookable(desk.firm.settings.role):
+    elif row and "state" in row and OPERATIONS.get(row.get("operation", "")) in bookable(desk.firm.settings.role):
         known = {name: row[name] for name in _CARRIED_OVER}
         known |= {"price": None} if row["price_percent"] else {}
         start_operation(desk, row["operation"], known | ({"amount": None} if row["quantity"] else {}))
