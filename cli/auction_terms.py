@@ -1,21 +1,19 @@
 """The options that describe a government security and an auction, shared by the auction commands."""
 
-import inspect
-from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
-from functools import wraps
 from typing import Annotated, Any
 
 import typer
 
 from cli.options import day_option, decimal_option, text_option
+from cli.signatures import REQUIRED, built_from
 from cli.terminal import warn
 from ledger.problems import Problem
 
 _TERMS = {
-    "kind": (Annotated[str, text_option("bill, bond or eurobond.")], inspect.Parameter.empty),
-    "maturity": (Annotated[date, day_option("--maturity", "The redemption date.")], inspect.Parameter.empty),
+    "kind": (Annotated[str, text_option("bill, bond or eurobond.")], REQUIRED),
+    "maturity": (Annotated[date, day_option("--maturity", "The redemption date.")], REQUIRED),
     "settlement": (Annotated[date | None, day_option("--settlement", "The payment date.")], None),
     "nominal": (Annotated[Decimal | None, decimal_option("--nominal", "Of one security. Default: 100.")], None),
     "coupon": (Annotated[Decimal | None, decimal_option("--coupon", "In per cent a year.")], None),
@@ -34,10 +32,7 @@ _TERMS = {
     ),
 }
 _CONDITIONS = {
-    "amount": (
-        Annotated[Decimal, decimal_option("--amount", "The nominal amount for competitive orders.")],
-        inspect.Parameter.empty,
-    ),
+    "amount": (Annotated[Decimal, decimal_option("--amount", "The nominal amount for competitive orders.")], REQUIRED),
     "non_competitive_amount": (
         Annotated[Decimal | None, decimal_option("--non-competitive-amount", "And for the others.")],
         None,
@@ -60,11 +55,11 @@ _CONDITIONS = {
 }
 
 
-def _built(values: dict[str, Any], day: date | None = None) -> Any:
+def _terms(values: dict[str, Any], day: date | None = None) -> Any:
     from auctions.orders import settlement_day
     from ledger.model.debt import BILL, DebtTerms
 
-    given = {name: value for name in _TERMS if (value := values.pop(name)) is not None}
+    given = {name: value for name in _TERMS if (value := values[name]) is not None}
     if "settlement" not in given:
         if day is None:
             raise typer.BadParameter("Give --settlement.")
@@ -76,37 +71,14 @@ def _built(values: dict[str, Any], day: date | None = None) -> Any:
     return terms
 
 
-def _with(
-    name: str, options: dict[str, tuple[Any, Any]], build: Callable[[dict[str, Any]], Any]
-) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Replace the command's parameter of that name with the options that make it up."""
-
-    def decorate(function: Callable[..., None]) -> Callable[..., None]:
-        @wraps(function)
-        def command(*leading: Any, **values: Any) -> None:
-            built = build(values)
-            function(*leading, **values, **{name: built})
-
-        own = [one for one in inspect.signature(function).parameters.values() if one.name != name]
-        own += (
-            inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, annotation=hint, default=default)
-            for key, (hint, default) in options.items()
-        )
-        command.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
-        command.__annotations__ = {one.name: one.annotation for one in own}
-        return command
-
-    return decorate
-
-
 def _auction(values: dict[str, Any]) -> Any:
     from auctions.orders import Auction
 
-    conditions = {name: values.pop(name) for name in _CONDITIONS}
-    auction = Auction(_built(values, conditions["day"]), **conditions | {"isin": conditions["isin"].upper()})
+    conditions = {name: values[name] for name in _CONDITIONS}
+    auction = Auction(_terms(values, conditions["day"]), **conditions | {"isin": conditions["isin"].upper()})
     auction.check()
     return auction
 
 
-with_terms = _with("terms", _TERMS, _built)
-with_auction = _with("auction", _TERMS | _CONDITIONS, _auction)
+with_terms = built_from("terms", _TERMS, _terms)
+with_auction = built_from("auction", _TERMS | _CONDITIONS, _auction)

@@ -15,6 +15,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from cli.options import Invocation, Overwrite, open_book
+from cli.signatures import with_parameters
 from cli.terminal import progress, say, warn
 from ledger.problems import counted, shown
 from ledger.queries.report import Report
@@ -102,14 +103,11 @@ class Destination(NamedTuple):
             return deliver(report)
 
 
-_DESTINATION = [
-    inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
-    for name, default, annotation in (
-        ("output_format", Format.table, FormatOption),
-        ("output", None, OutputOption),
-        ("overwrite", False, Overwrite),
-    )
-]
+_DESTINATION = {
+    "output_format": (FormatOption, Format.table),
+    "output": (OutputOption, None),
+    "overwrite": (Overwrite, False),
+}
 _CONTEXT = inspect.Parameter("context", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=typer.Context)
 
 
@@ -126,10 +124,8 @@ def _command(function: Callable[..., Any], leading: int, run: Callable[..., None
             say("Warning: --overwrite has no effect without --output.")
         run(context, Destination(output_format, output, overwrite, context.obj), **own)
 
-    parameters = [_CONTEXT, *list(inspect.signature(function).parameters.values())[leading:], *_DESTINATION]
-    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return command
+    parameters = list(inspect.signature(function).parameters.values())[leading:]
+    return with_parameters(command, [_CONTEXT, *parameters], _DESTINATION)
 
 
 def with_destination(function: Callable[..., None]) -> Callable[..., None]:

@@ -1,14 +1,13 @@
 """The options that say how a table is read, which every command that reads one takes."""
 
-import inspect
 from collections.abc import Callable
 from enum import StrEnum
-from functools import wraps
 from typing import Annotated, Any
 
 import typer
 
 from cli.options import text_option
+from cli.signatures import Command, built_from
 from imports.tables.sheet import ReadOptions
 from ledger.model.layout import COLUMN, IGNORE, KEEP, ONLY, SET, SKIP, WORD, Rule
 
@@ -99,22 +98,6 @@ def _options(given: dict[str, Any]) -> ReadOptions:
     return ReadOptions(rules=rules, **texts)
 
 
-def reads_table(into_book: bool = True) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def reads_table(into_book: bool = True) -> Callable[[Command], Command]:
     """For a command with a parameter `options`, which Typer then sees as all of these."""
-    added = _OPTIONS | (_OF_THE_BOOK if into_book else {})
-
-    def decorate(function: Callable[..., None]) -> Callable[..., None]:
-        @wraps(function)
-        def command(*arguments: Any, **own: Any) -> None:
-            function(*arguments, options=_options({name: own.pop(name) for name in added}), **own)
-
-        parameters = [one for one in inspect.signature(function).parameters.values() if one.name != "options"]
-        parameters += (
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
-            for name, (annotation, default) in added.items()
-        )
-        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        command.__annotations__ = {one.name: one.annotation for one in parameters}
-        return command
-
-    return decorate
+    return built_from("options", _OPTIONS | (_OF_THE_BOOK if into_book else {}), _options)
