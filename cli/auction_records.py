@@ -25,7 +25,7 @@ from cli.options import (
 )
 from cli.output import Destination, reporting, with_destination
 from cli.reading import reads_table
-from cli.terminal import say, warn
+from cli.terminal import say, tell, warn
 from imports.tables.sheet import ReadOptions
 from ledger.queries.report import Report
 
@@ -179,8 +179,7 @@ def run(
         outcome = None if dry_run else book_local_result(transaction, code, result)
         deliver(allotments(result))
     if outcome:
-        warn(outcome.warnings)
-        say(outcome.summary("allotment"))
+        tell(outcome, "allotment")
 
 
 @commands.command()
@@ -212,8 +211,7 @@ def pay(
     with writing(context, dry_run) as transaction:
         outcome, shares = pay_next(transaction, isin, day or transaction.settings.accounting_day, document)
     Destination().show(shares)
-    warn(outcome.warnings)
-    say(outcome.summary("payment", dry_run))
+    tell(outcome, "payment", dry_run)
 
 
 @commands.command()

@@ -1,4 +1,4 @@
-"""Booking by hand: one step, a reversal, a correction, a manual correspondence, a short sale, a stock event."""
+"""Booking by hand: one step, a reversal, a correction, a manual correspondence, a short sale."""
 
 from dataclasses import replace
 from datetime import date
@@ -9,27 +9,29 @@ import typer
 
 from cli.options import (
     Activity,
+    Another,
     Client,
     Day,
     Document,
     DryRun,
     Isin,
     Nature,
+    Price,
+    Quantity,
     Reason,
+    Reference,
     day_option,
     decimal_option,
     text_option,
     writing,
 )
 from cli.output import Destination
-from cli.terminal import say, warn
+from cli.terminal import tell
 from ledger.model.request import Request
-from ledger.outcome import Outcome
 from ledger.sameness import ANOTHER
 
 commands = typer.Typer()
 
-Reference = Annotated[str, text_option("The Exchange's, the Depository's or your own reference.", "--reference")]
 Named = Annotated[
     str,
     typer.Argument(
@@ -37,8 +39,6 @@ Named = Annotated[
     ),
 ]
 Kind = Annotated[str, text_option("The kind of operation, if the reference names several.", "--operation")]
-Quantity = Annotated[int | None, text_option("A whole number of securities.", "--quantity")]
-Price = Annotated[Decimal | None, decimal_option("--price", "Money for one security.")]
 PricePercent = Annotated[
     Decimal | None, decimal_option("--price-percent", "A bond's clean price, in percent of its nominal.")
 ]
@@ -53,16 +53,7 @@ RunningNumber = Annotated[
     int | None, text_option("The client's personal account, if they have several.", "--running-number")
 ]
 OtherNumber = Annotated[int | None, text_option("The same for the counterparty.", "--counterparty-running-number")]
-Another = Annotated[bool, typer.Option("--another", help="It is one more, and not the like one that the book has.")]
 Note = Annotated[str, text_option("A remark that is kept with the step.", "--note")]
-
-
-def tell(outcome: Outcome, noun: str, dry_run: bool, references: str = "") -> None:
-    warn(outcome.warnings)
-    say(
-        outcome.summary(noun, dry_run)
-        + (f" Reference: {references}." if references and outcome.steps and not dry_run else "")
-    )
 
 
 @commands.command()
@@ -223,4 +214,4 @@ def allow_short(
         outcome = actions.allow_short(
             transaction, actions.operation_number(transaction, reference, operation, client), reason, day
         )
-    tell(outcome, "step", dry_run=False)
+    tell(outcome, "step")

@@ -6,7 +6,7 @@ import typer
 
 from cli.options import Account, AsOf, Client, DryRun, First, Today, Until, group, open_book, text_option, writing
 from cli.output import Destination, reporting, with_destination
-from cli.terminal import found, say, warn
+from cli.terminal import found, say, tell, warn
 from ledger.queries.report import Report
 from ledger.queries.selection import Selection
 
@@ -138,8 +138,7 @@ def assign(
         raise typer.BadParameter("Give one of --client, --firm, --sweep and --tax.")
     with writing(context, dry_run) as transaction:
         outcome = assign(transaction, identifier, kinds[0], client)
-    warn(outcome.warnings)
-    say(outcome.summary("payment", dry_run))
+    tell(outcome, "payment", dry_run)
 
 
 @commands.command()

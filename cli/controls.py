@@ -6,7 +6,7 @@ import typer
 
 from cli.options import DryRun, Reason, group, text_option, writing
 from cli.output import Destination, reporting
-from cli.terminal import say, warn
+from cli.terminal import say, tell
 from ledger.problems import counted
 from ledger.queries.report import Report
 
@@ -85,8 +85,7 @@ def approve(context: typer.Context, number: Number, dry_run: DryRun = False) -> 
     say(outcome.understood)
     if outcome.steps:
         Destination().show(done.entries)
-    warn(outcome.warnings)
-    say(outcome.summary("step", dry_run))
+    tell(outcome, "step", dry_run)
 
 
 @approvals.command()

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from cli.options import Document, DryRun, Reason, day_option, group, open_book, writing
-from cli.terminal import found, progress, say, warn
+from cli.terminal import found, progress, say, tell, warn
 from ledger.problems import counted
 
 _MOST_ITEMS = 20
@@ -61,8 +61,7 @@ def offset(context: typer.Context, day: TheDay, document: Document, dry_run: Dry
 
     with writing(context, dry_run) as transaction:
         outcome = run(transaction, day, document)
-    warn(outcome.warnings)
-    say(outcome.summary("offsetting deal", dry_run))
+    tell(outcome, "offsetting deal", dry_run)
 
 
 @commands.command()

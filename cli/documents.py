@@ -7,11 +7,10 @@ from typing import Annotated
 import typer
 
 from cli.master_data import clients, securities
-from cli.options import Client, ClientArgument, IsinArgument, Overwrite, day_option, open_book, text_option
+from cli.options import Client, ClientArgument, IsinArgument, OutputFile, Overwrite, day_option, open_book, text_option
 from cli.terminal import progress, say, warn
 
 Folder = Annotated[Path, text_option("Where to put them, with their index.")]
-Output = Annotated[Path, typer.Option(help="The file to write.", metavar="FILE")]
 
 
 @clients.command()
@@ -47,7 +46,7 @@ def certificate(
     context: typer.Context,
     client: ClientArgument,
     day: Annotated[date, day_option("--date", "At the end of this day.")],
-    output: Output,
+    output: OutputFile,
     recipient: Annotated[str, text_option("The bank, notary or bailiff that it is for.", "--for")] = "",
     overwrite: Overwrite = False,
 ) -> None:
@@ -63,7 +62,7 @@ def holders(
     context: typer.Context,
     isin: IsinArgument,
     day: Annotated[date, day_option("--record-date", "At the end of this day.")],
-    output: Output,
+    output: OutputFile,
     overwrite: Overwrite = False,
 ) -> None:
     """The list of an issue's holders, with identity, percentage and restrictions, as PDF or XLSX."""

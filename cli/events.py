@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.by_hand import Another, Price, Reference, tell
 from cli.help.commands import listed_below
 from cli.options import (
+    Another,
     AsOf,
     Client,
     Day,
@@ -16,6 +16,8 @@ from cli.options import (
     DryRun,
     Isin,
     IsinArgument,
+    Price,
+    Reference,
     day_option,
     decimal_option,
     group,
@@ -23,6 +25,7 @@ from cli.options import (
     writing,
 )
 from cli.output import Destination, reporting, with_destination
+from cli.terminal import tell
 from ledger.model.event import KINDS, Event
 from ledger.queries.report import Report
 from ledger.queries.selection import Selection

@@ -1,4 +1,4 @@
-"""`tierbook import`: users' tables and the Depository's statements."""
+"""`tierbook import`: users' tables, and the Depository's and the bank's statements."""
 
 from enum import StrEnum
 from pathlib import Path

@@ -26,7 +26,7 @@ from cli.options import (
     writing,
 )
 from cli.output import reporting
-from cli.terminal import say, warn
+from cli.terminal import say, tell, warn
 from ledger.queries.report import Report
 from ledger.queries.selection import Selection
 
@@ -83,8 +83,7 @@ def add_client(
         new = Client(client, name, investor_group or 0, activity, ownership, personal_code, class_name(tax_class))
         outcome = add_clients(transaction, [(new, None)])
         outcome.warnings += add_ibans(transaction, client, iban, is_new=bool(outcome.added)) or []
-    warn(outcome.warnings)
-    say(outcome.summary("client"))
+    tell(outcome, "client")
 
 
 @clients.command("change")
@@ -167,8 +166,7 @@ def inherit(
 
     with writing(context, dry_run) as transaction:
         outcome = estates.inherit(transaction, client, heir, day or transaction.settings.accounting_day, document)
-    warn(outcome.warnings)
-    say(outcome.summary("transfer", dry_run))
+    tell(outcome, "transfer", dry_run)
 
 
 @clients.command()
@@ -216,8 +214,7 @@ def add_security(
         outcome = add_securities(transaction, [(Security(isin, name, kind, nominal, currency.upper()), None)])
         if ticker:
             set_ticker(transaction, ticker, isin)
-    warn(outcome.warnings)
-    say(outcome.summary("issue"))
+    tell(outcome, "issue")
 
 
 @securities.command("change")

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -22,7 +23,7 @@ COMPLETION_VARIABLE = "_TIERBOOK_COMPLETE"
 
 @dataclass
 class Invocation:
-    """What was given before the command."""
+    """What was given before the command, and what its last word needs to know of it."""
 
     location: str = ""
     read_only: bool = False
@@ -102,7 +103,12 @@ Activity = Annotated[str, text_option("The type of activity.", "--activity")]
 Nature = Annotated[str, text_option("The nature of account.", "--nature")]
 Document = Annotated[str, text_option("The document or statement that orders it.", "--document")]
 Reason = Annotated[str, text_option("Why, for the auditor.", "--reason")]
+Reference = Annotated[str, text_option("The Exchange's, the Depository's or your own reference.", "--reference")]
+Quantity = Annotated[int | None, text_option("A whole number of securities.", "--quantity")]
+Price = Annotated[Decimal | None, decimal_option("--price", "Money for one security.")]
+Another = Annotated[bool, typer.Option("--another", help="It is one more, and not the like one that the book has.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Make every check, and keep nothing.")]
+OutputFile = Annotated[Path, typer.Option(help="The file to write.", metavar="FILE")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")]
 
 

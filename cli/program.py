@@ -1,4 +1,4 @@
-"""The root command, and the one place where refusals become messages and exit codes."""
+"""The root command, and the setting up of the process that runs it."""
 
 import errno
 import gc

@@ -1,4 +1,4 @@
-"""`tierbook reconcile`."""
+"""`tierbook reconcile` and `tierbook breaks`."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -6,7 +6,7 @@ import typer
 
 from cli.options import AsOf, DryRun, Today, group, open_book, text_option, writing
 from cli.output import Destination, reporting, with_destination
-from cli.terminal import found, say, warn
+from cli.terminal import found, say, tell
 from ledger.problems import counted
 from ledger.queries.report import Report
 
@@ -78,8 +78,7 @@ def match(
 
     with writing(context, dry_run) as transaction:
         outcome = match_break(transaction, identifier, references or [])
-    warn(outcome.warnings)
-    say(outcome.summary("match", dry_run))
+    tell(outcome, "match", dry_run)
 
 
 @breaks.command()

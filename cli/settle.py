@@ -9,12 +9,23 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from charts.calendars import Calendar
-from cli.by_hand import Quantity, Reference
 from cli.help.commands import listed_below
-from cli.options import Day, DryRun, Isin, day_option, decimal_option, group, open_book, text_option, writing
+from cli.options import (
+    Day,
+    DryRun,
+    Isin,
+    Quantity,
+    Reference,
+    day_option,
+    decimal_option,
+    group,
+    open_book,
+    text_option,
+    writing,
+)
 from cli.output import Destination, reporting, with_destination
 from cli.reading import Encoding, Hidden, Mark, Order
-from cli.terminal import progress, say, warn
+from cli.terminal import progress, say, tell, warn
 from imports.tables.sheet import ReadOptions
 from ledger.queries.report import Report
 from ledger.values import check_day
@@ -219,5 +230,4 @@ def charge(context: typer.Context, trade: Trade, day: Day = None, dry_run: DryRu
 
     with writing(context, dry_run) as transaction:
         outcome = charge_on(transaction, trade, day or transaction.settings.accounting_day)
-    warn(outcome.warnings)
-    say(outcome.summary("charge", dry_run))
+    tell(outcome, "charge", dry_run)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import Overwrite, group, open_book
+from cli.options import OutputFile, Overwrite, group, open_book
 from cli.output import Destination, reporting, with_destination
 from cli.reading import reads_table
 from cli.terminal import say, warn
@@ -55,7 +55,7 @@ def save(
     number: Annotated[
         int, typer.Argument(metavar="FILE_NUMBER", help="From `tierbook statement list`.", max=2**31 - 1)
     ],
-    output: Annotated[Path, typer.Option(help="The file to write.", metavar="FILE")],
+    output: OutputFile,
     overwrite: Overwrite = False,
 ) -> None:
     """Write out a kept statement, byte for byte as it was imported."""

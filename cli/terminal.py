@@ -8,6 +8,7 @@ from typing import Any
 
 import typer
 
+from ledger.outcome import Outcome
 from ledger.problems import Problem, shown
 
 _MOST_WARNINGS = 30
@@ -30,6 +31,13 @@ def warn(warnings: Sequence[Problem]) -> None:
         say(f"Warning: {warning}")
     if len(warnings) > _MOST_WARNINGS:
         say(f"And {len(warnings) - _MOST_WARNINGS:,} more warnings.")
+
+
+def tell(outcome: Outcome, noun: str, dry_run: bool = False, reference: str = "") -> None:
+    """A booking's warnings, and then what it did."""
+    warn(outcome.warnings)
+    is_named = bool(reference and outcome.steps) and not dry_run
+    say(outcome.summary(noun, dry_run) + f" Reference: {reference}." * is_named)
 
 
 def found(message: str, problems: Sequence[Problem] = ()) -> typer.Exit:

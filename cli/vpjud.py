@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from cli.options import First, Last, Overwrite, day_option, group, open_book
+from cli.options import First, Last, OutputFile, Overwrite, day_option, group, open_book
 from cli.output import Destination, with_destination
 from cli.terminal import found, progress, say, warn
 from ledger.problems import counted
@@ -22,7 +22,7 @@ def export_vpjud(
     context: typer.Context,
     first: Annotated[date, day_option("--from", "The first accounting day.")],
     last: Annotated[date, day_option("--to", "The last accounting day.")],
-    output: Annotated[Path, typer.Option(help="The file to write.", metavar="FILE")] = Path("VPJUD.DBF"),
+    output: OutputFile = Path("VPJUD.DBF"),
     overwrite: Overwrite = False,
 ) -> None:
     """The database of securities movements for a period (§85, Annex 1)."""
