@@ -86,6 +86,11 @@ class DeskBase(OrderedKeys):
     def may_book(self) -> bool:
         return self.firm.may_book and not self.book.database.read_only
 
+    @property
+    def day(self) -> date:
+        """The day that the screens show."""
+        return self.as_of or self.firm.settings.today
+
     def tell(self, message: str, error: bool = False, warning: bool = False) -> None:
         """A message that is already on screen stays longer, and is not shown twice."""
         severity: SeverityLevel = "error" if error else "warning" if warning else "information"

@@ -207,7 +207,7 @@ class PagedTable(Vertical):
     def _worded(self, row: Row) -> tuple[Row, Tone]:
         desk, columns = self._desk, self.report.columns if self.report else ()
         shown = [column.name for column in columns if column.shown and not column.literal and column.name in row]
-        return in_words(row, shown, desk.firm, desk.as_of or desk.firm.settings.today)
+        return in_words(row, shown, desk.firm, desk.day)
 
     def in_words(self, row: Row) -> Row:
         return self._worded(row)[0]

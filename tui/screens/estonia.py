@@ -9,11 +9,10 @@ from textual.widget import Widget
 from ledger.queries.report import Row
 from settlement.estonia import reports
 from settlement.local.estonia.orders import report
-from tui.dialogs import Picker
 from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.table import PagedTable
 from tui.tasks import settling
-from tui.tasks.asking import choices
+from tui.tasks.asking import pick
 
 
 class EstoniaScreen(DrillDownScreen):
@@ -51,11 +50,11 @@ class EstoniaScreen(DrillDownScreen):
         settling.advance(self.desk)
 
     def action_reports(self) -> None:
-        def show(name: str | None) -> None:
+        def show(name: str) -> None:
             if name == "schedule":
                 self.app.push_screen(ReportScreen(lambda _: reports.schedule()))
-            elif name:
+            else:
                 self.app.push_screen(ReportScreen(lambda transaction: report(transaction, name)))
 
         titles = {name: one[0] for name, one in reports.REPORTS.items()} | {"schedule": "The day's hours (Annex 1)"}
-        self.app.push_screen(Picker("The register's reports", choices(titles)), show)
+        pick(self.desk, "The register's reports", titles, show)

@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import ClassVar
@@ -13,13 +14,13 @@ from imports.statements.importing import Statements
 from imports.tables.sheet import ReadOptions
 from ledger.queries.report import Report, Row, listing
 from ledger.statements.corrections import REPLACE, SUPPLEMENT
-from ledger.statements.importer import Choices
 from ledger.transaction import Transaction
-from tui.fields import Field, yes_or_no
+from tui.fields import Field
 from tui.form import Done, Form, Run
 from tui.screens.drill_down import DrillDownScreen
 from tui.table import PagedTable
 from tui.tasks.asking import ask_to_book, choices, field
+from tui.tasks.importing import KEEP_BREAKS, statements_booker
 
 _KINDS = {"holding": "What is held at the end of the day", "receive": "A receipt", "deliver": "A delivery"}
 
@@ -92,14 +93,13 @@ class PaperScreen(DrillDownScreen):
 
     def action_book(self) -> None:
         def book(transaction: Transaction, run: Run) -> Done:
-            result = run.prepared.book(transaction, Choices(run.values["keep_breaks"] == "yes", run.values["second"]))
-            return Done(result.summary(run.dry_run), result.booked, then=lambda: self._keep([]))
+            return replace(statements_booker(run.values)(transaction, run), then=lambda: self._keep([]))
 
         fields = [
             Field(
                 "account", routine=False, label="Account's ID", hint="As the statement has it; empty for the usual one"
             ),
-            yes_or_no("keep_breaks", "Book the rest", "Yes keeps the lines that fit nothing as breaks"),
+            KEEP_BREAKS,
             Field("second", routine=False, label="If a second one", choices=choices((REPLACE, SUPPLEMENT))),
         ]
         if lines := self._lines:

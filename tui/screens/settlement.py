@@ -11,14 +11,13 @@ from settlement.forecast import forecast
 from settlement.local import interventions
 from settlement.needs import needs
 from settlement.vilnius.messages import REPORTS
-from tui.dialogs import Picker
 from tui.fields import Field, yes_or_no
 from tui.form import Done, Form, Run
 from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.screens.estonia import EstoniaScreen
 from tui.table import PagedTable
 from tui.tasks import settling
-from tui.tasks.asking import ask_to_book, choices, field
+from tui.tasks.asking import ask_to_book, field, pick
 
 _LOCAL_ONLY = frozenset(
     {"advance", "confirm", "withhold", "change", "postpone", "fail", "receive", "messages", "forecast", "estonia"}
@@ -111,12 +110,9 @@ class SettlementScreen(DrillDownScreen):
         self.app.push_screen(ReportScreen(forecast, keep=_FORECAST_KEEPS))
 
     def action_messages(self) -> None:
-        def show(name: str | None) -> None:
-            if name:
-                self.app.push_screen(
-                    ReportScreen(lambda transaction: interventions.message(transaction, name), keep=("date", "reason"))
-                )
+        def show(name: str) -> None:
+            self.app.push_screen(
+                ReportScreen(lambda transaction: interventions.message(transaction, name), keep=("date", "reason"))
+            )
 
-        self.app.push_screen(
-            Picker("The Depository's messages", choices({name: one[0] for name, one in REPORTS.items()})), show
-        )
+        pick(self.desk, "The Depository's messages", {name: one[0] for name, one in REPORTS.items()}, show)

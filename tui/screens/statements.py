@@ -1,7 +1,6 @@
 """The Depository's statements, and the breaks between them and the book."""
 
 from collections.abc import Iterable
-from datetime import date
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
@@ -30,13 +29,9 @@ class BreaksScreen(DrillDownScreen):
     def __init__(self) -> None:
         super().__init__()
         self._breaks = PagedTable(
-            lambda transaction: breaks_report(transaction, self._day),
+            lambda transaction: breaks_report(transaction, self.desk.day),
             keep=("cause", "kind", "isin", "difference", "amount", "age"),
         )
-
-    @property
-    def _day(self) -> date:
-        return self.desk.as_of or self.desk.firm.settings.today
 
     def body(self) -> Iterable[Widget]:
         yield self._breaks
@@ -70,11 +65,11 @@ class BreaksScreen(DrillDownScreen):
             reconciling.remark(self.desk, row, explains)
 
     def action_reconcile(self) -> None:
-        self.app.push_screen(ReportScreen(lambda transaction: reconciliation(transaction, self._day)))
+        self.app.push_screen(ReportScreen(lambda transaction: reconciliation(transaction, self.desk.day)))
 
     def action_reconcile_cash(self) -> None:
         self.app.push_screen(
-            ReportScreen(lambda transaction: cash_reconciliation(transaction, self._day), keep=("status",))
+            ReportScreen(lambda transaction: cash_reconciliation(transaction, self.desk.day), keep=("status",))
         )
 
 

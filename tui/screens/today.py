@@ -55,7 +55,7 @@ class TodayScreen(DrillDownScreen):
         )
 
     def open(self, row: Row) -> None:
-        desk, day = self.desk, self.desk.as_of or self.desk.firm.settings.today
+        desk, day = self.desk, self.desk.day
         screens: dict[str, Callable[[], DrillDownScreen]] = {
             "breaks": BreaksScreen,
             "approvals": ApprovalsScreen,

@@ -1,11 +1,12 @@
-"""The fields that many forms share."""
+"""What many tasks share: their fields, a list to pick from, and the opening of a form that books."""
 
 import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from charts.accounts import ACCOUNTS
 from tui.base import Choice, DeskBase
+from tui.dialogs import Picker
 from tui.fields import Field, yes_or_no
 from tui.form import Form
 
@@ -64,6 +65,16 @@ def ask_to_book(desk: DeskBase, form: Form) -> None:
         desk.tell("The book is open read-only.", warning=True)
     else:
         desk.push_screen(form)
+
+
+def pick(desk: DeskBase, title: str, labels: Mapping[str, str], then: Callable[[str], object]) -> None:
+    """Go on with the value that is chosen, unless the list is cancelled."""
+    desk.push_screen(Picker(title, choices(labels)), lambda value: then(value) if value else None)
+
+
+def output_fields(name: str) -> list[Field]:
+    """The file to write, and whether it may replace one."""
+    return [Field("output", "path", required=True, default=name, label="File"), yes_or_no("overwrite")]
 
 
 def another_field() -> Field:

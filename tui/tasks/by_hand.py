@@ -16,11 +16,10 @@ from ledger.queries.report import Row
 from ledger.reports.effects import effects
 from ledger.sameness import ANOTHER
 from ledger.transaction import Transaction
-from tui.base import Choice, DeskBase
-from tui.dialogs import Picker
+from tui.base import DeskBase
 from tui.fields import Field, yes_or_no
 from tui.form import Done, Form, Run
-from tui.tasks.asking import another_field, ask_to_book, field
+from tui.tasks.asking import another_field, ask_to_book, field, pick
 from tui.words import operation_name
 
 _ITS_OWN = ("reference", "short_reason", "note", "document", "time", "date", "settlement_date")
@@ -39,8 +38,8 @@ def _fields(desk: DeskBase, rules: Operation, step: Step, known: Mapping[str, An
 def choose_operation(desk: DeskBase, known: Mapping[str, Any]) -> None:
     # Opening balances are booked once; trades come first.
     kinds = sorted(bookable(desk.firm.settings.role), key=lambda rules: rules.name == "opening")
-    picker = Picker("Book an operation", [Choice.of(rules.name, rules.title) for rules in kinds])
-    desk.push_screen(picker, lambda name: start_operation(desk, name, known) if name else None)
+    titles = {rules.name: rules.title for rules in kinds}
+    pick(desk, "Book an operation", titles, lambda name: start_operation(desk, name, known))
 
 
 def start_operation(desk: DeskBase, name: str, known: Mapping[str, Any]) -> None:
@@ -113,10 +112,8 @@ def next_step(desk: DeskBase, rows: Sequence[Row], choose: bool = False, then: T
         )
     elif choose or OPERATIONS[rows[0]["operation"]].arises:
         following = OPERATIONS[rows[0]["operation"]].after(rows[0]["state"])
-        picker = Picker(
-            "Which step?", [Choice.of(name, DECISIONS.get(name) or f"§{following[name].paragraph}") for name in names]
-        )
-        desk.push_screen(picker, lambda name: _take(desk, rows, name, then) if name else None)
+        labels = {name: DECISIONS.get(name) or f"§{following[name].paragraph}" for name in names}
+        pick(desk, "Which step?", labels, lambda name: _take(desk, rows, name, then))
     else:
         _take(desk, rows, names[0], then)
 

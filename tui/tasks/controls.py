@@ -10,7 +10,7 @@ from ledger.transaction import Transaction
 from tui.base import DeskBase
 from tui.fields import Field, yes_or_no
 from tui.form import Done, Form, Run
-from tui.tasks.asking import ask_to_book, choices
+from tui.tasks.asking import ask_to_book, choices, output_fields
 from tui.tasks.exporting import period_fields
 
 
@@ -35,8 +35,7 @@ def backup(desk: DeskBase) -> None:
         warnings += [Problem(f"The book that was there is now {kept}.")] * bool(kept)
         return Done(f"Wrote {target}\n{verdict.summary}", Outcome(warnings=warnings), stays=True)
 
-    file = Field("output", "path", required=True, default=f"backup-{desk.firm.settings.today}.db", label="File")
-    desk.push_screen(Form("Back up the book", [file, yes_or_no("overwrite")], does=work))
+    desk.push_screen(Form("Back up the book", output_fields(f"backup-{desk.firm.settings.today}.db"), does=work))
 
 
 def audit_pack(desk: DeskBase) -> None:

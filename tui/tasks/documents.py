@@ -7,20 +7,15 @@ from dateutil.relativedelta import relativedelta
 
 from ledger.outcome import Outcome
 from tui.base import DeskBase
-from tui.dialogs import Picker
-from tui.fields import Field, yes_or_no
+from tui.fields import Field
 from tui.form import Done, Form, Run
-from tui.tasks.asking import choices, field
+from tui.tasks.asking import field, output_fields, pick
 
 _FOLDER = Field("folder", "path", required=True, default="documents")
 
 
 def _day(desk: DeskBase, label: str) -> Field:
-    return Field("date", "date", required=True, default=desk.as_of or desk.firm.settings.today, label=label)
-
-
-def _file(name: str) -> list[Field]:
-    return [Field("output", "path", required=True, default=name, label="File"), yes_or_no("overwrite")]
+    return Field("date", "date", required=True, default=desk.day, label=label)
 
 
 def confirmations(desk: DeskBase) -> None:
@@ -40,7 +35,7 @@ def statements(desk: DeskBase, client: str = "") -> None:
 
         return Done(str(issue_statements(desk.book, **run.values, on_progress=run.on_progress)), stays=True)
 
-    last = desk.as_of or desk.firm.settings.today
+    last = desk.day
     first = last.replace(day=1) - relativedelta(months=(last.month - 1) % 3)
     fields = [field(desk, "first", default=first, required=True), field(desk, "last", default=last, required=True)]
     desk.push_screen(Form("Statements of account", [*fields, _FOLDER, field(desk, "client", False, client)], does=work))
@@ -59,7 +54,7 @@ def certificate(desk: DeskBase, client: str = "") -> None:
         _day(desk, "At the end of"),
         Field("recipient", label="For"),
     ]
-    desk.push_screen(Form("A certificate of holdings", [*fields, *_file("certificate.pdf")], does=work))
+    desk.push_screen(Form("A certificate of holdings", [*fields, *output_fields("certificate.pdf")], does=work))
 
 
 def holders(desk: DeskBase, isin: str = "") -> None:
@@ -70,7 +65,11 @@ def holders(desk: DeskBase, isin: str = "") -> None:
         warnings = write_list_of_holders(desk.book, chosen, day, target, overwrite == "yes")
         return Done(f"Wrote {target}", Outcome(warnings=warnings), stays=True)
 
-    fields = [field(desk, "isin", default=isin, required=True), _day(desk, "Record date"), *_file("holders.pdf")]
+    fields = [
+        field(desk, "isin", default=isin, required=True),
+        _day(desk, "Record date"),
+        *output_fields("holders.pdf"),
+    ]
     desk.push_screen(Form("A list of holders, as PDF or XLSX", fields, does=work))
 
 
@@ -80,5 +79,4 @@ def choose_for_client(desk: DeskBase, client: str, page: Callable[[], object]) -
         "certificate": ("A certificate of holdings, as PDF", lambda: certificate(desk, client)),
         "page": ("Holdings and all movements, as a page or a table", page),
     }
-    picker = Picker("Print", choices({name: about for name, (about, _) in tasks.items()}))
-    desk.push_screen(picker, lambda name: tasks[name][1]() if name else None)
+    pick(desk, "Print", {name: about for name, (about, _) in tasks.items()}, lambda name: tasks[name][1]())

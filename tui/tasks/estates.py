@@ -11,32 +11,32 @@ from tui.form import Done, Form, Run
 from tui.tasks.asking import ask_to_book, field, words
 
 
-def freeze(desk: DeskBase, client: str = "") -> None:
+def freeze(desk: DeskBase) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
         freezes.freeze(transaction, run.values["client"], run.values["reason"], run.values["date"])
         return Done(f"{run.values['client']} {'will be' if run.dry_run else 'is'} frozen from {run.values['date']}.")
 
-    fields = [field(desk, "client", default=client), field(desk, "reason"), field(desk, "date", False)]
+    fields = [field(desk, "client"), field(desk, "reason"), field(desk, "date", False)]
     ask_to_book(desk, Form("Freeze a client", fields, book))
 
 
-def unfreeze(desk: DeskBase, client: str = "") -> None:
+def unfreeze(desk: DeskBase) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
         outcome = controls.unfreeze(transaction, run.values["client"], run.values["date"])
         done = f"The freeze of {run.values['client']} ends on {run.values['date']}."
         return Done(outcome.saying(done, run.dry_run), outcome)
 
-    ask_to_book(desk, Form("Lift a freeze", [field(desk, "client", default=client), field(desk, "date", False)], book))
+    ask_to_book(desk, Form("Lift a freeze", [field(desk, "client"), field(desk, "date", False)], book))
 
 
-def pass_to_heirs(desk: DeskBase, client: str = "") -> None:
+def pass_to_heirs(desk: DeskBase) -> None:
     def book(transaction: Transaction, run: Run) -> Done:
         values = run.values
         outcome = inherit(transaction, values["client"], words(values["heirs"]), values["date"], values["document"])
         return Done(outcome.summary("transfer", run.dry_run), outcome)
 
     fields = [
-        field(desk, "client", default=client),
+        field(desk, "client"),
         Field("heirs", required=True, hint="Each with their part: C-2=1/3 C-3=2/3"),
         Field("document", required=True, hint="The certificate of inheritance"),
         field(desk, "date", False),

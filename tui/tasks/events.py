@@ -10,10 +10,9 @@ from ledger.model.event import KINDS, Event
 from ledger.queries.report import Row
 from ledger.transaction import Transaction
 from tui.base import DeskBase
-from tui.dialogs import Picker
 from tui.fields import Field
 from tui.form import Done, Form, Run
-from tui.tasks.asking import another_field, ask_to_book, choices, field
+from tui.tasks.asking import another_field, ask_to_book, field, pick
 
 _TERMS = {
     "ratio": Field("ratio", hint="NEW:OLD, such as 3:2"),
@@ -26,8 +25,8 @@ _TERMS = {
 
 
 def choose_event(desk: DeskBase, isin: str = "") -> None:
-    picker = Picker("Book a stock event", choices({name: kind.title for name, kind in KINDS.items()}))
-    desk.push_screen(picker, lambda kind: _ask(desk, kind, isin) if kind else None)
+    titles = {name: kind.title for name, kind in KINDS.items()}
+    pick(desk, "Book a stock event", titles, lambda kind: _ask(desk, kind, isin))
 
 
 def _ask(desk: DeskBase, name: str, isin: str) -> None:

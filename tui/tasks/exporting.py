@@ -13,20 +13,19 @@ from ledger.problems import counted
 from ledger.transaction import Transaction
 from ledger.values import folded
 from tui.base import DeskBase
-from tui.fields import Field, yes_or_no
+from tui.fields import Field
 from tui.form import Done, Form, Run
 from tui.table import Source
-from tui.tasks.asking import field
+from tui.tasks.asking import field, output_fields
 
 
 def period_fields(desk: DeskBase, file: str) -> list[Field]:
     """A period, by default the past month, and the file to write."""
-    last = desk.as_of or desk.firm.settings.today
+    last = desk.day
     return [
         field(desk, "first", default=last - relativedelta(months=1, days=-1), required=True),
         field(desk, "last", default=last, required=True),
-        Field("output", "path", required=True, default=file, label="File"),
-        yes_or_no("overwrite"),
+        *output_fields(file),
     ]
 
 
@@ -65,5 +64,4 @@ def save(desk: DeskBase, source: Source, title: str, search: str = "", suffix: s
         return Done(f"Wrote {counted(count, 'row')} to {run.values['output']}.", Outcome(warnings=warnings))
 
     name = "-".join(re.findall("[a-z0-9]+", folded(title)))[:50].strip("-") + suffix
-    fields = [Field("output", "path", required=True, default=name, label="File"), yes_or_no("overwrite")]
-    desk.push_screen(Form("Save as .xlsx, .csv, .json, .dbf or .html", fields, does=work))
+    desk.push_screen(Form("Save as .xlsx, .csv, .json, .dbf or .html", output_fields(name), does=work))

@@ -1,9 +1,8 @@
 """Importing a file, after a preview of what it would book."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from imports.bank.importing import BankFiles
 from imports.catalogue import IMPORTERS
@@ -21,13 +20,11 @@ from ledger.statements.importer import Choices
 from ledger.transaction import Transaction
 from settlement.local.estonia.orders import IMPORTER as ESTONIAN_ORDERS
 from tui.base import DeskBase, reading
-from tui.dialogs import Picker
 from tui.fields import Field, yes_or_no
 from tui.form import Done, Form, Run, Values
-from tui.tasks.asking import ask_to_book, choices
-from tui.tasks.mapping import Source, divert, prepare
+from tui.tasks.asking import ask_to_book, choices, pick
+from tui.tasks.mapping import Reads, Source, divert, prepare
 
-Reads = Callable[[Path, ReadOptions], tuple[Any, Sequence[Table]]]
 _KINDS = {
     "statement": "The Depository's statements and confirmations",
     "trades": "Exchange trades",
@@ -49,8 +46,7 @@ _READING = [
     Field("sheet", routine=False, hint="If several would do"),
     Field("layout", routine=False, hint="A remembered one, or none. Empty goes by the headings"),
 ]
-
-
+KEEP_BREAKS = yes_or_no("keep_breaks", "Book the rest", "Yes keeps the lines that fit nothing as breaks")
 _ALIKE = Field(
     "alike",
     routine=False,
@@ -84,8 +80,7 @@ def _files(pattern: Path) -> list[Path]:
 
 
 def choose_import(desk: DeskBase) -> None:
-    picker = Picker("Import a file", choices(_KINDS))
-    desk.push_screen(picker, lambda kind: import_file(desk, kind) if kind else None)
+    pick(desk, "Import a file", _KINDS, partial(import_file, desk))
 
 
 def import_form(
@@ -123,7 +118,7 @@ def _read_statements(pattern: Path, options: ReadOptions) -> tuple[Statements, l
     return read, read.tables
 
 
-def _book_statements(values: Values) -> Callable[[Transaction, Run], Done]:
+def statements_booker(values: Values) -> Callable[[Transaction, Run], Done]:
     def book(transaction: Transaction, run: Run) -> Done:
         result = run.prepared.book(transaction, Choices(values["keep_breaks"] == "yes", values["second"]))
         return Done(result.summary(run.dry_run), result.booked)
@@ -150,33 +145,28 @@ def table_booker(importer: Importer, noun: str = "row") -> Callable[[Transaction
 
 
 def import_file(desk: DeskBase, kind: str) -> None:
-    if kind == "bank":
-        import_form(
-            desk,
-            "Import bank statements",
-            kind,
-            [_file_field(desk, "camt.053 or a table; several as *.xml")],
-            _read_bank,
-            lambda _: _book_bank,
-        )
-        return
-    if kind != "statement":
-        importer, alike = (
-            IMPORTERS.get(kind, ESTONIAN_ORDERS),
-            [_ALIKE] * (kind in ("trades", "operations", "balances")),
-        )
-        fields = [_file_field(desk, "A table in any format"), *alike]
+    if kind == "statement":
+        second = {REPLACE: "It corrects an earlier statement", SUPPLEMENT: "It adds to an earlier statement"}
+        fields = [
+            _file_field(desk, "A file, or several such as *.fin"),
+            KEEP_BREAKS,
+            Field(
+                "second", routine=False, label="If a second one", hint="replace or supplement", choices=choices(second)
+            ),
+        ]
+        import_form(desk, "Import statements", kind, fields, _read_statements, statements_booker)
+    elif kind == "bank":
+        fields = [_file_field(desk, "camt.053 or a table; several as *.xml")]
+        import_form(desk, "Import bank statements", kind, fields, _read_bank, lambda _: _book_bank)
+    else:
+        importer = IMPORTERS.get(kind, ESTONIAN_ORDERS)
+        fields = [
+            _file_field(desk, "A table in any format"),
+            *[_ALIKE] * (kind in ("trades", "operations", "balances")),
+        ]
         import_form(
             desk, f"Import {kind}", kind, fields, table_reader(importer.shape), lambda _: table_booker(importer)
         )
-        return
-    second = {REPLACE: "It corrects an earlier statement", SUPPLEMENT: "It adds to an earlier statement"}
-    fields = [
-        _file_field(desk, "A file, or several such as *.fin"),
-        yes_or_no("keep_breaks", "Book the rest", "Yes keeps the lines that fit nothing as breaks"),
-        Field("second", routine=False, label="If a second one", hint="replace or supplement", choices=choices(second)),
-    ]
-    import_form(desk, "Import statements", kind, fields, _read_statements, _book_statements)
 
 
 def forget_layout(desk: DeskBase) -> None:
@@ -191,7 +181,6 @@ def forget_layout(desk: DeskBase) -> None:
         if not known:
             desk.tell("No layout has been remembered yet.")
             return
-        picker = Picker("Forget a layout", choices({name: one.kind for name, one in known.items()}))
-        desk.push_screen(picker, lambda name: ask(name) if name else None)
+        pick(desk, "Forget a layout", {name: one.kind for name, one in known.items()}, ask)
 
     reading(desk, layouts.all_layouts, choose)

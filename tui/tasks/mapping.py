@@ -23,6 +23,8 @@ from tui.fields import Field
 from tui.form import Done, Form, Run, Values
 from tui.tasks.asking import ask_to_book, choices
 
+# Reads a file, and gives what its booking needs and the tables among it.
+Reads = Callable[[Path, ReadOptions], tuple[Any, Sequence[Table]]]
 _SHOWN_ROWS = 3
 
 
@@ -33,8 +35,7 @@ class Source:
     kind: str
     path: Path
     options: ReadOptions
-    # Reads the file, and gives what `books` needs and the tables among it.
-    reads: Callable[[Path, ReadOptions], tuple[Any, Sequence[Table]]]
+    reads: Reads
     books: Callable[[Transaction, Run], Done]
     # Whether to ask about the columns even if they are all found.
     remaps: bool = False

@@ -17,10 +17,9 @@ from ledger.settings import OPTIONS
 from ledger.statements.netting import offset
 from ledger.transaction import Transaction
 from tui.base import Choice, DeskBase, reading
-from tui.dialogs import Picker
 from tui.fields import Field
 from tui.form import Done, Form, Run
-from tui.tasks.asking import ask_to_book, choices, field, words
+from tui.tasks.asking import ask_to_book, field, pick, words
 
 
 def _at(row: Row) -> str:
@@ -148,5 +147,4 @@ def change_setting(desk: DeskBase) -> None:
         fields = [Field("value", default=desk.firm.settings.values[name])]
         ask_to_book(desk, Form(f"{name}: {OPTIONS[name].meaning}", fields, book, is_receipt=True))
 
-    picker = Picker("Change a setting", choices({name: option.meaning for name, option in OPTIONS.items()}))
-    desk.push_screen(picker, lambda name: ask(name) if name else None)
+    pick(desk, "Change a setting", {name: option.meaning for name, option in OPTIONS.items()}, ask)

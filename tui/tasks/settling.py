@@ -10,10 +10,9 @@ from settlement.local import run
 from settlement.local.estonia.orders import enter_order
 from settlement.local.penalties import charge_on
 from tui.base import DeskBase
-from tui.dialogs import Picker
 from tui.fields import Field
 from tui.form import Done, Form, Run
-from tui.tasks.asking import ask_to_book, choices, field
+from tui.tasks.asking import ask_to_book, choices, field, pick
 
 # Fields that most orders of their kind need, though not all.
 _USUAL = {"open-account": ("client", "forenames", "social_sec_no", *PARTICULARS), "block": ("isin", "quantity")}
@@ -53,8 +52,8 @@ def estonian_order(desk: DeskBase, kind: str, known: Mapping[str, object]) -> No
 
 
 def choose_estonian_order(desk: DeskBase, known: Mapping[str, object]) -> None:
-    picker = Picker("An order to the Estonian register", choices({name: form.title for name, form in FORMS.items()}))
-    desk.push_screen(picker, lambda kind: estonian_order(desk, kind, known) if kind else None)
+    titles = {name: form.title for name, form in FORMS.items()}
+    pick(desk, "An order to the Estonian register", titles, lambda kind: estonian_order(desk, kind, known))
 
 
 def charge_penalty(desk: DeskBase) -> None:
