@@ -38,7 +38,19 @@ from tui.screens.events import EventsScreen
 from tui.screens.frame import SCREENS, DeskScreen
 from tui.screens.paper import PaperScreen
 from tui.screens.welcome import WelcomeScreen
-from tui.tasks import by_hand, controls, day_run, estates, events, importing, master_data, money, reconciling, settling
+from tui.tasks import (
+    by_hand,
+    closing,
+    controls,
+    day_run,
+    estates,
+    events,
+    importing,
+    master_data,
+    money,
+    reconciling,
+    settling,
+)
 from tui.themes import DARK, LIGHT
 
 _WAIT_SECONDS, _LOOK_SECONDS = 10, 2
@@ -47,10 +59,10 @@ _TASKS: dict[str, Callable[[DeskBase], object]] = {
     "Stock events and claims": lambda desk: desk.push_screen(EventsScreen()),
     "Type in a statement that came on paper": lambda desk: desk.push_screen(PaperScreen()),
     "Book a manual correspondence": by_hand.manual,
-    "Complete offsetting deals (§55)": reconciling.offset_deals,
+    "Complete offsetting deals (§55)": closing.offset_deals,
     "Run the day": day_run.run_the_day,
-    "Close the day": reconciling.close_day,
-    "Reopen the last closed day": reconciling.reopen_day,
+    "Close the day": closing.close_day,
+    "Reopen the last closed day": closing.reopen_day,
     "Add a client": master_data.edit_client,
     "Add a security": master_data.edit_security,
     "Freeze a client": estates.freeze,
@@ -67,7 +79,7 @@ _TASKS: dict[str, Callable[[DeskBase], object]] = {
     "Add, change or remove a user": controls.change_user,
     "Submit an order to the Estonian register": lambda desk: settling.choose_estonian_order(desk, {}),
     "Forget a layout": importing.forget_layout,
-    "Change a setting": reconciling.change_setting,
+    "Change a setting": controls.change_setting,
 }
 
 

@@ -75,9 +75,9 @@ class _Result(VerticalScroll):
 
 
 class Form(ModalScreen[None]):
-    """Give `books` for work that changes the book, or `does` for any other.
+    """Give `books` for work that changes the book in one transaction, or `does` for any other.
 
-    Work that changes the book is always previewed. With `is_receipt`, its message suits only the work when it is done.
+    What `books` does is always previewed. With `is_receipt`, its message suits only the work when it is done.
     `prepares` runs before the book is locked. `diverts` may take a refusal over, and the form then closes.
     """
 
@@ -247,41 +247,43 @@ class Form(ModalScreen[None]):
 
     def _ended(self, done: Done, preview: Preview, run: Run) -> None:
         self._busy = self._bar.display = False
-        details, theme = preview.parts, self.app.current_theme
-        desk, warnings = (
-            desk_of(self),
-            [Text(f"! {one}", f"bold {theme.warning}") for one in done.outcome.warnings[:_MOST_PROBLEMS]],
-        )
         if done.again:
-            self._display(
-                [Text(done.message, "bold"), *details], "Change a figure and press Enter · Esc closes", take_focus=False
-            )
-            return
-        if run.dry_run or done.stays:
-            for row in self.rows.values():
-                row.display = bool(row.input.value)
-                row.disabled = not run.dry_run
-        if run.dry_run:
-            if self._notice:
-                self._drop_typed()
-            self._previewed, self._sample.display = run.values, False
-            self._preview, is_receipt = preview, self._is_receipt and not done.outcome.waits_as
-            said = (
-                f"This is what will change. {done.outcome.remark}" if is_receipt else done.message.replace(DRY_RUN, "")
-            )
-            summary = [
-                *[Text(f"! {self._notice}", f"bold {theme.error}")] * bool(self._notice),
-                Text(shown(said.strip()), "bold"),
-            ]
-            understood = [Text(line, "dim") for line in done.outcome.understood.splitlines()]
-            self._display([*summary, *warnings, *details, *understood], "Enter books it · Tab changes it · Esc cancels")
-            return
+            keys = "Change a figure and press Enter · Esc closes"
+            self._display([Text(done.message, "bold"), *preview.parts], keys, take_focus=False)
+        elif run.dry_run:
+            self._show_preview(done, preview, run.values)
+        else:
+            self._finish(done)
+
+    def _warnings(self, done: Done) -> list[Text]:
+        style = f"bold {self.app.current_theme.warning}"
+        return [Text(f"! {one}", style) for one in done.outcome.warnings[:_MOST_PROBLEMS]]
+
+    def _show_filled_rows(self, disabled: bool) -> None:
+        for row in self.rows.values():
+            row.display, row.disabled = bool(row.input.value), disabled
+
+    def _show_preview(self, done: Done, preview: Preview, values: Values) -> None:
+        self._show_filled_rows(disabled=False)
+        self._preview, self._previewed, self._sample.display = preview, values, False
+        is_receipt = self._is_receipt and not done.outcome.waits_as
+        said = f"This is what will change. {done.outcome.remark}" if is_receipt else done.message.replace(DRY_RUN, "")
+        summary = [Text(shown(said.strip()), "bold"), *self._warnings(done)]
+        if self._notice:
+            self._drop_typed()
+            summary.insert(0, Text(f"! {self._notice}", f"bold {self.app.current_theme.error}"))
+        understood = [Text(line, "dim") for line in done.outcome.understood.splitlines()]
+        self._display([*summary, *preview.parts, *understood], "Enter books it · Tab changes it · Esc cancels")
+
+    def _finish(self, done: Done) -> None:
+        desk = desk_of(self)
         if self._books or done.stays:
             # An export or a verification is noted in the trail, and Today tells of it.
             desk.look_for_changes()
         if done.stays:
             self._finished = True
-            self._display([Text(shown(done.message)), *warnings], "Enter or Esc closes")
+            self._show_filled_rows(disabled=True)
+            self._display([Text(shown(done.message)), *self._warnings(done)], "Enter or Esc closes")
             return
         self.dismiss()
         if done.message:

@@ -24,7 +24,7 @@ from tui.form import Done, Form, Run
 from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.screens.trail import TrailScreen
 from tui.table import PagedTable
-from tui.tasks import controls, documents, exporting, reconciling
+from tui.tasks import controls, documents, exporting
 from tui.tasks.asking import field
 
 Maker = Callable[[Transaction, Selection], Report]
@@ -77,7 +77,7 @@ TASKS: dict[str, tuple[str, Callable[[DeskBase], Any]]] = {
     "Check a VPJUD.DBF": ("Anyone's file, against Annex 1", exporting.check),
     "Browse a VPJUD.DBF": ("An old system's file, record by record", partial(_old_file, False)),
     "Compare a VPJUD.DBF": ("An old system's file against this book", partial(_old_file, True)),
-    "Verify the book": ("The hash chain and every invariant, from scratch", reconciling.verify_book),
+    "Verify the book": ("The hash chain and every invariant, from scratch", controls.verify_book),
     "Audit pack": ("All that an auditor needs for a period, in one file", controls.audit_pack),
     "Back up the book": ("A verified copy, while others work", controls.backup),
     "Trade confirmations": ("One PDF for each client who traded on a day", documents.confirmations),

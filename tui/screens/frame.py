@@ -85,10 +85,10 @@ class DeskScreen(Screen[None]):
         self._catch_up()
 
     def on_resize(self) -> None:
-        self._draw_header()
+        self._lay_out()
 
     def _catch_up(self) -> None:
-        self._draw_header()
+        self._lay_out()
         if self._is_stale:
             self._is_stale = False
             self.action_reload()
@@ -97,8 +97,15 @@ class DeskScreen(Screen[None]):
         for table in self.query(PagedTable):
             table.turn("stay")
 
-    def _draw_header(self) -> None:
-        desk, width = self.desk, self.app.size.width - 2
+    def _lay_out(self) -> None:
+        width = self.app.size.width
+        self._draw_header(width - 2)
+        self._draw_tabs(width - 2)
+        self.set_class(width >= WIDE, "wide")
+        self._detail.display = self.HAS_DETAIL and width >= WIDE
+
+    def _draw_header(self, width: int) -> None:
+        desk = self.desk
         settings = desk.firm.settings
         state = Text(f"Day {settings.accounting_day}")
         if desk.as_of:
@@ -111,15 +118,15 @@ class DeskScreen(Screen[None]):
         )
         name.truncate(max(width - len(state) - 1, 1), overflow="ellipsis", pad=True)
         self._header.update(Text.assemble(name, " ", state))
+
+    def _draw_tabs(self, width: int) -> None:
         tabs, is_roomy = Text(), sum(len(name) + 4 for name in SCREENS) <= width
         for number, mode in enumerate(SCREENS, 1):
-            label, is_here = mode.capitalize(), mode == desk.current_mode
+            label, is_here = mode.capitalize(), mode == self.desk.current_mode
             tabs.append("\n" * (number == 6 and not is_roomy))
             tabs.append(f" {number % 10}", "bold reverse" if is_here else f"bold {self.app.current_theme.accent}")
             tabs.append(f" {label} ", "bold reverse" * is_here).append("" if is_roomy else " " * (11 - len(label)))
         self._tabs.update(tabs)
-        self.set_class(width + 2 >= WIDE, "wide")
-        self._detail.display = self.HAS_DETAIL and width + 2 >= WIDE
 
     def on_paged_table_moved(self) -> None:
         self._detail.follow(self.table)

@@ -20,7 +20,7 @@ from tui.screens.drill_down import DrillDownScreen, ReportScreen
 from tui.screens.operations import OPERATION_COLUMNS, OperationsScreen
 from tui.screens.statements import BreaksScreen
 from tui.table import PagedTable
-from tui.tasks import day_run, exporting, importing, money, reconciling
+from tui.tasks import closing, controls, day_run, exporting, importing, money
 
 
 class TodayScreen(DrillDownScreen):
@@ -66,8 +66,12 @@ class TodayScreen(DrillDownScreen):
                 lambda transaction: exceptions(transaction, Selection(day, desk.as_of)), keep=("kind",)
             ),
         }
-        tasks = {"link": money.link_bank_account, "close": reconciling.close_day, "export": exporting.export}
-        tasks |= {"verify": reconciling.verify_book}
+        tasks = {
+            "link": money.link_bank_account,
+            "close": closing.close_day,
+            "export": exporting.export,
+            "verify": controls.verify_book,
+        }
         if (name := row.get("list", "")) in screens:
             desk.push_screen(screens[name]())
         elif name in tasks:
@@ -83,4 +87,4 @@ class TodayScreen(DrillDownScreen):
         day_run.run_the_day(self.desk)
 
     def action_close_day(self) -> None:
-        reconciling.close_day(self.desk)
+        closing.close_day(self.desk)
