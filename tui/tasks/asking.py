@@ -67,7 +67,7 @@ def ask_to_book(desk: DeskBase, form: Form) -> None:
         desk.push_screen(form)
 
 
-def pick(desk: DeskBase, title: str, labels: Mapping[str, str], then: Callable[[str], object]) -> None:
+def pick(desk: DeskBase, title: str, labels: Mapping[str, str], then: Callable[[str], None]) -> None:
     """Go on with the value that is chosen, unless the list is cancelled."""
     desk.push_screen(Picker(title, choices(labels)), lambda value: then(value) if value else None)
 
