@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import ClassVar
@@ -11,15 +12,15 @@ from textual.widget import Widget
 
 from imports.statements.importing import Statements
 from imports.tables.sheet import ReadOptions
-from ledger.queries.report import Row, listing
+from ledger.queries.report import Report, Row, listing
 from ledger.statements.corrections import REPLACE, SUPPLEMENT
-from ledger.statements.importer import Choices
 from ledger.transaction import Transaction
-from tui.fields import Field, yes_or_no
+from tui.fields import Field
 from tui.form import Done, Form, Run
 from tui.screens.drill_down import DrillDownScreen
 from tui.table import PagedTable
 from tui.tasks.asking import ask_to_book, choices, field
+from tui.tasks.importing import KEEP_BREAKS, statements_booker
 
 _KINDS = {"holding": "What is held at the end of the day", "receive": "A receipt", "deliver": "A delivery"}
 
@@ -53,19 +54,14 @@ class PaperScreen(DrillDownScreen):
     def _lines(self) -> list[Row]:
         return self.desk.paper_lines
 
+    def _listing(self, _: Transaction) -> Report:
+        # The ID finds a line again, however the table is sorted.
+        rows = [line | {"id": place} for place, line in enumerate(self._lines)]
+        empty = "a adds a line, and n books them all. A statement of holdings needs every security that is held."
+        return listing("A statement on paper, not yet booked", "date@ direction isin quantity# reference", rows, empty)
+
     def body(self) -> Iterable[Widget]:
-        desk, empty = (
-            self.desk,
-            "a adds a line, and n books them all. A statement of holdings needs every security that is held.",
-        )
-        yield PagedTable(
-            lambda _: listing(
-                "A statement on paper, not yet booked",
-                "date@ direction isin quantity# reference",
-                desk.paper_lines,
-                empty,
-            )
-        )
+        yield PagedTable(self._listing)
 
     def _keep(self, lines: list[Row]) -> None:
         self.desk.paper_lines = lines
@@ -93,18 +89,17 @@ class PaperScreen(DrillDownScreen):
 
     def action_remove(self) -> None:
         if row := self.row:
-            self._keep([line for place, line in enumerate(self._lines) if place != row["_place"]])
+            self._keep([line for place, line in enumerate(self._lines) if place != row["id"]])
 
     def action_book(self) -> None:
         def book(transaction: Transaction, run: Run) -> Done:
-            result = run.prepared.book(transaction, Choices(run.values["keep_breaks"] == "yes", run.values["second"]))
-            return Done(result.summary(run.dry_run), result.booked, then=lambda: self._keep([]))
+            return replace(statements_booker(run.values)(transaction, run), then=lambda: self._keep([]))
 
         fields = [
             Field(
                 "account", routine=False, label="Account's ID", hint="As the statement has it; empty for the usual one"
             ),
-            yes_or_no("keep_breaks", "Book the rest", "Yes keeps the lines that fit nothing as breaks"),
+            KEEP_BREAKS,
             Field("second", routine=False, label="If a second one", choices=choices((REPLACE, SUPPLEMENT))),
         ]
         if lines := self._lines:
