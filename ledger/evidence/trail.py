@@ -5,11 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import bindparam, exists, func, select
+from sqlalchemy import Select, bindparam, exists, func, select
 
 from ledger.evidence import chain
 from ledger.problems import refusal
-from ledger.queries.paging import Query
 from ledger.storage.tables import trail
 from ledger.transaction import Transaction
 
@@ -59,7 +58,7 @@ def as_text(state: State | None) -> str:
 
 
 @cache
-def _latest_lines() -> Query:
+def _latest_lines() -> Select[*tuple[Any, ...]]:
     own = trail.c.subject == bindparam("subject"), trail.c.key.in_(bindparam("keys"))
     return select(trail).where(trail.c.id.in_(select(func.max(trail.c.id)).where(*own).group_by(trail.c.key)))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
@@ -9,7 +10,6 @@ from sqlalchemy import ColumnElement, func, select
 
 from ledger.evidence import trail
 from ledger.master_data.personal_codes import digest
-from ledger.queries.building import built_once
 from ledger.storage.tables import client, detail
 from ledger.transaction import Transaction
 
@@ -19,7 +19,7 @@ CLIENT, SECURITY = "client", "security"
 PRIVATE = ("personal_code", "address", "email")
 
 
-@built_once
+@lru_cache(maxsize=256)
 def value_on(
     subject: str, key: ColumnElement[Any], field: str, day: date | None, unchanged: Any = ""
 ) -> ColumnElement[Any]:
