@@ -42,8 +42,7 @@ def check_selection(transaction: Transaction, selection: Selection) -> None:
 
 def accounts_in(selection: Selection, table: FromClause) -> list[Condition]:
     """Conditions on an account's parameters, apart from its asset."""
-    given = ("client", "activity", "nature", "running_number", "pledgee")
-    conditions = [table.c[name] == getattr(selection, name) for name in given if getattr(selection, name)]
+    conditions = [table.c[name] == value for name, value in selection.parameters.items()]
     if selection.account:
         conditions.append(table.c.number.in_(covered_by(selection.account) or [selection.account]))
     return conditions

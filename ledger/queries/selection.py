@@ -3,6 +3,9 @@
 from dataclasses import dataclass, fields
 from datetime import date
 
+# What tells accounts of one number and one asset apart.
+PARAMETERS = ("client", "activity", "nature", "running_number", "pledgee")
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -32,6 +35,11 @@ class Selection:
             if field.name not in ("steps", "operation_id")
         )
         return ", ".join(f"{names.get(name, name.replace('_', ' '))} {value}" for name, value in given if value)
+
+    @property
+    def parameters(self) -> dict[str, object]:
+        """Those of an account's parameters that are given."""
+        return {name: value for name in PARAMETERS if (value := getattr(self, name))}
 
     @property
     def names_accounts(self) -> bool:

@@ -76,13 +76,12 @@ def _picked(selection: Selection, currency: str) -> tuple[Table, list[Condition]
 
 
 def _is_ours(row: Row, side: str, selection: Selection) -> bool:
-    given = ("client", "activity", "nature", "running_number", "pledgee")
-    same = all(getattr(selection, name) in (None, "", row[f"{side}_{name}"]) for name in given)
+    same = all(row[f"{side}_{name}"] == value for name, value in selection.parameters.items())
     return same and row[side] in (covered_by(selection.account) or [selection.account])
 
 
 def register(transaction: Transaction, selection: Selection, currency: str = "EUR") -> Report:
-    """One account's entries with the balance after each: credit less debit, or for 20 and 21 the reverse."""
+    """One account's entries with the balance after each: credit less debit, reversed for 20, 21, bank and market."""
     check_selection(transaction, selection)
     entries, picked = _picked(selection, currency)
     is_cash, asset = entries is cash_entry, currency if entries is cash_entry else selection.isin

@@ -10,6 +10,8 @@ from charts.rules import SUSPENDED
 from ledger.controls.held_back import waiting
 from ledger.evidence.checkpoint import last_verified
 from ledger.master_data.bank_accounts import linked
+from ledger.model.progress import Progress
+from ledger.posting.directory import Directory
 from ledger.problems import counted
 from ledger.queries.conditions import as_of
 from ledger.queries.report import Report, Row, listing
@@ -111,24 +113,32 @@ def checklist(transaction: Transaction, as_of_day: date | None, payments_due: in
     return listing(as_of(title, as_of_day), "progress what how_far", rows)
 
 
+def _bank_side(name: str) -> str:
+    """Whether the firm pays or receives when such an operation settles. Empty if no money moves."""
+    for pair in (pair for rule in OPERATIONS[name].steps if rule.name == "settle" for pair in rule.cash):
+        if "bank" in (pair.debit.account, pair.credit.account):
+            return "receive" if pair.debit.account == "bank" else "pay"
+    return ""
+
+
+def _unsettled_cents(transaction: Transaction, row: Row, day: date | None) -> int:
+    """Each part that has settled was rounded on its own, so the rest is not simply in proportion."""
+    if row["remaining"] == row["quantity"]:
+        return int(row["cents"])
+    deal = Directory(transaction).operation(row["id"])
+    assert deal is not None
+    taken = (one for one in deal.steps if one.day <= (day or date.max))
+    return Progress(deal.terms._replace(cents=row["cents"]), taken).rest.cents
+
+
 def coming_settlements(transaction: Transaction, day: date | None) -> Report:
     """What is overdue counts on the day itself. Commission stays with the firm, and is left out."""
     today, sums = day or transaction.settings.today, dict[tuple[date, str], Counter[str]]()
     for row in operations(transaction, Selection(last=day)):
-        paid = [pair for rule in OPERATIONS[row["operation"]].steps if rule.name == "settle" for pair in rule.cash]
-        side = next(
-            (
-                "receive" if pair.debit.account == "bank" else "pay"
-                for pair in paid
-                if "bank" in (pair.debit.account, pair.credit.account)
-            ),
-            "",
-        )
+        side = _bank_side(row["operation"])
         if side and row["settlement_date"] and row["cents"] and row["state"] != SUSPENDED:
-            settled = row["cents"] * (row["quantity"] - row["remaining"]) // row["quantity"]
-            sums.setdefault((max(row["settlement_date"], today), row["currency"]), Counter())[side] += (
-                row["cents"] - settled
-            )
+            due = sums.setdefault((max(row["settlement_date"], today), row["currency"]), Counter())
+            due[side] += _unsettled_cents(transaction, row, day)
     rows = [
         {
             "list": "open",

@@ -11,7 +11,7 @@ from ledger.posting.directory import numbered_by
 from ledger.queries.conditions import accounts_in, check_selection, securities_accounts
 from ledger.queries.paging import Condition, Matches, Query, are_few, holding_words, paged
 from ledger.queries.report import Page, Report, Row, columns
-from ledger.queries.selection import Selection
+from ledger.queries.selection import PARAMETERS, Selection
 from ledger.storage.tables import account, client, entry, operation, security_term, source, step
 from ledger.transaction import Transaction
 from ledger.values import FIRST_DAY, LAST_DAY
@@ -33,7 +33,7 @@ def entries_query(entries: Table) -> Query:
     for side, accounts in _SIDES.items():
         tables = tables.outerjoin(accounts, accounts.c.id == entries.c[f"{side}_id"])
         sides += [accounts.c.number.label(side), accounts.c.number.label(f"{side}_account")]
-        sides += [accounts.c[name].label(f"{side}_{name}") for name in _PARAMETERS]
+        sides += [accounts.c[name].label(f"{side}_{name}") for name in PARAMETERS]
     tables = tables.outerjoin(step, step.c.id == entries.c.step_id)
     tables = tables.outerjoin(operation, operation.c.id == step.c.operation_id)
     tables = tables.outerjoin(source, source.c.id == step.c.source_id)
@@ -44,9 +44,6 @@ def entries_query(entries: Table) -> Query:
         *step.c["paragraph", "operation_code", "document", "note", "reason"],
         *step.c["recorded_at", "recorded_by", "approved_by"],
     ).select_from(tables)  # fmt: skip
-
-
-_PARAMETERS = ("client", "activity", "nature", "running_number", "pledgee")
 
 
 def named_by(code: str) -> Condition:

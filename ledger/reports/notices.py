@@ -8,6 +8,8 @@ from sqlalchemy import select
 
 from ledger.master_data.clients import group_on
 from ledger.master_data.securities import all_securities
+from ledger.model.records import Terms
+from ledger.posting.directory import Directory
 from ledger.problems import choose_from, refusal
 from ledger.queries.conditions import check_selection
 from ledger.queries.report import Report, Row, listing
@@ -24,7 +26,7 @@ NOTICES = {
 
 
 def notice(transaction: Transaction, kind: str, selection: Selection) -> Report:
-    """One row for each day, issue, general account and investor group. It names no client."""
+    """One row for each day, issue, general account and investor group, with money as corrected. No client is named."""
     if kind not in NOTICES:
         raise refusal(f"There is no notice '{kind}'.", choose_from(kind, NOTICES))
     check_selection(transaction, selection)
@@ -33,15 +35,15 @@ def notice(transaction: Transaction, kind: str, selection: Selection) -> Report:
     first = selection.first or last
     query = select(operation, group_on(operation.c.client, operation.c.day).label("investor_group")).join(step)
     query = query.where(operation.c.name == name, operation.c.day.between(first, last), step.c.name == first_step)
-    groups: dict[tuple[date, str, str, int], list[Row]] = {}
+    directory, groups = Directory(transaction), dict[tuple[date, str, str, int], list[Terms]]()
     for row in transaction.execute(query.where(step_stands(step.c.id))):
-        if selection.isin in ("", row.isin):
+        if selection.isin in ("", row.isin) and (order := directory.operation(row.id)):
             general_account = settings.general_account(row.activity, row.nature)
-            groups.setdefault((row.day, row.isin, general_account, row.investor_group), []).append(row._asdict())
+            groups.setdefault((row.day, row.isin, general_account, row.investor_group), []).append(order.terms)
     rows: list[Row] = []
     for (day, isin, general_account, group), orders in sorted(groups.items()):
-        security, quantity = all_securities(transaction, day, isin)[isin], sum(order["quantity"] for order in orders)
-        cents = [order["cents"] for order in orders]
+        security, quantity = all_securities(transaction, day, isin)[isin], sum(terms.quantity for terms in orders)
+        cents = [terms.cents for terms in orders]
         rows.append({
             "date": day, "participant": settings.participant, "general_account": general_account, "isin": isin,
             "security": security.name, "investor_group": group, "orders": len(orders), "quantity": quantity,

@@ -1,7 +1,7 @@
 """The figures of the documents that clients and issuers are owed, for all clients in one pass."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
@@ -119,6 +119,13 @@ def trades_of(transaction: Transaction, day: date) -> dict[str, list[Progress]]:
     return found
 
 
+def _told_to_issuer(restriction: Row, owners: Mapping[str, Client]) -> str:
+    """Why the firm froze an account is no business of the issuer's. What a stock event gave has no order of its own."""
+    kind: str = restriction["kind"]
+    for_whom = restriction["ordered_by"] or (restriction["pledgee"] and owners[restriction["pledgee"]].name)
+    return f"{kind}: {for_whom}" if for_whom and kind != "frozen" else kind
+
+
 def list_of_holders(transaction: Transaction, isin: str, day: date) -> Report:
     """The percentages are of all that the book has of the issue, with what has no owner or lies with other managers."""
     selection, owners, sums = Selection(last=day, isin=isin), owners_on(transaction, day), dict[str, Row]()
@@ -126,13 +133,7 @@ def list_of_holders(transaction: Transaction, isin: str, day: date) -> Report:
     own, limits = holders(transaction, selection), by_client(restrictions(transaction, selection))
     for row in own:
         owner = owners[row["client"]]
-        said = (
-            # Why the firm froze an account is no business of the issuer's.
-            one["kind"]
-            if one["kind"] == "frozen"
-            else f"{one['kind']}: {one['ordered_by'] or owners[one['pledgee']].name}"
-            for one in limits.get(owner.client, ())
-        )
+        said = (_told_to_issuer(one, owners) for one in limits.get(owner.client, ()))
         new = {
             "client": owner.client,
             "name": owner.name,

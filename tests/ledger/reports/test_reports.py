@@ -1,9 +1,13 @@
 """Each report of one small week, as of its different days."""
 
+import csv
+from datetime import date
+
 import pytest
 from lxml import html
 
-from tests.firm import NOTE, OPENING, SHARE, S, T
+from ledger.reports.checklist import coming_settlements
+from tests.firm import NOTE, OPENING, OTHER_SHARE, SHARE, S, T
 
 PLEDGED = "2025-03-04"
 WEEK = f"""date,operation,step,reference,isin,client,counterparty,quantity,price,amount,document
@@ -40,8 +44,9 @@ def test_the_trial_balance_has_opening_balances_turnovers_and_closing_balances(w
     assert figures["234"] == [0, 0, 600, 600, 0, 0]
 
 
-def test_a_register_runs_on_from_the_balance_before_its_period(week):
-    words = ("register", "--account", "11", "--client", "ONA", "--isin", SHARE, "--from", PLEDGED)
+@pytest.mark.parametrize("more", [(), ("--running-number", 1), ("--running-number", 0)])
+def test_a_register_runs_on_from_the_balance_before_its_period(week, more):
+    words = ("register", "--account", "11", "--client", "ONA", "--isin", SHARE, "--from", PLEDGED, *more)
     assert shown(week, "date balance", *words) == [f"{PLEDGED} 900", f"{S} 300", "2025-03-06 400"]
 
 
@@ -97,8 +102,35 @@ def test_63_2_the_notice_of_distribution_sums_standing_orders_by_investor_group(
     assert shown(firm, names, *words, S) == []
 
 
+def test_63_2_the_notice_of_distribution_has_the_corrected_amount(firm):
+    firm.post("savings-buy", date=T, reference="N-1", isin=NOTE, client="ONA", quantity=3, price=110)
+    firm.ok("correct", "N-1", "--price", 101, "--reason", "Digits swapped")
+    assert shown(firm, "quantity amount", "notice", "distribution", "--to", T) == ["3 303.00"]
+
+
 def test_65_2_the_notice_of_early_redemption_lists_the_requests(firm):
     firm.hold("ONA", 10, NOTE)
     firm.post("savings-early-redemption", date=T, isin=NOTE, client="ONA", quantity=4)
     words = ("notice", "redemption", "--from", OPENING, "--to", S)
     assert shown(firm, "date general_account quantity nominal_total", *words) == [f"{T} 1234-02-01 4 400"]
+
+
+def test_a_list_of_holders_shows_a_seizure_whose_order_names_an_earlier_issue(firm, tmp_path):
+    firm.hold("ONA", 100)
+    firm.post("seize", date=T, client="ONA", isin=SHARE, quantity=30, creditor="Bailiff")
+    firm.ok("event", "assimilation", SHARE, "--into", OTHER_SHARE, "--record-date", T, "--date", S, "--document", "ST")
+    firm.ok("securities", "holders", OTHER_SHARE, "--record-date", S, "--output", tmp_path / "list.csv")
+    (row,) = csv.DictReader((tmp_path / "list.csv").read_text("utf-8-sig").splitlines())
+    assert (row["held"], row["seized"], row["restrictions"]) == ("100", "30", "seized")
+
+
+def test_the_money_still_to_settle_is_what_the_settled_parts_have_left(firm):
+    firm.post("block-buy", date=T, reference="T-1", isin=SHARE, client="ONA", quantity=6, amount="10.00")
+    firm.post("block-buy", "prepare", date=S, reference="T-1")
+    days = (S, "2025-03-06")
+    for day in days:
+        firm.post("block-buy", "settle", date=day, reference="T-1", quantity=1, document=f"ST-{day}")
+    with firm.book.read() as transaction:
+        rows = [row for day in (T, *days) for row in coming_settlements(transaction, date.fromisoformat(day))]
+    # A sixth of 10.00 settles as 1.67.
+    assert [str(row["pay"]) for row in rows] == ["10.00", "8.33", "6.66"]
