@@ -1,9 +1,9 @@
-"""A selection in SQL: the accounts that it picks, and their balances on a day."""
+"""A selection or a search in SQL: the accounts that it picks, and their balances and open operations on a day."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, FromClause, case, func, select
+from sqlalchemy import ColumnElement, FromClause, case, func, or_, select
 
 from charts.accounts import ACCOUNTS, CASH_ACCOUNTS, covered_by
 from charts.correspondence import OPERATIONS
@@ -11,9 +11,9 @@ from ledger.master_data.clients import find_client
 from ledger.master_data.securities import find_security
 from ledger.problems import choose_from, refusal
 from ledger.queries.building import built_once
-from ledger.queries.paging import Condition
+from ledger.queries.paging import Condition, Query, holding_words
 from ledger.queries.selection import Selection
-from ledger.storage.tables import account, day_balance, security
+from ledger.storage.tables import FOREVER, account, client, day_balance, security, security_term, span
 from ledger.transaction import Transaction
 
 _DAYS = day_balance.alias()
@@ -56,6 +56,38 @@ def securities_accounts(selection: Selection) -> list[Condition]:
     elif selection.account and not selection.client:
         conditions.append(account.c.asset.in_(select(security.c.isin)))
     return conditions
+
+
+def clients_like(search: str) -> Query:
+    """The codes of those whose code or name holds every word."""
+    return select(client.c.client).where(holding_words(client.c.folded_name, search))
+
+
+def securities_like(search: str) -> Query:
+    """The ISINs of those whose ISIN, or any name that they have had, holds every word."""
+    return select(security_term.c.isin).where(holding_words(security_term.c.folded_name, search))
+
+
+def accounts_like(search: str) -> list[Condition]:
+    """Accounts whose owner, security or number holds each word."""
+    return [
+        or_(
+            account.c.client.in_(clients_like(word)),
+            account.c.asset.in_(securities_like(word)),
+            account.c.number == word,
+        )
+        for word in search.split()
+    ]
+
+
+def open_on(day: date | None) -> list[Condition]:
+    """The spans that are open at the end of a day, or with none now."""
+    return [span.c.closed == FOREVER] if day is None else [span.c.closed > day, span.c.opened <= day]
+
+
+def eve_of(first: date | None) -> date:
+    """The day whose balances open a period."""
+    return first - timedelta(1) if first and first > date.min else date.min
 
 
 @built_once

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 
 from sqlalchemy import BigInteger, Table, case, cast, func, select
 
 from charts.accounts import ACCOUNTS, CASH_ACCOUNTS, covered_by
 from ledger.problems import refusal
-from ledger.queries.conditions import accounts_in, as_of, balance_on, check_selection, securities_accounts
+from ledger.queries.conditions import accounts_in, as_of, balance_on, check_selection, eve_of, securities_accounts
 from ledger.queries.paging import Condition
 from ledger.queries.report import Page, Report, Row, columns, listing
 from ledger.queries.selection import Selection
@@ -21,16 +21,12 @@ from ledger.values import money
 _KEY = ("asset", "number", "activity", "nature")
 
 
-def _eve(day: date | None) -> date:
-    return day - timedelta(1) if day and day > date.min else date.min
-
-
 def trial_balance(transaction: Transaction, selection: Selection) -> Report:
     """For each security and general account, each account's opening balance, turnovers and closing balance."""
     check_selection(transaction, selection)
     figures: dict[tuple[str, ...], Counter[str]] = {}
     picked = securities_accounts(selection)
-    for moment, day in (("opening", _eve(selection.first)), ("closing", selection.last)):
+    for moment, day in (("opening", eve_of(selection.first)), ("closing", selection.last)):
         sums = select(*account.c[_KEY], cast(func.sum(balance_on(day)), BigInteger)).where(*picked)
         for *key, balance in transaction.execute(sums.group_by(*account.c[_KEY])):
             figures.setdefault(tuple(key), Counter())[f"{moment}_{'credit' if balance > 0 else 'debit'}"] = abs(balance)
@@ -95,7 +91,7 @@ def register(transaction: Transaction, selection: Selection, currency: str = "EU
         if page.after:
             running = page.after["before" if page.backwards else "after"]
         else:
-            running = total(selection.last if page.backwards else _eve(selection.first))
+            running = total(selection.last if page.backwards else eve_of(selection.first))
         for row in entry_rows(transaction, entries, period, page, asset, on_accounts(entries, picked, selection)):
             debit, credit = (row["quantity"] * _is_ours(row, side, selection) for side in ("debit", "credit"))
             before = running - (credit - debit) if page.backwards else running

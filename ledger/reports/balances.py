@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from datetime import date
 
-from sqlalchemy import BigInteger, cast, func, or_, select
+from sqlalchemy import BigInteger, cast, func, select
 
 from ledger.master_data.clients import name_on
 from ledger.master_data.securities import all_securities
-from ledger.queries.conditions import as_of, balance_on, check_selection, securities_accounts
-from ledger.queries.paging import Condition, holding_words, paged
+from ledger.queries.conditions import accounts_like, as_of, balance_on, check_selection, securities_accounts
+from ledger.queries.paging import paged
 from ledger.queries.report import Page, Report, Row, columns
 from ledger.queries.selection import Selection
-from ledger.storage.tables import account, client, security_term
+from ledger.storage.tables import account
 from ledger.transaction import Transaction
 
 _COLUMNS = columns("isin account activity nature client debit# credit# (running_number%) client_name security")
@@ -19,18 +19,6 @@ _COLUMNS = columns("isin account activity nature client debit# credit# (running_
 _KEY = {"isin": account.c.asset, "account": account.c.number} | {
     name: account.c[name] for name in ("client", "activity", "nature", "running_number")
 }
-
-
-def searched(search: str) -> list[Condition]:
-    """Accounts whose owner, security or number holds each word."""
-    return [
-        or_(
-            account.c.client.in_(select(client.c.client).where(holding_words(client.c.folded_name, word))),
-            account.c.asset.in_(select(security_term.c.isin).where(holding_words(security_term.c.folded_name, word))),
-            account.c.number == word,
-        )
-        for word in search.split()
-    ]
 
 
 def balances(transaction: Transaction, selection: Selection) -> Report:
@@ -48,7 +36,7 @@ def balances(transaction: Transaction, selection: Selection) -> Report:
 
     def rows(page: Page) -> Iterator[Row]:
         securities = all_securities(transaction, selection.last or date.max)
-        for row in paged(transaction, query.where(*searched(page.search)), _KEY, page):
+        for row in paged(transaction, query.where(*accounts_like(page.search)), _KEY, page):
             sides = {"debit": max(-row["balance"], 0), "credit": max(row["balance"], 0)}
             yield row | sides | {"security": securities[row["isin"]].name}
 

@@ -7,11 +7,10 @@ from sqlalchemy import BigInteger, case, cast, func, or_, select
 from charts.accounts import CASH_ACCOUNTS
 from ledger.master_data.clients import name_on
 from ledger.master_data.tariffs import all_tariffs
-from ledger.queries.conditions import accounts_in, as_of, balance_on, check_selection
+from ledger.queries.conditions import accounts_in, accounts_like, as_of, balance_on, check_selection
 from ledger.queries.paging import paged
 from ledger.queries.report import Page, Report, Row, columns, listing
 from ledger.queries.selection import Selection
-from ledger.reports.balances import searched
 from ledger.reports.journal import entry_rows, on_accounts
 from ledger.storage.tables import account, cash_entry
 from ledger.transaction import Transaction
@@ -47,7 +46,7 @@ def cash(transaction: Transaction, selection: Selection) -> Report:
     )
 
     def rows(page: Page) -> Iterator[Row]:
-        for row in paged(transaction, query.where(*searched(page.search)), key, page):
+        for row in paged(transaction, query.where(*accounts_like(page.search)), key, page):
             total = row["free"] + row["reserved"] + row["in_settlement"] + row["blocked"]
             yield row | {name: money(row[name]) for name in _PARTS} | {"total": money(total), "account": "free"}
 

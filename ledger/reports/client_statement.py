@@ -2,14 +2,14 @@
 
 from collections import Counter
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 
 from sqlalchemy import select
 
 from charts.accounts import PERSONAL
 from ledger.master_data.clients import find_client
 from ledger.master_data.securities import all_securities
-from ledger.queries.conditions import balance_on, check_selection
+from ledger.queries.conditions import balance_on, check_selection, eve_of
 from ledger.queries.report import Report, Row, columns, listing
 from ledger.queries.selection import Selection
 from ledger.reports.cash import cash, cash_journal
@@ -20,27 +20,26 @@ from ledger.storage.tables import account
 from ledger.transaction import Transaction
 from ledger.values import money
 
-OWN_MONEY = frozenset({"free", "reserved", "paying", "blocked"})
+# The accounts of what a client owns, in securities and in money.
+OWNED = PERSONAL | {"free", "reserved", "paying", "blocked"}
 
 
 def _balances(transaction: Transaction, client: str, day: date) -> Counter[str]:
     """What the client owns, by ISIN or currency."""
     owned = Counter[str]()
     rows = select(account.c.asset, balance_on(day)).where(account.c.client == client)
-    for asset, balance in transaction.execute(rows.where(account.c.number.in_(PERSONAL | OWN_MONEY))):
+    for asset, balance in transaction.execute(rows.where(account.c.number.in_(OWNED))):
         owned[asset] += balance
     return owned
 
 
 def _lines(transaction: Transaction, client: str, first: date | None, last: date) -> list[Row]:
     """For each security and currency: the opening balance, each change of ownership, and the closing balance."""
-    opening = _balances(transaction, client, first - timedelta(1)) if first and first > date.min else Counter[str]()
+    opening = _balances(transaction, client, eve_of(first)) if first else Counter[str]()
     period, securities = Selection(first, last, client=client), all_securities(transaction, last)
     moves: dict[str, list[Row]] = {asset: [] for asset in +opening | -opening}
     for row in (*journal(transaction, period), *cash_journal(transaction, period)):
-        debited, credited = (
-            row[f"{side}_client"] == client and row[side] in PERSONAL | OWN_MONEY for side in ("debit", "credit")
-        )
+        debited, credited = (row[f"{side}_client"] == client and row[side] in OWNED for side in ("debit", "credit"))
         if debited != credited:
             moves.setdefault(row["isin"], []).append(row | {"change": row["quantity"] * (credited - debited)})
     lines: list[Row] = []

@@ -14,10 +14,9 @@ from ledger.model.cover import SHORT_SALE
 from ledger.model.records import ALLOW_SHORT, CORRECT
 from ledger.posting.directory import Directory
 from ledger.posting.pricing import looks_like_percent
-from ledger.queries.conditions import as_of, balance_on, check_selection
+from ledger.queries.conditions import as_of, balance_on, check_selection, open_on
 from ledger.queries.report import Report, Row, listing
 from ledger.queries.selection import Selection
-from ledger.reports.operations import open_on
 from ledger.storage.tables import (
     account,
     correction,

@@ -10,14 +10,13 @@ from ledger.master_data.clients import find_client, group_on, name_on
 from ledger.master_data.freezes import frozen_on
 from ledger.master_data.securities import all_securities, find_security
 from ledger.model.cover import RESERVING
-from ledger.queries.conditions import as_of, balance_on, check_selection, securities_accounts
+from ledger.queries.conditions import accounts_like, as_of, balance_on, check_selection, open_on, securities_accounts
 from ledger.queries.paging import paged
 from ledger.queries.report import Page, Report, Row, columns, listing
 from ledger.queries.selection import Selection
-from ledger.reports.balances import searched
 from ledger.reports.valuation import latest_quotes, valued
 from ledger.statements.archive import step_stands
-from ledger.storage.tables import FOREVER, account, operation, span, step
+from ledger.storage.tables import account, operation, span, step
 from ledger.transaction import Transaction
 from ledger.values import LAST_DAY
 
@@ -28,10 +27,9 @@ def _holdings(transaction: Transaction, selection: Selection, title: str, names:
     """Held is all that the client owns. Free is what is in the current account and not reserved for delivery."""
     check_selection(transaction, selection)
     day, balance = selection.last, balance_on(selection.last)
-    open_then = [span.c.closed == FOREVER] if day is None else [span.c.closed > day, span.c.opened <= day]
     reserved = (
         select(func.coalesce(func.sum(span.c.quantity), 0))
-        .where(span.c.holding_id == account.c.id, span.c.claim.in_(RESERVING), *open_then)
+        .where(span.c.holding_id == account.c.id, span.c.claim.in_(RESERVING), *open_on(day))
         .scalar_subquery()
     )
     parts = {
@@ -63,7 +61,7 @@ def _holdings(transaction: Transaction, selection: Selection, title: str, names:
 
     def rows(page: Page) -> Iterator[Row]:
         securities = all_securities(transaction, day or date.max)
-        for row in paged(transaction, query.where(*searched(page.search)), key, page):
+        for row in paged(transaction, query.where(*accounts_like(page.search)), key, page):
             row |= valued(row["held"], quotes.get(row["isin"])) | {"currency": securities[row["isin"]].currency}
             free = row["held"] - row["reserved"] - row["pledged"] - row["seized"]
             yield row | {
@@ -101,7 +99,7 @@ def pledges(transaction: Transaction, selection: Selection) -> Report:
     names = "isin account client client_name pledgee pledgee_name quantity# (activity) (nature) (running_number%)"
 
     def rows(page: Page) -> Iterator[Row]:
-        return paged(transaction, query.where(*searched(page.search)), {"id": account.c.id}, page)
+        return paged(transaction, query.where(*accounts_like(page.search)), {"id": account.c.id}, page)
 
     return Report(as_of("Pledges", selection.last), columns(names), rows, "Nothing is pledged.")
 

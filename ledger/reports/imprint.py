@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import case, select
 
+from ledger.bank.archive import MATCH
 from ledger.model.records import AccountKey
 from ledger.storage.tables import account, approval, cash_entry, entry, operation, step, trail
 from ledger.transaction import Transaction
@@ -36,9 +37,7 @@ def _facts(transaction: Transaction, start: Start) -> Iterator[Any]:
             table.join(debit, debit.c.id == table.c.debit_id).join(credit, credit.c.id == table.c.credit_id)
         )
         yield from transaction.execute(query.where(table.c.step_id >= start.step).order_by(table.c.id))
-    lines = select(*trail.c["subject", "action", "before"]).where(
-        trail.c.id >= start.line, trail.c.subject != "bank-match"
-    )
+    lines = select(*trail.c["subject", "action", "before"]).where(trail.c.id >= start.line, trail.c.subject != MATCH)
     yield from transaction.execute(lines.order_by(trail.c.id))
     yield from transaction.execute(select(approval.c.summary).where(approval.c.id >= start.approval))
 

@@ -8,6 +8,7 @@ from sqlalchemy import select
 from charts.accounts import DEPOSITORY, PERSONAL, TRANSIT
 from ledger.model.movement import Place
 from ledger.problems import listed
+from ledger.queries.conditions import open_on
 from ledger.queries.report import Report, Row, listing
 from ledger.reconciliation.holdings import book_holdings
 from ledger.storage.tables import account, entry, operation, span, step
@@ -17,7 +18,7 @@ from ledger.transaction import Transaction
 def _in_flight(transaction: Transaction, day: date) -> dict[tuple[str, Place], Counter[str]]:
     """By how much each open operation has put the personal accounts ahead of the general account."""
     items: dict[tuple[str, Place], Counter[str]] = {}
-    unfinished = select(span.c.operation_id).where(span.c.closed > day, span.c.opened <= day)
+    unfinished = select(span.c.operation_id).where(*open_on(day))
     for side, sign in ((entry.c.debit_id, 1), (entry.c.credit_id, -1)):
         rows = transaction.execute(
             select(

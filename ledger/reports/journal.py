@@ -1,6 +1,6 @@
 """The journal: entries by accounting day, and within a day in booking order."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
@@ -8,11 +8,11 @@ from typing import NamedTuple
 from sqlalchemy import FromClause, Table, and_, exists, func, or_, select, union_all
 
 from ledger.posting.directory import numbered_by
-from ledger.queries.conditions import accounts_in, check_selection, securities_accounts
-from ledger.queries.paging import Condition, Matches, Query, are_few, holding_words, paged
+from ledger.queries.conditions import accounts_in, check_selection, clients_like, securities_accounts, securities_like
+from ledger.queries.paging import Condition, Matches, Query, are_few, paged
 from ledger.queries.report import Page, Report, Row, columns
 from ledger.queries.selection import PARAMETERS, Selection
-from ledger.storage.tables import account, client, entry, operation, security_term, source, step
+from ledger.storage.tables import account, entry, operation, source, step
 from ledger.transaction import Transaction
 from ledger.values import FIRST_DAY, LAST_DAY
 
@@ -75,12 +75,16 @@ def _by_step(entries: Table, selection: Selection) -> Iterator[Filter]:
         yield Filter(entries.c.step_id.in_(steps), test, (steps,))
 
 
-def on_accounts(entries: Table, picked: list[Condition], selection: Selection) -> Filter:
-    """Entries that debit or credit one of the picked accounts."""
+def _touching(entries: Table, picked: list[Condition], is_picked: Callable[[FromClause], Condition]) -> Filter:
+    """`is_picked` says of an entry's debited or credited account what `picked` says of the table of accounts."""
     accounts, other = select(account.c.id).where(*picked), entries.alias()
     touching = union_all(*(select(other.c.id).where(other.c[f"{side}_id"].in_(accounts)) for side in _SIDES))
-    test = or_(*(and_(*accounts_in(selection, accounts)) for accounts in _SIDES.values()))
-    return Filter(entries.c.id.in_(touching), test, (accounts, touching))
+    return Filter(entries.c.id.in_(touching), or_(*map(is_picked, _SIDES.values())), (accounts, touching))
+
+
+def on_accounts(entries: Table, picked: list[Condition], selection: Selection) -> Filter:
+    """Entries that debit or credit one of the picked accounts."""
+    return _touching(entries, picked, lambda accounts: and_(*accounts_in(selection, accounts)))
 
 
 def _nearby(transaction: Transaction, entries: Table, selection: Selection, page: Page) -> Condition:
@@ -122,13 +126,12 @@ def entry_rows(
 
 def _named_like(search: str) -> Filter:
     """The entries of the clients and the securities whose code or name holds these words."""
-    clients = select(client.c.client).where(holding_words(client.c.folded_name, search))
-    isins = select(security_term.c.isin).where(holding_words(security_term.c.folded_name, search))
+    clients, isins = clients_like(search), securities_like(search)
 
     def named(accounts: FromClause) -> Condition:
         return accounts.c.client.in_(clients) | accounts.c.asset.in_(isins)
 
-    return on_accounts(entry, [named(account)], Selection(client="?"))._replace(test=or_(*map(named, _SIDES.values())))
+    return _touching(entry, [named(account)], named)
 
 
 def securities_rows(

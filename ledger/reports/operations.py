@@ -14,13 +14,13 @@ from ledger.model.records import Money
 from ledger.posting.directory import Directory
 from ledger.posting.finding import find_actions, find_operation
 from ledger.problems import choose_from, refusal
-from ledger.queries.conditions import as_of, check_selection
-from ledger.queries.paging import Condition, holding_words, paged
+from ledger.queries.conditions import as_of, check_selection, clients_like, open_on, securities_like
+from ledger.queries.paging import Condition, paged
 from ledger.queries.report import Page, Report, Row, columns, listing
 from ledger.queries.selection import Selection
 from ledger.reports.journal import named_by
 from ledger.sameness.names import numbered
-from ledger.storage.tables import FOREVER, client, correction, operation, security_term, source, span, step
+from ledger.storage.tables import correction, operation, source, span, step
 from ledger.transaction import Transaction
 from ledger.values import money
 
@@ -42,10 +42,6 @@ _STEP_COLUMNS = (
     "source line% (approved_by) (operation_code) (hash)"
 )
 _PARTS = sorted({name for rules in OPERATIONS.values() for name in rules.partial_steps})
-
-
-def open_on(day: date | None) -> list[Condition]:
-    return [span.c.closed == FOREVER] if day is None else [span.c.closed > day, span.c.opened <= day]
 
 
 def _latest(column: ColumnElement[Any], day: date | None) -> ColumnElement[Any]:
@@ -106,8 +102,8 @@ def _searched(transaction: Transaction, search: str) -> Iterator[Condition]:
             yield named_by(word)
             continue
         yield or_(
-            operation.c.client.in_(select(client.c.client).where(holding_words(client.c.folded_name, word))),
-            operation.c.isin.in_(select(security_term.c.isin).where(holding_words(security_term.c.folded_name, word))),
+            operation.c.client.in_(clients_like(word)),
+            operation.c.isin.in_(securities_like(word)),
             operation.c.name.in_([name for name in OPERATIONS if word.lower() in name]),
         )
 

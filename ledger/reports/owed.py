@@ -2,27 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from sqlalchemy import select
 
-from charts.accounts import PERSONAL
 from charts.correspondence import OPERATIONS
 from ledger.master_data.clients import Client, clients_on
 from ledger.model.progress import Progress
 from ledger.model.records import CORRECT
 from ledger.posting.directory import Directory
-from ledger.queries.conditions import balance_on, check_selection
+from ledger.queries.conditions import balance_on, check_selection, eve_of
 from ledger.queries.report import Report, Row, listing
 from ledger.queries.selection import Selection
-from ledger.reports.client_statement import OWN_MONEY
+from ledger.reports.client_statement import OWNED
 from ledger.reports.holdings import holders, restrictions
 from ledger.storage.tables import account, cash_entry, entry, operation, step
 from ledger.transaction import Transaction
 
-_OWNED = PERSONAL | OWN_MONEY
 _DEALS = [
     name
     for name, rules in OPERATIONS.items()
@@ -56,8 +54,8 @@ def owners_on(transaction: Transaction, day: date) -> dict[str, Client]:
 
 def owned_before(transaction: Transaction, day: date) -> dict[str, dict[str, int]]:
     found = defaultdict[str, dict[str, int]](dict)
-    query = select(*account.c["client", "asset"], balance_on(max(day, date.min + timedelta(1)) - timedelta(1)))
-    for client, asset, size in transaction.execute(query.where(account.c.number.in_(_OWNED))):
+    query = select(*account.c["client", "asset"], balance_on(eve_of(day)))
+    for client, asset, size in transaction.execute(query.where(account.c.number.in_(OWNED))):
         found[client][asset] = found[client].get(asset, 0) + size
     return found
 
@@ -75,7 +73,7 @@ def changes_of_ownership(transaction: Transaction, first: date, last: date) -> d
                 step.c.name.label("step"),
             )
             query = query.select_from(table.join(account, account.c.id == side).join(step).join(operation))
-            for row in transaction.execute(query.where(table.c.day.between(first, last), account.c.number.in_(_OWNED))):
+            for row in transaction.execute(query.where(table.c.day.between(first, last), account.c.number.in_(OWNED))):
                 sums[
                     row.client,
                     Change(

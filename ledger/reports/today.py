@@ -5,6 +5,8 @@ from datetime import date
 
 from sqlalchemy import select
 
+from charts.correspondence import UNIDENTIFIED
+from charts.rules import SUSPENDED
 from ledger.controls.held_back import waiting
 from ledger.queries.report import Report, listing
 from ledger.queries.selection import Selection
@@ -31,8 +33,8 @@ def agenda(transaction: Transaction, day: date | None, payments_due: int = 0) ->
     selection, today = Selection(last=day), day or transaction.settings.today
     unfinished = list(operations(transaction, selection))
     states = Counter(
-        "suspended" if row["state"] == "suspend"
-        else "unidentified" if row["operation"] == "unidentified-receipt"
+        "suspended" if row["state"] == SUSPENDED
+        else "unidentified" if row["operation"] == UNIDENTIFIED
         else "due" if row["settlement_date"] and row["settlement_date"] <= today
         else "later"
         for row in unfinished
