@@ -2,6 +2,7 @@
 
 from collections import Counter
 from datetime import date
+from typing import NamedTuple
 
 from sqlalchemy import exists, func, select
 
@@ -25,92 +26,98 @@ from ledger.values import money
 
 DONE, NEXT, LATER, TROUBLE = "done", "next", "later", "trouble"
 _VERIFY_WITHIN = 7
-Item = tuple[str, str, str, str]
 
 
-def _files(transaction: Transaction, day: date, due: int) -> list[Item]:
-    def has(*conditions: object) -> bool:
-        return bool(transaction.scalar(select(exists().where(*conditions))))  # type: ignore[arg-type]
+class _Item(NamedTuple):
+    # What Enter opens.
+    list: str
+    what: str
+    progress: str
+    how_far: str
 
-    traded = (
-        select(func.count(step.c.id.distinct()))
-        .select_from(entry.join(step))
-        .where(entry.c.day == day, step.c.name == "trade")
-    )
-    trades, is_stated, is_banked = (
-        transaction.scalar(traded),
-        has(statement.c.day == day),
-        has(bank_statement.c.day == day),
-    )
-    to_settle = f"{counted(due, 'deal')} due" * bool(due)
-    items = [
-        ("clients", "Clients", LATER, "none yet: Enter, then a adds one"),
-        ("securities", "Securities", LATER, "none yet: Enter, then a adds one"),
-    ]
-    items = [
-        item
-        for item, table in zip(items, (client, security), strict=True)
+
+def _setting_up(transaction: Transaction) -> list[_Item]:
+    return [
+        _Item(name, what, LATER, "none yet: Enter, then a adds one")
+        for name, what, table in (("clients", "Clients", client), ("securities", "Securities", security))
         if not transaction.scalar(select(table).limit(1))
     ]
-    items += [
-        ("trades", "Trades", DONE if trades else LATER, f"{trades:,} booked" if trades else "none yet"),
-        (
-            "statement",
-            "Statement",
-            DONE if is_stated else LATER,
-            ", ".join(filter(None, ("imported" if is_stated else "not yet", to_settle))),
-        ),
-    ]
-    if linked(transaction):
-        return [*items, ("bank", "Bank", DONE if is_banked else LATER, "imported" if is_banked else "not yet")]
-    return [*items, ("link", "Bank", LATER, "no account is linked")]
 
 
-def _verification(transaction: Transaction) -> Row:
-    """A closing verifies only what is new, so the whole book is due for it every week."""
-    last = last_verified(transaction)
-    progress = DONE if last and (date.today() - last).days < _VERIFY_WITHIN else LATER
-    return {
-        "list": "verify",
-        "what": "Verify all",
-        "progress": progress,
-        "how_far": f"last on {last}" if last else "never yet",
-    }
+def _trades(transaction: Transaction, day: date) -> _Item:
+    steps = select(func.count(step.c.id.distinct())).select_from(entry.join(step))
+    trades = transaction.scalar(steps.where(entry.c.day == day, step.c.name == "trade"))
+    return _Item("trades", "Trades", DONE if trades else LATER, f"{trades:,} booked" if trades else "none yet")
 
 
-def checklist(transaction: Transaction, as_of_day: date | None, payments_due: int = 0) -> Report:
-    settings = transaction.settings
-    day, is_closed = as_of_day or settings.today, settings.is_closed(as_of_day or settings.today)
-    due = sum(1 for _ in operations(transaction, Selection(last=as_of_day), "due"))
+def _statement(transaction: Transaction, day: date, due: int) -> _Item:
+    is_stated = transaction.scalar(select(exists().where(statement.c.day == day)))
+    how_far = ("imported" if is_stated else "not yet") + f", {counted(due, 'deal')} due" * bool(due)
+    return _Item("statement", "Statement", DONE if is_stated else LATER, how_far)
+
+
+def _bank(transaction: Transaction, day: date) -> _Item:
+    if not linked(transaction):
+        return _Item("link", "Bank", LATER, "no account is linked")
+    is_banked = transaction.scalar(select(exists().where(bank_statement.c.day == day)))
+    return _Item("bank", "Bank", DONE if is_banked else LATER, "imported" if is_banked else "not yet")
+
+
+def _reconciling(transaction: Transaction, day: date, is_stated: bool) -> _Item:
     breaks = sum(one.blocks_closing for one in open_breaks(transaction, day))
-    items = _files(transaction, day, due)
-    is_compared = items[-2][2] == DONE
-    progress = TROUBLE if breaks else DONE if is_compared else LATER
-    items.append(("breaks", "Reconcile", progress, counted(breaks, "break") if breaks else "no breaks"))
-    unowned = sum(1 for _ in operations(transaction, Selection(last=as_of_day), "unidentified"))
-    extras = (
-        ("unidentified", "Receipts", unowned, "without an owner"),
-        ("payments", "Coupons", payments_due, "due to holders"),
-        ("approvals", "Approvals", len(waiting(transaction)), "waiting for a second person"),
-        ("exceptions", "Exceptions", len(list(exceptions(transaction, Selection(day, as_of_day)))), "to look at"),
-    )
-    items += ((name, what, TROUBLE, f"{count:,} {words}") for name, what, count, words in extras if count)
+    progress = TROUBLE if breaks else DONE if is_stated else LATER
+    return _Item("breaks", "Reconcile", progress, counted(breaks, "break") if breaks else "no breaks")
+
+
+def _closing(transaction: Transaction, is_closed: bool) -> list[_Item]:
     closing = select(func.max(trail.c.id)).where(trail.c.subject == "day").scalar_subquery()
     exported = select(trail.c.id).where(
         trail.c.subject == "export", trail.c.id > closing, trail.c.after.contains("VPJUD")
     )
     is_exported = is_closed and bool(transaction.scalar(exported.limit(1)))
-    through = f"closed through {settings.closed_through}" if settings.closed_through else "no day is closed yet"
-    items += [
-        ("close", "Close the day", DONE if is_closed else LATER, through),
-        ("export", "Export", DONE if is_exported else LATER, "VPJUD.DBF is written" if is_exported else "VPJUD.DBF"),
+    last = transaction.settings.closed_through
+    through = f"closed through {last}" if last else "no day is closed yet"
+    return [
+        _Item("close", "Close the day", DONE if is_closed else LATER, through),
+        _Item(
+            "export", "Export", DONE if is_exported else LATER, "VPJUD.DBF is written" if is_exported else "VPJUD.DBF"
+        ),
     ]
-    rows: list[Row] = [dict(zip(("list", "what", "progress", "how_far"), item, strict=True)) for item in items]
-    for row in [row for row in rows if row["progress"] == LATER and (not is_closed or row["list"] == "export")][:1]:
-        row["progress"] = NEXT
-    rows.append(_verification(transaction))
-    title = f"{day:%A} {day.day} {day:%B %Y}"
-    return listing(as_of(title, as_of_day), "progress what how_far", rows)
+
+
+def _verification(transaction: Transaction) -> _Item:
+    """A closing verifies only what is new, so the whole book is due for it every week."""
+    last = last_verified(transaction)
+    progress = DONE if last and (date.today() - last).days < _VERIFY_WITHIN else LATER
+    return _Item("verify", "Verify all", progress, f"last on {last}" if last else "never yet")
+
+
+def checklist(transaction: Transaction, as_of_day: date | None, payments_due: int = 0) -> Report:
+    day = as_of_day or transaction.settings.today
+    is_closed = transaction.settings.is_closed(day)
+    due, unowned = (
+        sum(1 for _ in operations(transaction, Selection(last=as_of_day), view)) for view in ("due", "unidentified")
+    )
+    stated = _statement(transaction, day, due)
+    troubles = (
+        ("unidentified", "Receipts", unowned, "without an owner"),
+        ("payments", "Coupons", payments_due, "due to holders"),
+        ("approvals", "Approvals", len(waiting(transaction)), "waiting for a second person"),
+        ("exceptions", "Exceptions", len(list(exceptions(transaction, Selection(day, as_of_day)))), "to look at"),
+    )
+    items = [
+        *_setting_up(transaction),
+        _trades(transaction, day),
+        stated,
+        _bank(transaction, day),
+        _reconciling(transaction, day, stated.progress == DONE),
+        *(_Item(name, what, TROUBLE, f"{count:,} {words}") for name, what, count, words in troubles if count),
+        *_closing(transaction, is_closed),
+    ]
+    first = next((one for one in items if one.progress == LATER and (not is_closed or one.list == "export")), None)
+    items = [one._replace(progress=NEXT) if one is first else one for one in items]
+    rows = [one._asdict() for one in (*items, _verification(transaction))]
+    return listing(as_of(f"{day:%A} {day.day} {day:%B %Y}", as_of_day), "progress what how_far", rows)
 
 
 def _bank_side(name: str) -> str:

@@ -95,13 +95,11 @@ def _of_controls(transaction: Transaction, selection: Selection) -> Iterator[Row
             }
 
 
-def exceptions(transaction: Transaction, selection: Selection) -> Report:
-    """Open short sales and cash shortfalls at the period's end, and the period's reversals and manual entries."""
-    check_selection(transaction, selection)
-    day, rows = selection.last, []
-    short = select(span.c.operation_id).where(*open_on(day), span.c.claim == SHORT_SALE)
+def _of_steps(transaction: Transaction, selection: Selection) -> Iterator[Row]:
+    """The short sales that are open at the period's end, and its corrections, reversals and manual entries."""
+    short = select(span.c.operation_id).where(*open_on(selection.last), span.c.claim == SHORT_SALE)
     manual = step.c.operation_id.in_(select(operation.c.id).where(operation.c.name == MANUAL.name))
-    period = step.c.day.between(selection.first or date.min, day or date.max)
+    period = step.c.day.between(selection.first or date.min, selection.last or date.max)
     for kind, conditions in (
         (
             "short sale",
@@ -112,8 +110,11 @@ def exceptions(transaction: Transaction, selection: Selection) -> Report:
         ("manual", (manual, step.c.reverses.is_(None), step.c.name != ALLOW_SHORT, period)),
     ):
         query = select(step, *operation.c["reference", "isin"]).join(operation).where(*conditions)
-        rows += [row._asdict() | {"kind": kind, "date": row.day, "amount": None} for row in transaction.execute(query)]
-    rows += [*_odd_money(transaction, selection), *_of_controls(transaction, selection)]
+        for row in transaction.execute(query):
+            yield row._asdict() | {"kind": kind, "date": row.day, "amount": None}
+
+
+def _shortfalls(transaction: Transaction, day: date | None) -> Iterator[Row]:
     balance = balance_on(day)
     blank = dict.fromkeys(("reference", "quantity", "reason", "recorded_by", "operation_id"))
     shortfalls = select(*account.c["client", "asset", "last_day"], balance).where(
@@ -121,10 +122,20 @@ def exceptions(transaction: Transaction, selection: Selection) -> Report:
     )
     for owner, currency, last_day, cents in transaction.execute(shortfalls.where(account.c.nature == "")):
         since = min(last_day, day or last_day)
-        rows.append(
-            blank
-            | {"kind": "cash shortfall", "date": since, "client": owner, "isin": currency, "amount": money(-cents)}
-        )
+        yield blank | {
+            "kind": "cash shortfall",
+            "date": since,
+            "client": owner,
+            "isin": currency,
+            "amount": money(-cents),
+        }
+
+
+def exceptions(transaction: Transaction, selection: Selection) -> Report:
+    """Short sales and cash shortfalls are as at the period's end, and all the rest is of the period."""
+    check_selection(transaction, selection)
+    rows = [row for find in (_of_steps, _odd_money, _of_controls) for row in find(transaction, selection)]
+    rows += _shortfalls(transaction, selection.last)
     rows.sort(key=lambda row: (row["date"], row["kind"]))
     names = "kind date@ reference client isin quantity# amount$ recorded_by reason"
-    return listing(as_of("Exceptions", day), names, rows, "There are no exceptions.")
+    return listing(as_of("Exceptions", selection.last), names, rows, "There are no exceptions.")
