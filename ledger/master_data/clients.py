@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Select, select
 from charts.accounts import OWNERSHIPS
 from ledger.evidence import trail
 from ledger.master_data import details, profiles
-from ledger.master_data.personal_codes import digest, new_salt, salts
+from ledger.master_data.personal_codes import digest, new_salt
 from ledger.outcome import Outcome
 from ledger.problems import Origin, Problem, Refusal, choose_from, counted, refusal, refuse_any
 from ledger.settings import Settings
@@ -96,7 +96,7 @@ def _check(new: Client, settings: Settings) -> None:
 
 
 def _doubts(new: Client, origin: Origin | None) -> list[Problem]:
-    """Eleven digits are a Lithuanian or an Estonian personal code, unless Latvian. The first two share one check."""
+    """A company's code is checked by its country, and any of eleven digits as a personal code of a Baltic state."""
     if new.client_type == "company" and not profiles.is_company_code(new.personal_code, new.country):
         return [
             Problem(
@@ -142,8 +142,29 @@ def states_among(transaction: Transaction, codes: Collection[str] | None) -> dic
     return found
 
 
+def state_of(transaction: Transaction, code: str) -> trail.State:
+    return states(transaction, code)[code]
+
+
+def record_change(transaction: Transaction, code: str, action: str, before: trail.State) -> None:
+    trail.record(transaction, "client", code, action, before, state_of(transaction, code))
+
+
 def _row(new: Client) -> tuple[str, ...]:
     return new.client, new.name, folded(f"{new.client} {new.name}"), new.activity, new.ownership, new.personal_code
+
+
+def _store_new(transaction: Transaction, added: Collection[Client]) -> None:
+    salted = [(*_row(new), new_salt() if any(getattr(new, name) for name in details.PRIVATE) else "") for new in added]
+    numbered = enumerate(added, transaction.next_id(client_group))
+    transaction.direct.insert(client, salted)
+    transaction.direct.insert(client_group, [(at, new.client, date.min, new.investor_group) for at, new in numbered])
+    transaction.direct.insert(personal_account, [(new.client, 1, None, None, "") for new in added])
+    after = states(transaction)
+    trail.record_all(transaction, (trail.Change("client", new.client, "add", None, after[new.client]) for new in added))
+    for new in added:
+        if given := {name: ("", getattr(new, name)) for name in OPTIONAL if getattr(new, name)}:
+            details.record(transaction, details.CLIENT, new.client, given, date.min)
 
 
 def add_clients(transaction: Transaction, rows: Iterable[tuple[Client, Origin | None]]) -> Outcome:
@@ -174,21 +195,7 @@ def add_clients(transaction: Transaction, rows: Iterable[tuple[Client, Origin | 
             cause = f"{new.client} differs from the book's {known[new.client].name}, who was kept unchanged."
             outcome.warnings.append(Problem(cause, "Use `tierbook clients change` to change them.", origin=origin))
     refuse_any(problems)
-    numbered = enumerate(added.values(), transaction.next_id(client_group))
-    transaction.direct.insert(
-        client,
-        [
-            (*_row(new), new_salt() if any(getattr(new, name) for name in details.PRIVATE) else "")
-            for new in added.values()
-        ],
-    )
-    transaction.direct.insert(client_group, [(at, new.client, date.min, new.investor_group) for at, new in numbered])
-    transaction.direct.insert(personal_account, [(code, 1, None, None, "") for code in added])
-    after = states(transaction)
-    trail.record_all(transaction, (trail.Change("client", code, "add", None, after[code]) for code in added))
-    for new in added.values():
-        if given_details := {name: ("", getattr(new, name)) for name in OPTIONAL if getattr(new, name)}:
-            details.record(transaction, details.CLIENT, new.client, given_details, date.min)
+    _store_new(transaction, added.values())
     for new in classed.values():
         since = settings.open_day(date.min)
         gained = {name: getattr(new, name) for name in OPTIONAL if not getattr(known[new.client], name)}
@@ -210,20 +217,21 @@ def change_client(transaction: Transaction, new: Client, since: date) -> list[Pr
         cause = f"{new.client} already has operations, whose accounts follow from the activity and the ownership."
         field = "activity" if new.activity != old.activity else "ownership"
         raise refusal(cause, "Add a client with the new details, and transfer the securities.", field)
-    before = states(transaction, new.client)[new.client]
+    before = state_of(transaction, new.client)
     changes, day = (
         {field: (getattr(old, field), getattr(new, field)) for field in _DATED},
         transaction.settings.open_day(since),
     )
-    if any(getattr(new, name) != getattr(old, name) for name in details.PRIVATE) and not salts(transaction, new.client):
-        transaction.execute(client.update().where(client.c.client == new.client).values(salt=new_salt()))
+    if any(getattr(new, name) != getattr(old, name) for name in details.PRIVATE):
+        unsalted = client.update().where(client.c.client == new.client, client.c.salt == "")
+        transaction.execute(unsalted.values(salt=new_salt()))
     details.record(transaction, details.CLIENT, new.client, changes, day)
     values = dict(zip(client.columns.keys()[1:-1], _row(find_client(transaction, new.client))[1:], strict=True))
     transaction.execute(client.update().where(client.c.client == new.client).values(values))
     if new.investor_group != old.investor_group:
         transaction.settings.check_open(since)
         transaction.add(client_group, client=new.client, since=since, investor_group=new.investor_group)
-    trail.record(transaction, "client", new.client, "change", before, states(transaction, new.client)[new.client])
+    record_change(transaction, new.client, "change", before)
     warnings = [Problem(f"{since} is closed, so the change holds from {day}.")] * (day != since)
     return warnings + (_doubts(new, None) if new.personal_code != old.personal_code else [])
 

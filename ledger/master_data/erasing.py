@@ -32,10 +32,10 @@ def erase_client(transaction: Transaction, code: str) -> None:
         transaction.connection.exec_driver_sql("PRAGMA secure_delete=ON")
     set_ibans(transaction, code, "none")
     theirs, name = (detail.c.subject == details.CLIENT, detail.c.key == code), f"{details.CLIENT} {code}"
-    before, dated = clients.states(transaction, code)[code], details.states(transaction, *theirs).get(name)
+    before, dated = clients.state_of(transaction, code), details.states(transaction, *theirs).get(name)
     transaction.execute(detail.delete().where(*theirs))
     blank = {"name": ERASED, "folded_name": folded(f"{code} {ERASED}"), "personal_code": "", "salt": ""}
     transaction.execute(client.update().where(client.c.client == code).values(blank))
     if dated:
         trail.record(transaction, details.SUBJECT, name, ERASE, dated, None)
-    trail.record(transaction, "client", code, ERASE, before, clients.states(transaction, code)[code])
+    clients.record_change(transaction, code, ERASE, before)

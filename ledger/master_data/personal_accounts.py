@@ -4,7 +4,6 @@ from datetime import date
 
 from sqlalchemy import func, or_, select
 
-from ledger.evidence import trail
 from ledger.master_data import clients
 from ledger.master_data.owners import find_owner
 from ledger.problems import listed, refusal
@@ -13,20 +12,16 @@ from ledger.transaction import Transaction
 from ledger.values import check_text
 
 
-def _record(transaction: Transaction, code: str, action: str, before: trail.State) -> None:
-    trail.record(transaction, "client", code, action, before, clients.states(transaction, code)[code])
-
-
 def open_account(transaction: Transaction, code: str, day: date, purpose: str = "") -> int:
     """Returns the new running number. A closed account's number is never used again."""
     number = max(find_owner(transaction, code).accounts) + 1
     transaction.settings.check_open(day)
     check_text(purpose, "purpose")
-    before = clients.states(transaction, code)[code]
+    before = clients.state_of(transaction, code)
     transaction.execute(
         personal_account.insert().values(client=code, running_number=number, opened=day, purpose=purpose)
     )
-    _record(transaction, code, "open-account", before)
+    clients.record_change(transaction, code, "open-account", before)
     return number
 
 
@@ -63,8 +58,8 @@ def close_account(transaction: Transaction, code: str, number: int | None, day: 
         )
     if (last_day := transaction.scalar(select(func.max(account.c.last_day)).where(*own))) and last_day > day:
         raise refusal(f"{name} has entries until {last_day}.", "Close it on that day or later.", "date")
-    before = clients.states(transaction, code)[code]
+    before = clients.state_of(transaction, code)
     chosen = (personal_account.c.client == code, personal_account.c.running_number == number)
     transaction.execute(personal_account.update().where(*chosen).values(closed=day))
-    _record(transaction, code, "close-account", before)
+    clients.record_change(transaction, code, "close-account", before)
     return number

@@ -6,7 +6,7 @@ import secrets
 
 from sqlalchemy import select
 
-from ledger.storage.tables import client, held_code
+from ledger.storage.tables import held_code
 from ledger.transaction import Transaction
 
 _IN_A_STATE = re.compile(r'("personal_code": )"(?!hmac:)(?:[^"\\]|\\.)+"')
@@ -19,11 +19,6 @@ def new_salt() -> str:
 def digest(salt: str, code: str) -> str:
     """Without a salt it is the code itself, as the first format recorded it."""
     return f"hmac:{hmac.new(salt.encode(), code.encode(), 'sha256').hexdigest()[:32]}" if salt else code
-
-
-def salts(transaction: Transaction, code: str | None = None) -> dict[str, str]:
-    query = select(client.c.client, client.c.salt).where(client.c.salt != "")
-    return {row[0]: row[1] for row in transaction.execute(query.where(client.c.client == code) if code else query)}
 
 
 def masked(state: str) -> str:
