@@ -109,9 +109,7 @@ class Settings:
     @property
     def accounting_day(self) -> date:
         """The day that a form offers: today, or the next business day once today is closed."""
-        if self.closed_through and self.closed_through >= self.today:
-            return self.calendar.add(self.closed_through, 1)
-        return self.today
+        return self.open_day(self.today)
 
     def settlement_day(self, trade_day: date, isin: str = "") -> date:
         if (own := self.calendar_of(isin)) is not self.calendar:

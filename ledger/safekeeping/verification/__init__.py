@@ -1,3 +1,3 @@
-"""Checking a whole book from scratch, trusting nothing that was derived."""
+"""Checking a book from its records: the whole of it, or what has come since its last seal."""
 
 __all__: list[str] = []
