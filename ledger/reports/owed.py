@@ -1,28 +1,26 @@
 """The figures of the documents that clients and issuers are owed, for all clients in one pass."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from datetime import date, timedelta
+from collections.abc import Iterable, Mapping
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from sqlalchemy import select
 
-from charts.accounts import PERSONAL
 from charts.correspondence import OPERATIONS
 from ledger.master_data.clients import Client, clients_on
 from ledger.model.progress import Progress
 from ledger.model.records import CORRECT
 from ledger.posting.directory import Directory
-from ledger.queries.conditions import balance_on, check_selection
+from ledger.queries.conditions import balance_on, check_selection, eve_of
 from ledger.queries.report import Report, Row, listing
 from ledger.queries.selection import Selection
-from ledger.reports.client_statement import OWN_MONEY
+from ledger.reports.client_statement import OWNED
 from ledger.reports.holdings import holders, restrictions
 from ledger.storage.tables import account, cash_entry, entry, operation, step
 from ledger.transaction import Transaction
 
-_OWNED = PERSONAL | OWN_MONEY
 _DEALS = [
     name
     for name, rules in OPERATIONS.items()
@@ -56,8 +54,8 @@ def owners_on(transaction: Transaction, day: date) -> dict[str, Client]:
 
 def owned_before(transaction: Transaction, day: date) -> dict[str, dict[str, int]]:
     found = defaultdict[str, dict[str, int]](dict)
-    query = select(*account.c["client", "asset"], balance_on(max(day, date.min + timedelta(1)) - timedelta(1)))
-    for client, asset, size in transaction.execute(query.where(account.c.number.in_(_OWNED))):
+    query = select(*account.c["client", "asset"], balance_on(eve_of(day)))
+    for client, asset, size in transaction.execute(query.where(account.c.number.in_(OWNED))):
         found[client][asset] = found[client].get(asset, 0) + size
     return found
 
@@ -75,7 +73,7 @@ def changes_of_ownership(transaction: Transaction, first: date, last: date) -> d
                 step.c.name.label("step"),
             )
             query = query.select_from(table.join(account, account.c.id == side).join(step).join(operation))
-            for row in transaction.execute(query.where(table.c.day.between(first, last), account.c.number.in_(_OWNED))):
+            for row in transaction.execute(query.where(table.c.day.between(first, last), account.c.number.in_(OWNED))):
                 sums[
                     row.client,
                     Change(
@@ -119,6 +117,13 @@ def trades_of(transaction: Transaction, day: date) -> dict[str, list[Progress]]:
     return found
 
 
+def _told_to_issuer(restriction: Row, owners: Mapping[str, Client]) -> str:
+    """Why the firm froze an account is no business of the issuer's. What a stock event gave has no order of its own."""
+    kind: str = restriction["kind"]
+    for_whom = restriction["ordered_by"] or (restriction["pledgee"] and owners[restriction["pledgee"]].name)
+    return f"{kind}: {for_whom}" if for_whom and kind != "frozen" else kind
+
+
 def list_of_holders(transaction: Transaction, isin: str, day: date) -> Report:
     """The percentages are of all that the book has of the issue, with what has no owner or lies with other managers."""
     selection, owners, sums = Selection(last=day, isin=isin), owners_on(transaction, day), dict[str, Row]()
@@ -126,13 +131,7 @@ def list_of_holders(transaction: Transaction, isin: str, day: date) -> Report:
     own, limits = holders(transaction, selection), by_client(restrictions(transaction, selection))
     for row in own:
         owner = owners[row["client"]]
-        said = (
-            # Why the firm froze an account is no business of the issuer's.
-            one["kind"]
-            if one["kind"] == "frozen"
-            else f"{one['kind']}: {one['ordered_by'] or owners[one['pledgee']].name}"
-            for one in limits.get(owner.client, ())
-        )
+        said = (_told_to_issuer(one, owners) for one in limits.get(owner.client, ()))
         new = {
             "client": owner.client,
             "name": owner.name,
