@@ -118,7 +118,8 @@ def _note_funding(transaction: Transaction, rows: list[tuple[Deal, Row]]) -> Non
     """The engine has the firm pay for every purchase. In a real book that is for the firm to decide."""
     flows, purses = Counter[tuple[str, str]](), dict[date, dict[tuple[str, str], int]]()
     for deal, row in sorted(rows, key=lambda pair: (pair[1]["date"], not pair[0].sells)):
-        if not deal.terms.cents or row["outlook"] in ("fails", "postponed"):
+        # A transfer between two of our own general accounts was paid for when it was agreed.
+        if not (deal.terms.cents and sum(deal.moves.values())) or row["outlook"] in ("fails", "postponed"):
             continue
         if (day := row["date"]) not in purses:
             found = cash(transaction, Selection(last=day))

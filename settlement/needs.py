@@ -19,7 +19,9 @@ def needs(transaction: Transaction) -> Report:
     for progress, due, moves, _ in open_deals(Batch(transaction)):
         terms = progress.rest
         flows = [(terms.isin, "-".join(place), change) for place, change in moves.items()]
-        flows += [(terms.currency, "", terms.cents if sum(moves.values()) < 0 else -terms.cents)] * bool(terms.cents)
+        # §5: between two of our own general accounts no cash moves.
+        if terms.cents and (received := sum(moves.values())):
+            flows.append((terms.currency, "", -terms.cents if received > 0 else terms.cents))
         for asset, place, change in flows:
             sums.setdefault((due, asset, place), Counter())["receive" if change > 0 else "deliver"] += abs(change)
     balances = Counter(

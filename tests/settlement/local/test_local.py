@@ -163,3 +163,14 @@ def test_the_desk_makes_a_counterparty_fail_and_advances_the_days(local):
 
     at_the_desk(local.path, task)
     assert steps(local, "T1") == [("prepare", S), ("suspend", S)]
+
+
+def test_5_the_money_of_a_transfer_between_our_general_accounts_is_counted_once(firm):
+    firm.hold("ONA", 1000)
+    firm.post("cash-deposit", date=T, client="OWN", amount=300)
+    deal(firm, "cross-transfer", "INSIDE", "ONA", 100, counterparty="OWN")
+    deal(firm, "central-buy", "POOR", "ONA", 150)
+    # The only 300 in the firm have passed to ONA, whose purchase costs 450.
+    assert [row["reason"] for row in firm.table("settle", "forecast")] == ["", "ONA lacks 150.00 EUR"]
+    needs = [row for row in firm.table("settle", "forecast", "--needs") if row["asset"] == "EUR"]
+    assert [(row["date"], row["deliver"], row["needed"]) for row in needs] == [(S, "450.00", "150.00")]
