@@ -56,6 +56,10 @@ class _Run:
 
     def conclude(self, movement: Movement) -> None:
         movement.kind = _KINDS[movement.kind]
+        if movement.kind == EXCHANGE_TRADE:
+            # §3.1.8, §3.3.2.4: a member pays for its purchase. One that is no participant does so by its custodian.
+            agents = self.register.agents
+            agents.setdefault(movement.buyer.member, agents[movement.buyer.cash_custodian])
         transfer = place(self.register, movement)
         if movement.kind == FREE:
             sizes = (movement.seller, -movement.quantity), (movement.buyer, movement.quantity)

@@ -6,7 +6,7 @@ import pytest
 
 from tests.firm import tierbook
 from tests.settlement.estonia.register import COMPANY, SHARE, day, fop, terms
-from tests.settlement.markets import event, outcomes, trade
+from tests.settlement.markets import event, outcomes, simulate, trade
 
 
 def agreed(tallinn, name="N", source="A1", target="B1", **figures):
@@ -215,3 +215,10 @@ def test_a_row_of_totals_is_not_a_participant(tmp_path):
     (tmp_path / "orders.csv").write_text("order\n")
     result = tierbook("settle", "simulate", tmp_path, "--market", "estonia", "--through", "2025-03-05")
     assert (result.code, "row of totals" in result.err) == (1, True)
+
+
+def test_3_1_8_a_member_that_is_no_participant_pays_through_its_cash_custodian(tmp_path):
+    member = {"member": "M", "category": "main", "securities_custodian": "B", "cash_custodian": "C"}
+    market = tmp_path, {"C": 1000}, {"A": 100}, [trade("central", "A", "M", 100)], ()
+    rows, _ = simulate(*market, "--market", "estonia", "--report", "amounts", conditions=[member])
+    assert {row["agent"]: row["amount"] for row in rows} == {"A": "300.00", "C": "-300.00"}
