@@ -68,9 +68,8 @@ def change(
     # Whoever takes on a new part confirms for it anew.
     side.confirmed = [name for name in side.confirmed if name not in new.values()]
     movement.changed = True
-    detail = (
-        f"{by} set the {side_name}'s {listed(f'{name} to {value}'.replace('_', ' ', 1) for name, value in new.items())}"
-    )
+    changes = listed(f"{name.replace('_', ' ')} to {value}" for name, value in new.items())
+    detail = f"{by} set the {side_name}'s {changes}"
     market.note(now.date(), movement, "changed", "45" if list(new) == ["cash_custodian"] else "44", detail)
 
 

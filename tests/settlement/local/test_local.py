@@ -174,3 +174,9 @@ def test_5_the_money_of_a_transfer_between_our_general_accounts_is_counted_once(
     assert [row["reason"] for row in firm.table("settle", "forecast")] == ["", "ONA lacks 150.00 EUR"]
     needs = [row for row in firm.table("settle", "forecast", "--needs") if row["asset"] == "EUR"]
     assert [(row["date"], row["deliver"], row["needed"]) for row in needs] == [(S, "450.00", "150.00")]
+
+
+def test_44_the_history_gives_a_changed_code_as_it_was_typed(local):
+    deal(local, "central-sell", "T1", "ONA", 10)
+    local.ok("settle", "change", "T1", "--client", "C_1")
+    assert local.table("settle", "report", "history")[-1]["detail"] == "1234 set the seller's client to C_1"
