@@ -86,7 +86,8 @@ def take_bid(
             f"The order would be invalid. {why}.", "", "yield" if why.startswith(("§21.2", "§17")) else "nominal"
         )
     keep(transaction, f"{code}/{bid.order}", bid)
-    row = next(row for row in bids_report(transaction, code) if row["order"] == bid.order)
+    # A client's last bid shows what all of them lack.
+    *_, row = (row for row in bids_report(transaction, code) if row["client"] == client)
     unit = "securities" if auction.redemption else "EUR"
     return bid.order, [Problem(f"{client} lacks {row['short']:,} {unit} for all their bids.")] if row["short"] else []
 

@@ -156,3 +156,9 @@ def test_26_a_notice_at_another_yield_than_the_bid_gets_a_warning(bidding):
 def test_annex_2_9_another_coupon_than_the_auctions_is_not_ignored(bidding):
     notice = bidding.file("notice.csv", NOTICE + "2000,4,2000,100,2000.00,N1")
     assert "has the coupon 4" in bidding.refused("auction", "results", "A", notice, "--coupon", "3.9")
+
+
+def test_raising_an_earlier_bid_warns_of_what_all_the_clients_bids_lack(bidding):
+    # At 4% the bond is at par, so 2,500 and 1,000 cost 500 more than the 3,000 deposited.
+    assert "lacks" not in bid(bidding, "ONA", 1000, "--yield", "4").err
+    assert "lacks 500.00 EUR" in bid(bidding, "ONA", 2500, "--yield", "4", "--order", "B1").err
