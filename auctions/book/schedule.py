@@ -5,13 +5,14 @@ from decimal import Decimal
 
 from auctions.book.bids import bids_report
 from auctions.book.records import find_auction
+from auctions.orders import CALENDAR
 from ledger.master_data import auctions
 from ledger.queries.report import Report, Row, listing
 from ledger.transaction import Transaction
 
 
 def schedule(transaction: Transaction, first: date | None = None, last: date | None = None) -> Report:
-    calendar, rows = transaction.settings.calendar, list[Row]()
+    rows: list[Row] = []
     for code in auctions.states(transaction, auctions.AUCTION):
         auction = find_auction(transaction, code)
         terms, day = auction.terms, auction.day or auction.terms.settlement
@@ -23,8 +24,8 @@ def schedule(transaction: Transaction, first: date | None = None, last: date | N
         rows.append({
             "auction": code, "date": day, "isin": auction.isin, "payment_date": terms.settlement,
             "days": maturity and (maturity - terms.settlement).days, "redemption_date": maturity,
-            "in_schedule_by": calendar.add(day.replace(day=1) - timedelta(1), 1),
-            "in_calendar_by": calendar.add(day - timedelta(day.weekday()), -1),
+            "in_schedule_by": CALENDAR.add(day.replace(day=1) - timedelta(1), 1),
+            "in_calendar_by": CALENDAR.add(day - timedelta(day.weekday()), -1),
             "executed": executed, "terminated": ended, "distributed": executed - ended,
         })  # fmt: skip
     names = "auction date@ isin days% payment_date@ redemption_date@ (in_schedule_by@) (in_calendar_by@) "

@@ -162,3 +162,11 @@ def test_raising_an_earlier_bid_warns_of_what_all_the_clients_bids_lack(bidding)
     # At 4% the bond is at par, so 2,500 and 1,000 cost 500 more than the 3,000 deposited.
     assert "lacks" not in bid(bidding, "ONA", 1000, "--yield", "4").err
     assert "lacks 500.00 EUR" in bid(bidding, "ONA", 2500, "--yield", "4", "--order", "B1").err
+
+
+def test_8_9_the_days_of_publication_are_lithuanian_business_days(firm):
+    # 2 November and 24 December are Lithuanian holidays, and TARGET days.
+    for code, day in (("NOV", "2026-11-16"), ("DEC", "2026-12-28")):
+        firm.ok("auction", "add", code, *TERMS.replace(T, day).split())
+    november, december = firm.table("auction", "calendar")
+    assert (november["in_schedule_by"], december["in_calendar_by"]) == ("2026-11-03", "2026-12-23")
