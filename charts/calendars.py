@@ -38,6 +38,10 @@ class Calendar:
     def add(self, day: date, business_days: int) -> date:
         return _added(self, day, business_days)
 
+    def on_or_after(self, day: date) -> date:
+        """That day if it is a business day, and otherwise the next one."""
+        return day if self.is_open(day) else self.add(day, 1)
+
 
 @lru_cache(maxsize=20_000)
 def _added(calendar: Calendar, day: date, business_days: int) -> date:

@@ -188,6 +188,11 @@ class Market:
         self.postings.append(Posting(day, movement, account, change))
         self.balances[account] = self.balances.get(account, 0) + change
 
+    def top_up(self, day: date, account: Account, size: int) -> None:
+        """Deposit what it takes for that much to be free."""
+        if (lacking := size - self.free(account)) > 0:
+            self.deposit(day, account, lacking)
+
     def free(self, account: Account) -> int:
         return self.balances.get(account, 0) - self.frozen.get(account, 0)
 

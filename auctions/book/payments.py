@@ -31,7 +31,7 @@ def _unpaid(transaction: Transaction) -> Iterator[tuple[Event, int]]:
     for isin, terms in kept(transaction, DebtTerms).items():
         booked = [one.event for one in booked_events(transaction, isin) if one.reversed_on is None]
         for day, coupon, principal in cash_flows(terms):
-            paid_on = day if CALENDAR.is_open(day) else CALENDAR.add(day, 1)
+            paid_on = CALENDAR.on_or_after(day)
             record_date = transaction.settings.calendar_of(isin).add(paid_on, -1)
             held = sum(row["held"] for row in holders(transaction, Selection(last=record_date, isin=isin)))
             for kind, size in (("coupon", coupon), ("redemption", principal)):

@@ -24,7 +24,7 @@ def schedule(transaction: Transaction, first: date | None = None, last: date | N
         rows.append({
             "auction": code, "date": day, "isin": auction.isin, "payment_date": terms.settlement,
             "days": maturity and (maturity - terms.settlement).days, "redemption_date": maturity,
-            "in_schedule_by": CALENDAR.add(day.replace(day=1) - timedelta(1), 1),
+            "in_schedule_by": CALENDAR.on_or_after(day.replace(day=1)),
             "in_calendar_by": CALENDAR.add(day - timedelta(day.weekday()), -1),
             "executed": executed, "terminated": ended, "distributed": executed - ended,
         })  # fmt: skip

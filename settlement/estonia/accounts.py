@@ -10,8 +10,9 @@ from stdnum.ee import ik, registrikood
 from ledger.problems import Problem, listed, refuse_any
 from settlement.estonia import cover
 from settlement.estonia.forms import COMMON, LEGAL, NATURAL, PARTICULARS
+from settlement.estonia.links import link_of
 from settlement.estonia.orders import DONE, WAITING, Order, against
-from settlement.estonia.register import INCOME, LINKS, WHOLE_ACCOUNT, Allocation, Folio, Register
+from settlement.estonia.register import INCOME, WHOLE_ACCOUNT, Allocation, Folio, Register
 from settlement.estonia.transfers import free_movement
 
 _FORM = "Annex 2 §2.1"
@@ -107,7 +108,7 @@ def open_business(register: Register, folio: Folio) -> list[str]:
 
 
 def _check_not_interim(folio: Folio, column: str) -> None:
-    if any(link.folio == folio.number for link in LINKS):
+    if link_of(folio.number):
         raise against("Annex 2 §2.4.1", f"{folio} is an interim account, and stays open", "Name another.", column)
 
 

@@ -1,7 +1,7 @@
 """The register's clock, which runs Annex 1's acts as it passes them, and the one way in for an order."""
 
 from collections.abc import Callable
-from datetime import date, datetime, time
+from datetime import datetime, time
 from functools import partial
 
 from settlement.estonia import (
@@ -71,16 +71,11 @@ def _attend(register: Register) -> None:
     transfers.attend(register)
 
 
-def business_day(register: Register, day: date) -> date:
-    """That day, or the next on which the register is open."""
-    return day if register.calendar.is_open(day) else register.calendar.add(day, 1)
-
-
 def advance(register: Register, until: datetime) -> None:
     """An order that comes at an act's very hour comes after the act."""
     if register.now == datetime.min:
         register.now = at(until.date(), time.min)
-    day = business_day(register, register.today)
+    day = register.calendar.on_or_after(register.today)
     while day <= until.date():
         for hour in _HOURS:
             if register.now < at(day, hour) <= until:

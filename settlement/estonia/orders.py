@@ -9,7 +9,7 @@ from hashlib import sha256
 
 from ledger.problems import Origin, Problem, Refusal, choose_from, refusal, refuse_any
 from ledger.values import check_day, check_price, check_quantity, check_text, is_isin, plain, to_cents
-from settlement.estonia.forms import FIELDS, FORMS
+from settlement.estonia.forms import FIELDS, FORMS, Form
 
 DONE, WAITING, UNMATCHED, WITHDRAWN, REFUSED = "done", "waiting", "unmatched", "withdrawn", "refused"
 
@@ -92,11 +92,15 @@ def _checked(name: str, value: object) -> str:
     return _time(text, name) if name.endswith("time") else text
 
 
-def order_of(kind: str, given: Mapping[str, object], origin: Origin | None = None) -> Order:
-    """Dates and numbers come as such, and all else as text."""
+def form_of(kind: str, origin: Origin | None = None) -> Form:
     if kind not in FORMS:
         raise refusal(f"There is no order '{kind}'.", choose_from(kind, FORMS), "order", origin)
-    form, values, problems = FORMS[kind], {}, list[Problem]()
+    return FORMS[kind]
+
+
+def order_of(kind: str, given: Mapping[str, object], origin: Origin | None = None) -> Order:
+    """Dates and numbers come as such, and all else as text."""
+    form, values, problems = form_of(kind, origin), {}, list[Problem]()
     filled = {name: value for name, value in given.items() if value is not None and value != ""}
     for name in dict.fromkeys((*form.required, *filled)):
         try:

@@ -10,7 +10,7 @@ from ledger.values import money, value_in_cents
 from settlement import reports
 from settlement.estonia import freezes, notices, subscriptions
 from settlement.estonia.forms import FIELDS, FORMS
-from settlement.estonia.orders import DONE, UNMATCHED, Order
+from settlement.estonia.orders import DONE, UNMATCHED, Order, form_of
 from settlement.estonia.register import ISSUE, REDEMPTION, VOTING, Folio, Register
 from settlement.estonia.schedule import SCHEDULE
 
@@ -125,14 +125,13 @@ def forms(kind: str = "") -> Report:
     if not kind:
         rows = [{"order": name, "section": form.section, "title": form.title} for name, form in FORMS.items()]
         return listing("Orders to the Estonian register", "order section title", rows)
-    if kind not in FORMS:
-        raise refusal(f"There is no order '{kind}'.", choose_from(kind, FORMS), "order")
+    form = form_of(kind)
     fields = [
-        {"field": name, "required": "yes" * (name in FORMS[kind].required)}
+        {"field": name, "required": "yes" * (name in form.required)}
         | {"meaning": ". ".join(filter(None, (FIELDS[name].hint, ", ".join(FIELDS[name].choices))))}
-        for name in FORMS[kind].fields
+        for name in form.fields
     ]
-    return listing(f"{FORMS[kind].title} (§{FORMS[kind].section})", "field required meaning", fields)
+    return listing(f"{form.title} (§{form.section})", "field required meaning", fields)
 
 
 _FOLIO = "folio name holder operator"

@@ -10,7 +10,7 @@ from ledger.settings import Settings
 from ledger.transaction import Transaction
 from settlement.local.cover import uncovered
 from settlement.local.state import State
-from settlement.market import FUND, TERMINATED, Account, Market, Movement, Side
+from settlement.market import FUND, TERMINATED, Account, Movement, Side
 from settlement.vilnius import kinds
 
 
@@ -28,8 +28,7 @@ def _movement(settings: Settings, name: str, deal: Deal, day: date) -> Movement:
         kinds.OTC if terms.cents else kinds.TRANSFER
     )
     # An operation that is booked late is due on the first day that is still to run.
-    due = max(deal.due, day)
-    due = due if settings.calendar.is_open(due) else settings.calendar.add(due, 1)
+    due = settings.calendar.on_or_after(max(deal.due, day))
     return Movement(name, kind, terms.day, due, terms.isin, terms.quantity, terms.cents, seller, buyer, terms.currency)
 
 
@@ -74,11 +73,6 @@ def take_over_cited(transaction: Transaction, state: State, day: date) -> None:
             state.cited[key] = total
 
 
-def _provide(market: Market, day: date, account: Account, size: int) -> None:
-    if (lacking := size - market.balances.get(account, 0)) > 0:
-        market.deposit(day, account, lacking)
-
-
 def provide(transaction: Transaction, state: State, deals: Mapping[str, Deal], day: date) -> None:
     """The firm funds its purchases, and counterparties bring their side unless they were made to fail.
 
@@ -104,7 +98,7 @@ def provide(transaction: Transaction, state: State, deals: Mapping[str, Deal], d
         movement.held_back = deal is not None and deal.progress.last_day > day
         able += [deal] if deal and not (fails or is_withheld or missed_cut_off or movement.held_back) else []
     for account, size in owed.items():
-        _provide(market, day, account, size)
+        market.top_up(day, account, size)
     batch = Batch(transaction)
     everything = list(deals.values())
     balances = available(batch, everything, day)

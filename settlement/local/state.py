@@ -66,5 +66,4 @@ def next_day(transaction: Transaction, state: State) -> date:
     settings = transaction.settings
     if done := max(filter(None, (state.market.day, settings.closed_through)), default=None):
         return settings.calendar.add(done, 1)
-    first = first_day(transaction) or settings.today
-    return first if settings.calendar.is_open(first) else settings.calendar.add(first, 1)
+    return settings.calendar.on_or_after(first_day(transaction) or settings.today)

@@ -17,7 +17,6 @@ from ledger.model.records import AccountKey
 from ledger.posting.batch import Batch
 from ledger.transaction import Transaction
 from settlement.estonia import cover
-from settlement.estonia.cycle import business_day
 from settlement.estonia.freezes import in_transfer
 from settlement.estonia.participants import folio_for, place
 from settlement.estonia.register import (
@@ -131,8 +130,7 @@ def _take_over_freezes(transaction: Transaction, ties: Ties, isins: set[str], de
         register.thaw(name)
     for name, booked in ties.frozen.items():
         freeze = register.freezes[name]
-        folio = register.folios[freeze.folio]
-        which = freeze.kind, f"{folio.place} {freeze.isin} {folio.client}"
+        which = freeze.kind, ties.holding(freeze.folio, freeze.isin)
         ties.frozen[name] = kept = max(min(booked, wanted[which]), 0)
         wanted[which] -= kept
         register.thaw(name, booked - kept)
@@ -157,7 +155,7 @@ def _take_in_deal(us: str, ties: Ties, deal: Deal) -> None:
         folios[not deal.sells] = folio_for(register, other, other)
     seller, buyer = (Side.of(folios[sells].operator, folios[sells].number) for sells in (True, False))
     kind = EXCHANGE_TRADE if rules.market else PAYMENT if terms.cents else FREE
-    due = business_day(register, max(deal.due, register.today))
+    due = register.calendar.on_or_after(max(deal.due, register.today))
     movement = Movement(name, kind, terms.day, due, terms.isin, terms.quantity, terms.cents, seller, buyer)
     transfer = place(register, movement)
     if kind == FREE:

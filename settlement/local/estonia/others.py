@@ -11,14 +11,9 @@ from settlement.estonia.participants import folio_for, instruct
 from settlement.estonia.register import EXCHANGE_TRADE, LINKS, PAYMENT, Register
 from settlement.estonia.transfers import ACCEPT
 from settlement.local.estonian_ties import Ties
-from settlement.market import Account, net
+from settlement.market import net
 
 _NOT_OPERATORS = ("", REGISTRAR, EXCHANGE, *(link.name for link in LINKS))
-
-
-def _provide(register: Register, account: Account, size: int) -> None:
-    if (lacking := size - register.market.free(account)) > 0:
-        register.market.deposit(register.today, account, lacking)
 
 
 def introduce(register: Register, us: str, order: Order) -> None:
@@ -39,10 +34,11 @@ def introduce(register: Register, us: str, order: Order) -> None:
     gives = order.kind in ("fop", "pledge") and not order["pledge"]
     for folio in register.named(order["folio_out"] or order["folio"], order.by)[: gives and order.by != us]:
         if folio.operator != us and not folio.closed:
-            _provide(register, folio.account(order["isin"]), order.whole())
+            register.market.top_up(register.today, folio.account(order["isin"]), order.whole())
     if order.kind == "allocate" and order["side"] == "sell" and not order["pledge"]:
         for folio in (one for one in register.named(order["folio"], order.by)[:1] if one.operator != us):
-            _provide(register, folio.account(register.earlier(order, ("match", "trade"))["isin"]), order.whole())
+            isin = register.earlier(order, ("match", "trade"))["isin"]
+            register.market.top_up(register.today, folio.account(isin), order.whole())
 
 
 def _send(register: Register, kind: str, by: str, **values: str) -> None:
@@ -73,20 +69,19 @@ def play(ties: Ties, us: str, failing: Collection[str]) -> None:
         if movement.kind in (PAYMENT, EXCHANGE_TRADE):
             for word, side in (("sell", movement.seller), ("buy", movement.buyer)):
                 if side.member == us:
-                    instruct(register, movement, word, register.folios[side.account]) if is_booked else None
+                    if is_booked:
+                        instruct(register, movement, word, register.folios[side.account])
                 elif is_due and name not in failing:
                     folio = folio_for(register, side.member, side.member)
-                    _provide(
-                        register,
-                        folio.account(movement.isin),
-                        _owed(register, side.member, movement.isin) * (word == "sell"),
-                    )
+                    owed = _owed(register, side.member, movement.isin) if word == "sell" else 0
+                    register.market.top_up(register.today, folio.account(movement.isin), owed)
                     instruct(register, movement, word, folio)
             for one in transfer.allocations:
                 one.confirmed |= register.folios[one.folio].operator != us
         elif len(transfer.allocations) == 2 and not transfer.answer and name not in failing:
             if is_booked and is_due and movement.seller.member != us:
-                _provide(register, register.folios[movement.seller.account].account(movement.isin), movement.quantity)
+                source = register.folios[movement.seller.account]
+                register.market.top_up(register.today, source.account(movement.isin), movement.quantity)
             if is_due if is_booked else answers.answerer(register, movement) != us:
                 transfer.answer = ACCEPT
 
@@ -99,4 +94,4 @@ def pay(register: Register) -> None:
     """Every credit institution funds what has been cleared."""
     cleared = [movement for movement, transfer in register.open_of(PAYMENT, EXCHANGE_TRADE) if transfer.cleared]
     for account, change in net(leg for movement in cleared for leg in movement.payment if leg[1] < 0).items():
-        _provide(register, account, -change)
+        register.market.top_up(register.today, account, -change)
