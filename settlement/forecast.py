@@ -11,14 +11,13 @@ from ledger.queries.selection import Selection
 from ledger.reports.cash import cash
 from ledger.safekeeping.practice import practice_copy
 from ledger.transaction import Transaction
-from ledger.values import money
+from ledger.values import LAST_DAY, money
 from settlement.local import intake, state
 from settlement.local.estonia.orders import as_it_opens
 from settlement.local.run import Ran, advance
 from settlement.local.state import Failure, State
 from settlement.market import CASH, SECURITIES, SETTLED, TERMINATED, Market, Movement
-from settlement.vilnius import kinds
-from settlement.vilnius.central import LAST_DAY
+from settlement.vilnius.conditions import CENTRAL_DAYS, last_day
 
 COUNTERPARTY = "the counterparty"
 _COLUMNS = (
@@ -48,7 +47,7 @@ def _run(copy: Transaction, deals: list[Deal]) -> tuple[State, dict[int, tuple[M
     own, calendar, in_estonia = state.load(copy), copy.settings.calendar, dict[int, str]()
     known = [state.next_day(copy, own), *(max(deal.due, deal.progress.last_day) for deal in deals)]
     known += (one.until for one in own.failures.values() if one.until and (one.until - known[0]).days < 92)
-    horizon, numbers = calendar.add(max(known), LAST_DAY[SECURITIES] + 1), {deal.terms.id for deal in deals}
+    horizon, numbers = calendar.add(max(known), CENTRAL_DAYS[SECURITIES] + 1), {deal.terms.id for deal in deals}
     while state.next_day(copy, own) <= horizon and any(one.terms.id in numbers for one in open_deals(Batch(copy))):
         if own.estonia.isins(copy):
             in_estonia |= {tie.operation: tie.movement for tie in as_it_opens(copy).estonia.open}
@@ -76,7 +75,7 @@ def _why(
     if (
         deal.holding
         and deal.sells
-        and (has := available(Batch(transaction), [deal], date(2099, 12, 31))[deal.holding]) < terms.quantity
+        and (has := available(Batch(transaction), [deal], LAST_DAY)[deal.holding]) < terms.quantity
     ):
         awaited = [one.terms.reference for one in deals if one.holding == deal.holding and not one.sells]
         return (
@@ -106,9 +105,8 @@ def _outlook(
     )
     row: Row = {"date": due, "outlook": verdict, "default": default, "whose": whose, "reason": why}
     if is_vilnius:
-        days = LAST_DAY[default] if movement.kind == kinds.CENTRAL else 2
         row |= {
-            "deadline": calendar.add(movement.settlement_date, days),
+            "deadline": last_day(calendar, movement.settlement_date, movement.kind, default),
             "penalty": money(sum(one.cents for one in fines)),
         }
     return row
@@ -132,8 +130,8 @@ def _note_funding(transaction: Transaction, rows: list[tuple[Deal, Row]]) -> Non
             if transaction.settings.has_local_depository:
                 row |= {"whose": row["whose"] or purse[0], "reason": "; ".join(filter(None, (row["reason"], why)))}
                 continue
-            days = LAST_DAY[CASH] if deal.progress.rules.market == "central" else 2
-            deadline = None if deal.terms.isin.startswith("EE") else transaction.settings.calendar.add(day, days)
+            last = last_day(transaction.settings.calendar, day, intake.kind_of(deal), CASH)
+            deadline = None if deal.terms.isin.startswith("EE") else last
             row |= {
                 "outlook": "fails unless funded",
                 "default": CASH,

@@ -18,15 +18,17 @@ def counterparty_of(name: str) -> Side:
     return Side.of(f"CP-{name}")
 
 
+def kind_of(deal: Deal) -> str:
+    on_exchange = {"central": kinds.CENTRAL, "block": kinds.MANUAL}.get(deal.progress.rules.market)
+    return on_exchange or (kinds.OTC if deal.terms.cents else kinds.TRANSFER)
+
+
 def _movement(settings: Settings, name: str, deal: Deal, day: date) -> Movement:
-    terms, market = deal.terms, deal.progress.rules.market
+    terms, kind = deal.terms, kind_of(deal)
     ours = {change < 0: Side.of(settings.participant, "-".join(place)) for place, change in deal.moves.items()}
     for side in ours.values():
         side.client = terms.client
     seller, buyer = (ours.get(sells) or counterparty_of(name) for sells in (True, False))
-    kind = {"central": kinds.CENTRAL, "block": kinds.MANUAL}.get(market) or (
-        kinds.OTC if terms.cents else kinds.TRANSFER
-    )
     # An operation that is booked late is due on the first day that is still to run.
     due = settings.calendar.on_or_after(max(deal.due, day))
     return Movement(name, kind, terms.day, due, terms.isin, terms.quantity, terms.cents, seller, buyer, terms.currency)

@@ -1,24 +1,24 @@
-"""What the participant can do to its movements between days, and what it can make the others do."""
+"""What the participant sees of its movements between days, can do to them, and can make the others do."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
 
+from charts.calendars import Calendar
 from ledger.evidence import trail
 from ledger.master_data.securities import find_security
 from ledger.posting.directory import assigned_code
 from ledger.problems import refusal
-from ledger.queries.report import Report, listing
+from ledger.queries.report import Report, Row, listing
 from ledger.transaction import Transaction
 from ledger.values import check_quantity, check_text
 from settlement.local import intake, state
 from settlement.local.estonia import day as estonian_day
 from settlement.local.estonia.orders import as_it_opens
 from settlement.local.state import Failure, State
-from settlement.market import Market, Movement, Side
+from settlement.market import SECURITIES, Market, Movement, Side
 from settlement.reports import View, movement_row
 from settlement.vilnius import conditions, kinds, messages
-from settlement.vilnius.central import LAST_DAY
 
 
 def _this_morning(transaction: Transaction) -> tuple[State, datetime]:
@@ -135,47 +135,38 @@ def message(transaction: Transaction, name: str) -> Report:
     return listing(report.title, names, [*report, *north])
 
 
+def _stage(calendar: Calendar, today: date, movement: Movement, us: str) -> tuple[str, str]:
+    """What a movement in Vilnius waits for, and until when."""
+    withheld = any(us in side.withheld for _, side in movement.sides)
+    if movement.due < today:
+        last = conditions.last_day(calendar, movement.settlement_date, movement.kind, movement.default or SECURITIES)
+        return "unconfirmed" if withheld else f"{movement.default} default", str(last)
+    if any(name == us for name, _ in conditions.awaited(movement)):
+        cut_off = conditions.deadline(calendar, movement, conditions.CONFIRM_BY)
+        return "withheld" if withheld else "to confirm", f"{cut_off:%Y-%m-%d %H:%M}"
+    return "confirmed", ""
+
+
 def movements(transaction: Transaction) -> Report:
     """Each open movement from T to S, with what it waits for and until when."""
-    (own, now), calendar, rows = _this_morning(transaction), transaction.settings.calendar, []
-    us = transaction.settings.participant
-    for movement in sorted(own.market.open.values(), key=lambda movement: movement.due):
-        withheld = any(us in side.withheld for _, side in movement.sides)
-        if movement.due < now.date():
-            days = LAST_DAY.get(movement.default, 10) if movement.kind == kinds.CENTRAL else 2
-            stage, until = (
-                "unconfirmed" if withheld else f"{movement.default} default",
-                str(calendar.add(movement.settlement_date, days)),
-            )
-        elif any(name == us for name, _ in conditions.awaited(movement)):
-            stage, until = (
-                "withheld" if withheld else "to confirm",
-                f"{conditions.deadline(calendar, movement, conditions.CONFIRM_BY):%Y-%m-%d %H:%M}",
-            )
-        else:
-            stage, until = "confirmed", ""
-        sells = movement.seller.member == us
-        row = movement_row(movement) | {
+    (own, now), us, rows = _this_morning(transaction), transaction.settings.participant, []
+
+    def row(movement: Movement, key: str, stage: str, deadline: str, operation: int | None) -> Row:
+        return movement_row(movement) | {
+            "id": key,
             "stage": stage,
-            "deadline": until,
-            "side": "deliver" if sells else "receive",
+            "deadline": deadline,
+            "side": "deliver" if movement.seller.member == us else "receive",
+            "operation_id": operation,
+            "set_to_fail": "yes" * (movement.id in own.failures),
         }
-        rows.append(
-            row
-            | {
-                "id": movement.id,
-                "operation_id": own.operations.get(movement.id),
-                "set_to_fail": "yes" * (movement.id in own.failures),
-            }
-        )
+
+    for movement in sorted(own.market.open.values(), key=lambda movement: movement.due):
+        stage, deadline = _stage(transaction.settings.calendar, now.date(), movement, us)
+        rows.append(row(movement, movement.id, stage, deadline, own.operations.get(movement.id)))
     for movement in (one for one in _estonian(transaction).open.values() if one.involves(us)):
-        row = movement_row(movement) | {
-            "id": f"EE {movement.id}",
-            "stage": "postponed" if movement.postponed_to else "in Estonia",
-            "deadline": "",
-        }
-        side = "deliver" if movement.seller.member == us else "receive"
-        rows.append(row | {"side": side, "operation_id": None, "set_to_fail": "yes" * (movement.id in own.failures)})
+        stage = "postponed" if movement.postponed_to else "in Estonia"
+        rows.append(row(movement, f"EE {movement.id}", stage, "", None))
     names = (
         "trade kind side isin quantity# amount$ trade_date@ settlement_date@ stage deadline set_to_fail "
         "(seller) (buyer) (reason)"

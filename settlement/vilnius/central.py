@@ -7,10 +7,11 @@ from datetime import date
 from charts.calendars import Calendar
 from settlement.market import CASH, FUND, SECURITIES, TERMINATED, Account, Market, Movement, Side
 from settlement.netting import choose, settle_batch
-from settlement.vilnius.conditions import awaited, failure
+from settlement.vilnius.conditions import awaited, failure, last_day
+from settlement.vilnius.kinds import CENTRAL
 
-# Business days after S: when the Fund steps in, and when the movement is terminated.
-FUND_DAY, LAST_DAY = {SECURITIES: 9, CASH: 3}, {SECURITIES: 10, CASH: 3}
+# Business days from S until the Fund steps in.
+FUND_DAY = {SECURITIES: 9, CASH: 3}
 
 
 def _with_fund(movement: Movement) -> Movement:
@@ -75,7 +76,7 @@ def close_central(market: Market, calendar: Calendar, day: date, movement: Movem
     # A payer who has still not confirmed ends the movement on S+3, whatever else is wrong.
     default = CASH if any(kind == CASH for _, kind in lacking) else movement.default
     what = failure(movement, is_late)
-    if day >= calendar.add(movement.settlement_date, LAST_DAY[default]):
+    if day >= last_day(calendar, movement.settlement_date, CENTRAL, default):
         market.finish(day, movement, TERMINATED, "63" if default == CASH else "62", what)
         return
     market.note(day, movement, "postponed", "54" if is_late else "99" if default == CASH else "87", what)

@@ -1,4 +1,4 @@
-"""From trading results to confirmed movements (§37-54), which the parties may terminate or postpone (§55-60)."""
+"""From trading results to confirmed movements (§37-54), and when these are terminated or postponed (§55-63)."""
 
 from collections.abc import Mapping
 from datetime import date, datetime, time
@@ -6,12 +6,14 @@ from datetime import date, datetime, time
 from charts.calendars import Calendar
 from ledger.problems import listed, refusal
 from settlement.market import CASH, PENDING, SECURITIES, TERMINATED, Market, Movement, Side
-from settlement.vilnius.kinds import MANUAL, OFFERS
+from settlement.vilnius.kinds import CENTRAL, MANUAL, OFFERS
 
 # The times on day S-1.
 APPLY_BY, CHANGE_BY, CONFIRM_BY = time(15), time(15, 30), time(16)
 CATEGORIES = ("main", "client", "own", "market-maker", "issuer")
 TERMINATE = "terminate"
+# §62, §63: business days from S until a central-market movement is terminated, by its default.
+CENTRAL_DAYS = {SECURITIES: 10, CASH: 3}
 
 # Annex 1: securities custodian, general account and cash custodian, by Exchange member and owner category.
 Standard = Mapping[tuple[str, str], tuple[str, str, str]]
@@ -32,9 +34,18 @@ def deadline(calendar: Calendar, movement: Movement, at: time) -> datetime:
     return datetime.combine(calendar.add(movement.due, -1), at)
 
 
-def _check_time(calendar: Calendar, movement: Movement, now: datetime, at: time, what: str, paragraph: str) -> None:
+def last_day(calendar: Calendar, settlement_date: date, kind: str, default: str = SECURITIES) -> date:
+    """The day on which a movement that still fails is terminated. Outside the central market that is S+2 (§61)."""
+    return calendar.add(settlement_date, CENTRAL_DAYS[default] if kind == CENTRAL else 2)
+
+
+def _check_pending(movement: Movement) -> None:
     if movement.status != PENDING:
         raise refusal(f"{movement.id} is already {movement.status}.", "Nothing more can be done with it.")
+
+
+def _check_time(calendar: Calendar, movement: Movement, now: datetime, at: time, what: str, paragraph: str) -> None:
+    _check_pending(movement)
     if now > (last := deadline(calendar, movement, at)):
         raise refusal(f"It is too late to {what} {movement.id}: §{paragraph} allows it until {last:%H:%M on %Y-%m-%d}.")
 
@@ -83,8 +94,7 @@ def withhold(movement: Movement, participant: str) -> None:
 
 
 def confirm(market: Market, now: datetime, movement: Movement, participant: str) -> None:
-    if movement.status != PENDING:
-        raise refusal(f"{movement.id} is already {movement.status}.", "Nothing more can be done with it.")
+    _check_pending(movement)
     for side in _sides_of(movement, participant):
         side.withheld = [name for name in side.withheld if name != participant]
         if participant not in side.confirmed:
@@ -163,7 +173,7 @@ def apply(
         raise refusal(f"{member} is not a party to {movement.id}.", "Name its seller or its buyer.")
     if movement.kind in OFFERS:
         raise refusal(f"The parties cannot terminate or postpone {movement.id}, which is part of an offer (§55).")
-    last = calendar.add(movement.settlement_date, 2)
+    last = last_day(calendar, movement.settlement_date, MANUAL)
     if to and (movement.kind != MANUAL or not movement.due < to <= last or not calendar.is_open(to)):
         raise refusal(f"Only a manual trade can be postponed, and only to a business day up to S+2, {last} (§56).")
     wish = str(to or TERMINATE)

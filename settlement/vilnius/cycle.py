@@ -7,7 +7,7 @@ from charts.calendars import Calendar
 from settlement.market import CASH, SECURITIES, TERMINATED, Market, Movement, Penalty
 from settlement.netting import settle_gross
 from settlement.vilnius import central, conditions
-from settlement.vilnius.kinds import OFFERS, in_central_batch
+from settlement.vilnius.kinds import OFFERS, in_central_batch, offer_batches
 from settlement.vilnius.offers import settle_offer
 from settlement.vilnius.penalties import Tariff
 
@@ -43,7 +43,7 @@ def _close_manual(market: Market, calendar: Calendar, day: date, movement: Movem
     paragraph = "78" if movement.default == CASH else "75"
     if movement.default == CASH and not is_late:
         market.note(day, movement, "notified", "77", "the payment order was removed from the clearing bank's queue")
-    if day >= calendar.add(movement.settlement_date, 2):
+    if day >= conditions.last_day(calendar, movement.settlement_date, movement.kind):
         market.finish(day, movement, TERMINATED, "61" if is_late else paragraph, what)
     else:
         market.note(day, movement, "postponed", "54" if is_late else paragraph, what)
@@ -60,11 +60,7 @@ def run_day(market: Market, calendar: Calendar, day: date, tariff: Tariff) -> No
     _queue(market, day, queue, notified)
     ready = [movement for movement in netted if movement.id not in late]
     central.settle_central(market, calendar, day, ready, [movement for movement in netted if movement.id in late])
-    batches: dict[tuple[str, str], list[Movement]] = {}
-    for movement in due:
-        if movement.kind in OFFERS:
-            batches.setdefault((movement.kind, movement.batch), []).append(movement)
-    for batch in batches.values():
+    for batch in offer_batches(due):
         settle_offer(market, calendar, day, batch, late)
     _queue(market, day, queue, notified)
     for movement in gross:

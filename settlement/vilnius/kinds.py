@@ -1,5 +1,7 @@
 """The kinds of settlement movement in Vilnius."""
 
+from collections.abc import Iterable
+
 from settlement.market import Market, Movement
 
 CENTRAL, MANUAL = "central", "manual"
@@ -16,3 +18,12 @@ def in_central_batch(market: Market, movement: Movement) -> bool:
     if movement.kind != MANUAL:
         return movement.kind == CENTRAL
     return any(name in market.depositories for side in (movement.seller, movement.buyer) for name in side.custodians)
+
+
+def offer_batches(movements: Iterable[Movement]) -> list[list[Movement]]:
+    """The movements that belong to offers, each offer's together."""
+    batches: dict[tuple[str, str], list[Movement]] = {}
+    for movement in movements:
+        if movement.kind in OFFERS:
+            batches.setdefault((movement.kind, movement.batch), []).append(movement)
+    return list(batches.values())

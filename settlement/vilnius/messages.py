@@ -9,7 +9,7 @@ from settlement import reports
 from settlement.market import SETTLED, Account, Market, Movement, net
 from settlement.reports import ACCOUNT, View, account_row, movement_row
 from settlement.vilnius.conditions import CONFIRM_BY, awaited, deadline
-from settlement.vilnius.kinds import OFFERS, in_central_batch
+from settlement.vilnius.kinds import OFFERS, in_central_batch, offer_batches
 
 _MOVEMENT = "trade kind isin quantity# amount$ seller buyer settlement_date@"
 
@@ -29,15 +29,13 @@ def _confirmed(view: View) -> list[Row]:
 
 def _changes_in_turn(market: Market, due: Sequence[Movement]) -> Iterator[tuple[Account, int]]:
     """As the day runs: the queue gross (§67), the central market netted (§81), then each offer netted (§112)."""
-    batches: dict[tuple[str, str], list[Movement]] = {("", ""): []}
+    central = []
     for movement in due:
-        if movement.kind in OFFERS:
-            batches.setdefault((movement.kind, movement.batch), []).append(movement)
-        elif in_central_batch(market, movement):
-            batches["", ""].append(movement)
-        else:
+        if in_central_batch(market, movement):
+            central.append(movement)
+        elif movement.kind not in OFFERS:
             yield from movement.effects
-    for batch in batches.values():
+    for batch in (central, *offer_batches(due)):
         yield from net(effect for movement in batch for effect in movement.effects).items()
 
 

@@ -8,7 +8,7 @@ from charts.calendars import Calendar
 from ledger.problems import listed
 from settlement.market import CASH, SECURITIES, TERMINATED, Market, Movement
 from settlement.netting import blame, choose
-from settlement.vilnius.conditions import awaited, failure
+from settlement.vilnius.conditions import awaited, failure, last_day
 from settlement.vilnius.kinds import IPO, MANDATORY, PUBLIC_SALE, VOLUNTARY
 
 
@@ -67,7 +67,7 @@ def settle_offer(market: Market, calendar: Calendar, day: date, batch: Sequence[
     """`late` names the movements that were not confirmed in time for today."""
     rules, kind = _RULES[batch[0].kind], batch[0].kind
     minimum = max(movement.minimum for movement in batch) if rules.minimum else 0
-    is_last_day = day >= calendar.add(max(movement.settlement_date for movement in batch), 2)
+    is_last_day = day >= last_day(calendar, max(movement.settlement_date for movement in batch), kind)
     rest, settled = list(batch), rules.settled
     for movement in batch:
         movement.default, movement.defaulter = (
