@@ -2,13 +2,13 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from decimal import ROUND_FLOOR, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
 from auctions.orders import Auction, Order
-from auctions.pricing import price_at, rounded
+from auctions.pricing import coupon_at, price_at, rounded
 from ledger.model.debt import DebtTerms
 from ledger.problems import listed, refusal
 from ledger.values import money, shared_out, value_in_cents
@@ -100,11 +100,7 @@ def allot(auction: Auction, orders: Sequence[Order], terminated: Collection[str]
         else auction.announced_yield
     )
     assert average is not None
-    terms = auction.terms
-    if auction.sets_coupon:
-        # Annex 2 §9. The bond is new, so its interest starts at settlement.
-        coupon = max(average.quantize(Decimal("0.1"), ROUND_FLOOR), Decimal("0.0"))
-        terms = replace(terms, coupon=coupon + 0, issue=terms.settlement)
+    terms = auction.terms_with(coupon_at(average)) if auction.sets_coupon else auction.terms
     offered = auction.non_competitive_amount
     given |= others if offered is None else _pro_rata(int(auction.securities(offered)), others)
     usual = average if auction.announced_yield is None else auction.announced_yield

@@ -51,6 +51,10 @@ class Auction:
     def sets_coupon(self) -> bool:
         return self.terms.kind != BILL and self.terms.coupon is None
 
+    def terms_with(self, coupon: Decimal) -> DebtTerms:
+        """Once the auction has set the coupon. The bond is new, so its interest starts at settlement."""
+        return replace(self.terms, coupon=coupon, issue=self.terms.settlement)
+
     def securities(self, nominal: Decimal) -> Fraction:
         return Fraction(nominal) / Fraction(self.terms.nominal)
 

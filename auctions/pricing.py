@@ -5,7 +5,7 @@ with accrued interest, which is what published auctions have paid.
 """
 
 from datetime import date
-from decimal import ROUND_HALF_UP, Decimal, localcontext
+from decimal import ROUND_FLOOR, ROUND_HALF_UP, Decimal, localcontext
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -35,6 +35,11 @@ def rounded(number: Decimal | Fraction, places: int) -> Decimal:
     with localcontext(prec=200):
         exact = number if isinstance(number, Decimal) else Decimal(number.numerator) / number.denominator
         return exact.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP) + 0
+
+
+def coupon_at(average_yield: Decimal) -> Decimal:
+    """§9: the coupon that an auction sets. Adding zero takes the sign off a negative zero."""
+    return max(average_yield.quantize(Decimal("0.1"), ROUND_FLOOR), Decimal("0.0")) + 0
 
 
 def cash_flows(terms: DebtTerms) -> list[CashFlow]:

@@ -2,12 +2,12 @@
 
 from dataclasses import asdict, replace
 from datetime import datetime, timedelta
-from decimal import ROUND_FLOOR, Decimal
+from decimal import Decimal
 
 from auctions import publications
 from auctions.book.records import Bid, bids_of, find_auction, has_results, keep, kept
 from auctions.orders import OPENS, Auction, Order, flaw, order_book
-from auctions.pricing import price_at, rounded
+from auctions.pricing import coupon_at, price_at, rounded
 from auctions.publications import order_book_code
 from charts.rules import START
 from ledger.actions.operations import numbered_in
@@ -104,10 +104,7 @@ def cash_needed(auction: Auction, bid: Bid, bids: list[Bid]) -> Decimal:
     """
     rates = [other.rate for other in bids if other.rate is not None and not other.cancelled] or [Decimal(0)]
     rate = next(one for one in (bid.rate, auction.announced_yield, min(rates)) if one is not None)
-    terms = auction.terms
-    if auction.sets_coupon:
-        coupon = min(max(max(rates).quantize(Decimal("0.1"), ROUND_FLOOR), Decimal(0)), Decimal(100))
-        terms = replace(terms, coupon=coupon, issue=terms.settlement)
+    terms = auction.terms_with(min(coupon_at(max(rates)), Decimal(100))) if auction.sets_coupon else auction.terms
     return money(value_in_cents(int(auction.securities(bid.nominal)), price_at(terms, rate).price))
 
 

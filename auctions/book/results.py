@@ -102,19 +102,9 @@ def _checked(auction: Auction, line: Execution, bid: Bid, us: str, warnings: lis
     return replace(bid, executed=line.executed, price=line.price, amount=line.turnover, transaction=line.transaction)
 
 
-def _notice(arguments: Mapping[str, Any]) -> object:
-    return arguments["code"], [line._replace(origin=None) for line in arguments["lines"]]
-
-
-@controlled("auction-results", _notice)
-def book_results(
-    transaction: Transaction, code: str, lines: Sequence[Execution], coupon: Decimal | None = None
-) -> Outcome:
-    """A bid that the notice leaves out was not executed. Importing the same notice again changes nothing."""
-    auction, bids = (
-        find_auction(transaction, code),
-        {bid.order: bid for bid in bids_of(transaction, code) if not bid.cancelled},
-    )
+def _with_coupon(transaction: Transaction, code: str, lines: Sequence[Execution], coupon: Decimal | None) -> Auction:
+    """The auction, after recording the coupon if it has set one."""
+    auction = find_auction(transaction, code)
     if coupon is not None and not auction.sets_coupon and coupon != (auction.terms.coupon or 0):
         raise refusal(
             f"{code} has the coupon {auction.terms.coupon or 0}.",
@@ -126,9 +116,16 @@ def book_results(
             raise refusal(
                 "This auction set the bond's coupon (Annex 2 §9).", "Give it, from the published results.", "coupon"
             )
-        auction = replace(auction, terms=replace(auction.terms, coupon=coupon, issue=auction.terms.settlement))
+        auction = replace(auction, terms=auction.terms_with(coupon))
         set_terms(transaction, auction.isin, auction.terms)
         keep(transaction, code, auction)
+    return auction
+
+
+def _executed(
+    transaction: Transaction, auction: Auction, bids: dict[str, Bid], lines: Sequence[Execution]
+) -> tuple[dict[str, Bid], list[Problem]]:
+    """Every bid with what the notice says of it, and warnings."""
     waiting, problems, warnings = orders_of(transaction, auction, list(bids.values())), list[Problem](), list[Problem]()
     done, rest = {order: replace(bid, executed=Decimal(0)) for order, bid in bids.items()}, list(lines)
     for line in lines:
@@ -142,6 +139,21 @@ def book_results(
     numbers = [bid.transaction for bid in done.values() if bid.transaction]
     if len(set(numbers)) < len(numbers):
         raise refusal("The notice gives one transaction number to two orders.", "Check the notice.")
+    return done, warnings
+
+
+def _notice(arguments: Mapping[str, Any]) -> object:
+    return arguments["code"], [line._replace(origin=None) for line in arguments["lines"]]
+
+
+@controlled("auction-results", _notice)
+def book_results(
+    transaction: Transaction, code: str, lines: Sequence[Execution], coupon: Decimal | None = None
+) -> Outcome:
+    """A bid that the notice leaves out was not executed. Importing the same notice again changes nothing."""
+    auction = _with_coupon(transaction, code, lines, coupon)
+    bids = {bid.order: bid for bid in bids_of(transaction, code) if not bid.cancelled}
+    done, warnings = _executed(transaction, auction, bids, lines)
     if (
         has_results(list(bids.values()))
         and done != bids
