@@ -76,7 +76,6 @@ class Movement:
     applications: list[tuple[str, str]] = field(default_factory=list)
     # The first day whose cut-off it has passed with every confirmation.
     cleared_for: date | None = None
-    changed: bool = False
     # The seller's custodian keeps the securities back, because its client lacks them.
     held_back: bool = False
     status: str = PENDING

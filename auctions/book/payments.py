@@ -26,7 +26,7 @@ def _unpaid(transaction: Transaction) -> Iterator[tuple[Event, int]]:
     """Each payment that is not booked, with the securities held on its record date or else now.
 
     One that falls on a holiday is made on the next business day, to the holders of the last day before that
-    on which the security settles. A coupon is gross if the book has rates of tax on interest.
+    on which the security settles.
     """
     for isin, terms in kept(transaction, DebtTerms).items():
         booked = [one.event for one in booked_events(transaction, isin) if one.reversed_on is None]
@@ -57,7 +57,10 @@ def due_count(transaction: Transaction, day: date) -> int:
 
 
 def pay_next(transaction: Transaction, isin: str, day: date, document: str) -> tuple[Outcome, Report]:
-    """Book the security's earliest payment that is due by the day: on its own day, unless that is closed."""
+    """Book the security's earliest payment that is due by the day: on its own day, unless that is closed.
+
+    A coupon is gross if the book has rates of tax on interest.
+    """
     event = next((event for event, _ in _unpaid(transaction) if event.isin == isin and event.day <= day), None)
     if event is None:
         raise refusal(

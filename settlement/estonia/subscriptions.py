@@ -61,7 +61,7 @@ def unallotted(register: Register) -> Iterator[tuple[Order, int]]:
 def allot(register: Register, order: Order) -> None:
     """The issuer's decision on one subscription: all of it, a part, or with no quantity nothing."""
     wish = register.earlier(order, ("subscribe",))
-    offer, size = register.orders[wish.concerns[0]], order.whole() if order["quantity"] else 0
+    offer, size = register.orders[wish.concerns[0]], order.whole()
     if register.today <= offer.day("last_day"):
         raise against("6.5", f"{offer.reference} runs until {offer['last_day']}", "Allot it after that.", "date")
     if wish.status != DONE or _is_allotted(register, wish) or size > wish.whole():

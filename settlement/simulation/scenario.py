@@ -13,11 +13,10 @@ from imports.tables.shape import Kind, Shape
 from imports.tables.sheet import ReadOptions
 from ledger.problems import Origin, Problem, Refusal, choose_from, refusal, refuse_any
 from ledger.values import check_day, check_price, check_quantity, is_isin, to_cents, value_in_cents
-from settlement.market import FUND, Account, Market, Movement
+from settlement.market import FUND, Account, Market, Movement, Side
 from settlement.vilnius import conditions, kinds, penalties
 
 Values = dict[str, Any]
-EVENTS = ("deposit-cash", "deposit-securities", "withhold", "confirm", "cancel", "postpone", "refuse", "change")
 
 _AD_HOC: dict[str, Kind] = {
     f"{side}_{part}": "word" if part == "category" else "code"
@@ -47,6 +46,7 @@ _SHAPES = {
     "trades": Shape(_TRADE | _OFFER | _AD_HOC | {"currency": "upper"}, tuple(_TRADE)),
     "events": Shape(_EVENT | _CUSTODY, ("date", "event")),
 }
+# Each event, and the columns that it needs.
 _NEEDS = {
     "deposit-cash": ("participant", "amount"), "deposit-securities": ("participant", "isin", "quantity"),
     "withhold": ("participant", "trade"), "confirm": ("participant", "trade"), "cancel": ("trade",),
@@ -109,7 +109,7 @@ class Scenario:
         account = Account(values["participant"], values.get("account", ""), values["isin"])
         self.market.deposit(date.min, account, values["quantity"] and check_quantity(values["quantity"]))
 
-    def _side(self, values: Values, name: str) -> Any:
+    def _side(self, values: Values, name: str) -> Side:
         member, custodians = (
             values[name],
             (values.get(f"{name}_{part}_custodian", "") for part in ("securities", "cash")),
@@ -169,7 +169,7 @@ class Scenario:
             )
 
     def event(self, values: Values, origin: Origin) -> None:
-        name = _one_of(values, "event", EVENTS)
+        name = _one_of(values, "event", tuple(_NEEDS))
         check_day(values["date"])
         for column in _NEEDS[name]:
             if not values.get(column):
@@ -235,9 +235,9 @@ def read_scenario(folder: Path, calendar: Calendar, options: ReadOptions) -> Sce
         path = table_in(folder, name)
         if path is None and name in ("participants", *(() if table_in(folder, "orders") else ("holdings", "trades"))):
             raise refusal(f"{folder} has no {name}.csv.", f"It needs the columns {', '.join(shape.required)}.")
-        # Where nobody holds anything, the table may lack even its headings.
         if path is None:
             continue
+        # Where nobody holds anything or nothing happens, the table may lack even its headings.
         if name in ("holdings", "events") and path.stat().st_size < 5:
             scenario.warnings.append(
                 Problem("The file is empty.", "Check that this is meant.", origin=Origin(path.name))

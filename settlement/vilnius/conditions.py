@@ -78,7 +78,6 @@ def change(
         setattr(side, name, value)
     # Whoever takes on a new part confirms for it anew.
     side.confirmed = [name for name in side.confirmed if name not in new.values()]
-    movement.changed = True
     changes = listed(f"{name.replace('_', ' ')} to {value}" for name, value in new.items())
     detail = f"{by} set the {side_name}'s {changes}"
     market.note(now.date(), movement, "changed", "45" if list(new) == ["cash_custodian"] else "44", detail)
