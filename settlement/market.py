@@ -76,7 +76,6 @@ class Movement:
     applications: list[tuple[str, str]] = field(default_factory=list)
     # The first day whose cut-off it has passed with every confirmation.
     cleared_for: date | None = None
-    changed: bool = False
     # The seller's custodian keeps the securities back, because its client lacks them.
     held_back: bool = False
     status: str = PENDING
@@ -187,6 +186,11 @@ class Market:
     def deposit(self, day: date, account: Account, change: int, movement: str = "") -> None:
         self.postings.append(Posting(day, movement, account, change))
         self.balances[account] = self.balances.get(account, 0) + change
+
+    def top_up(self, day: date, account: Account, size: int) -> None:
+        """Deposit what it takes for that much to be free."""
+        if (lacking := size - self.free(account)) > 0:
+            self.deposit(day, account, lacking)
 
     def free(self, account: Account) -> int:
         return self.balances.get(account, 0) - self.frozen.get(account, 0)
