@@ -64,7 +64,7 @@ def _check_code(code: Code) -> None:
         raise refusal(f"There is no list '{code.list}'.", choose_from(code.list, LISTS), "list")
     pattern, shape = _SHAPES[code.list]
     if not re.fullmatch(pattern, code.code):
-        raise refusal(f"'{code.code}' cannot be an {code.list} code.", f"Give {shape}.", "code")
+        raise refusal(f"'{code.code}' cannot be a code of the {code.list} list.", f"Give {shape}.", "code")
     check_text(code.name, "name")
     if code.list == OPERATION:
         for name in code.meaning.split() or [""]:
@@ -89,7 +89,8 @@ def _list_problems(transaction: Transaction, codes: Sequence[Code], name: str) -
         lost = [str(group) for group in groups if group not in map(int, new)]
     else:
         old = {code.code: code.meaning for code in transaction.settings.codes.codes if code.list == name}
-        users = [table for table in (tables.account, tables.client, tables.general_account) if name in table.c]
+        having = tables.account, tables.client, tables.general_account, tables.bank_account
+        users = [table for table in having if name in table.c]
         used = transaction.execute(union(*(select(table.c[name]) for table in users))).scalars()
         lost = [code for code in used if code and new.get(code) != old[code]]
     if lost:

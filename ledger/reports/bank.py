@@ -12,6 +12,7 @@ from ledger.queries.conditions import check_selection
 from ledger.queries.paging import holding_words, paged
 from ledger.queries.report import Page, Report, Row, columns, listing
 from ledger.queries.selection import Selection
+from ledger.storage.folding import Folded
 from ledger.storage.tables import bank_entry, bank_match, bank_statement, operation, step
 from ledger.transaction import Transaction
 from ledger.values import money
@@ -42,7 +43,7 @@ def bank_entries(transaction: Transaction, selection: Selection) -> Report:
     def rows(page: Page) -> Iterator[Row]:
         matches, loose = paired(transaction)
         breaks = {entry.id for entry in loose}
-        searched = holding_words(func.lower(bank_entry.c.party + " " + bank_entry.c.text), page.search)
+        searched = holding_words(Folded(bank_entry.c.party + " " + bank_entry.c.text), page.search)
         for row in list(paged(transaction, query.where(searched), {"id": bank_entry.c.id}, page)):
             number = row["first_step"] or next(iter(matches.get(row["id"], ())), None)
             paid = number and transaction.execute(select(operation).join(step).where(step.c.id == number)).one()

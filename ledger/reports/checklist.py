@@ -18,9 +18,10 @@ from ledger.queries.conditions import as_of
 from ledger.queries.report import Report, Row, listing
 from ledger.queries.selection import Selection
 from ledger.reconciliation.breaks import open_breaks
+from ledger.reports.closings import last_without_vpjud
 from ledger.reports.exceptions import exceptions
 from ledger.reports.operations import operations
-from ledger.storage.tables import bank_statement, client, entry, security, statement, step, trail
+from ledger.storage.tables import bank_statement, client, entry, security, statement, step
 from ledger.transaction import Transaction
 from ledger.values import money
 
@@ -70,11 +71,7 @@ def _reconciling(transaction: Transaction, day: date, is_stated: bool) -> _Item:
 
 
 def _closing(transaction: Transaction, is_closed: bool) -> list[_Item]:
-    closing = select(func.max(trail.c.id)).where(trail.c.subject == "day").scalar_subquery()
-    exported = select(trail.c.id).where(
-        trail.c.subject == "export", trail.c.id > closing, trail.c.after.contains("VPJUD")
-    )
-    is_exported = is_closed and bool(transaction.scalar(exported.limit(1)))
+    is_exported = is_closed and last_without_vpjud(transaction) is None
     last = transaction.settings.closed_through
     through = f"closed through {last}" if last else "no day is closed yet"
     return [

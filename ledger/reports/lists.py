@@ -24,6 +24,7 @@ from ledger.queries.paging import Condition, holding_words, paged
 from ledger.queries.report import Page, Report, Row, columns, listing
 from ledger.statements.archive import STANDING
 from ledger.storage import tables
+from ledger.storage.folding import Folded
 from ledger.storage.tables import account, client, security, security_term, source, statement, statement_line
 from ledger.transaction import Transaction
 
@@ -82,7 +83,7 @@ def statements(transaction: Transaction, day: date | None = None) -> Report:
     def rows(page: Page) -> Iterator[Row]:
         found = query.where(
             statement.c.day <= (day or date.max),
-            holding_words(func.lower(statement.c.number + " " + source.c.name), page.search),
+            holding_words(Folded(statement.c.number + " " + source.c.name), page.search),
         )
         for row in paged(transaction, found, {"id": statement.c.id}, page):
             yield row | {"date": row["day"], "file": row["source_id"], "status": "" if row["stands"] else "withdrawn"}
@@ -135,7 +136,7 @@ def audit_trail(
         *conditions,
         *(trail.c[name] == value for name, value in (("subject", subject), ("key", key)) if value),
     )
-    text = func.lower(trail.c.subject + " " + trail.c.key + " " + trail.c.recorded_by + " " + trail.c.action)
+    text = Folded(trail.c.subject + " " + trail.c.key + " " + trail.c.recorded_by + " " + trail.c.action)
 
     def rows(page: Page) -> Iterator[Row]:
         for row in paged(transaction, query.where(holding_words(text, page.search)), {"id": trail.c.id}, page):

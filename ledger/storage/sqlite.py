@@ -19,6 +19,7 @@ from ledger.problems import Refusal, refusal
 from ledger.storage.database import WAIT_SECONDS, Database
 from ledger.storage.files import Rights, placed_when_complete
 from ledger.storage.watch import current
+from ledger.values import folded
 
 PAGES_A_STEP, _MOST_STARTS = 4000, 4
 # Of SQLite's own machine, between two looks at whether a long read must stop.
@@ -105,6 +106,7 @@ class SqliteFile(Database):
         # The rollback journal is kept: WAL does not work on network shares.
         for pragma in ("foreign_keys=ON", "synchronous=EXTRA"):
             connection.execute(f"PRAGMA {pragma}")
+        connection.create_function("folded", 1, lambda text: text and folded(text), deterministic=True)
         # Ctrl+C is noticed only while Python runs, so a long statement must come up for it.
         connection.set_progress_handler(lambda: None, 2_000_000)
         return connection

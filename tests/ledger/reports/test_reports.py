@@ -8,6 +8,8 @@ from lxml import html
 
 from ledger.reports.checklist import coming_settlements
 from tests.firm import NOTE, OPENING, OTHER_SHARE, SHARE, S, T
+from tests.firm import OPENING, S, T
+from datetime import date
 
 PLEDGED = "2025-03-04"
 WEEK = f"""date,operation,step,reference,isin,client,counterparty,quantity,price,amount,document
@@ -134,3 +136,17 @@ def test_the_money_still_to_settle_is_what_the_settled_parts_have_left(firm):
         rows = [row for day in (T, *days) for row in coming_settlements(transaction, date.fromisoformat(day))]
     # A sixth of 10.00 settles as 1.67.
     assert [str(row["pay"]) for row in rows] == ["10.00", "8.33", "6.66"]
+
+
+def test_an_export_of_an_earlier_period_does_not_tick_off_the_closed_day(firm):
+    def progress():
+        with firm.book.read() as transaction:
+            return [row for row in checklist(transaction, date.fromisoformat(S)) if "Export" in row.values()]
+
+    firm.hold("ONA", 10)
+    firm.ok("day", "close", "--date", S)
+    before = progress()
+    firm.ok("export", "vpjud", "--from", OPENING, "--to", T, "--output", "old.dbf")
+    assert progress() == before
+    firm.ok("export", "vpjud", "--from", OPENING, "--to", S, "--output", "new.dbf")
+    assert "VPJUD.DBF is written" in progress()[0].values()
