@@ -32,6 +32,7 @@ from settlement.estonia.tables import ORDERS
 MASTER_DATA = ("codes", "securities", "clients", "tariffs", "tax-rates", "prices")
 # The tables that order steps, in their order within a day: a deposit or a receipt comes before the trade that uses it.
 STEPS = ("balances", "operations", "trades", ORDERS.name)
+KINDS = (*MASTER_DATA, *STEPS, STATEMENT, BANK)
 _RATES = (prices.SUBJECT, tariffs.SUBJECT, tax_rates.SUBJECT)
 Content = Table | Statements | BankFiles
 
@@ -128,6 +129,12 @@ class Arrival:
     def find_first_day(self, options: ReadOptions) -> None:
         content = self.read(options)
         self.first_day, self._ready = min(filter(None, _days(content)), default=date.min), content
+
+
+def turn_of(one: Arrival) -> tuple[object, ...]:
+    """Master data and opening balances go by their kind, and the rest by their day."""
+    place = KINDS.index(one.kind) if one.kind else 0
+    return min(place, KINDS.index("operations")), one.first_day, place, one.modified, one.path.name
 
 
 def read_together(arrivals: Sequence[Arrival], options: ReadOptions) -> Content:

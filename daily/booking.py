@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from functools import partial
 
 from daily import rehearsal
-from daily.arrivals import MASTER_DATA, STEPS, Arrival, Booked, book_content, read_together
+from daily.arrivals import KINDS, MASTER_DATA, STEPS, Arrival, Booked, book_content, read_together, turn_of
 from daily.sorting import NOT_BOOKED, options_of
 from daily.summary import BOOKED, HELD, LATE, LATER, MISDATED, REFUSED, REJECTED, UNCHANGED, WAITS, Summary
 from imports.kinds import BANK, STATEMENT
@@ -21,7 +21,6 @@ _OUTSTANDING = (REFUSED, WAITS, REJECTED, HELD)
 _TERMS = ("codes", "tariffs", "")
 _FAR_AHEAD = timedelta(31)
 _NEXT_RUN = "The run of the next open day will take it."
-_ORDER = (*MASTER_DATA, *STEPS, STATEMENT, BANK)
 
 
 class _Unbookable(Exception):
@@ -29,12 +28,6 @@ class _Unbookable(Exception):
 
     def __init__(self, refused: Refusal) -> None:
         self.problems = refused.problems
-
-
-def _turn(one: Arrival) -> tuple[object, ...]:
-    """Master data and opening balances go by their kind, and the rest by their day."""
-    place = _ORDER.index(one.kind) if one.kind else 0
-    return min(place, _ORDER.index("operations")), one.first_day, place, one.modified, one.path.name
 
 
 def _names(arrivals: Sequence[Arrival]) -> str:
@@ -68,7 +61,7 @@ class Booking:
     def look_only(self, closed_through: date) -> None:
         """For a day that is closed: say what each new file would do, and book none."""
         self._find_days(closed_through)
-        for one in self._pending(*_ORDER):
+        for one in self._pending(*KINDS):
             if one.kind in MASTER_DATA or (one.first_day == date.min and one.kind == STATEMENT and not one.state):
                 one.becomes(LATER, _NEXT_RUN)
         tables = [[one] for one in self._pending(*STEPS, BANK) if not one.state]
@@ -89,12 +82,12 @@ class Booking:
 
     def _pending(self, *kinds: str) -> list[Arrival]:
         return sorted(
-            (one for one in self._arrivals if one.kind in kinds and one.state in ("", REFUSED, HELD)), key=_turn
+            (one for one in self._arrivals if one.kind in kinds and one.state in ("", REFUSED, HELD)), key=turn_of
         )
 
     def _absent(self, *kinds: str) -> list[Arrival]:
         """Those that should be in the book by now. A file of no known kind may be of any."""
-        return sorted((one for one in self._arrivals if one.kind in kinds and one.state in _OUTSTANDING), key=_turn)
+        return sorted((one for one in self._arrivals if one.kind in kinds and one.state in _OUTSTANDING), key=turn_of)
 
     def _is_worth_trying(self, what: object) -> bool:
         is_new, self._tried[what] = self._tried.get(what) != self._changes, self._changes

@@ -4,7 +4,8 @@ import shlex
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from daily.arrivals import Arrival
+from daily.arrivals import Arrival, turn_of
+from daily.retrying import ways_past
 from daily.summary import HELD, LATE, MISDATED, REFUSED, REJECTED, WAITS, Task, command, one_line
 from imports.kinds import STATEMENT
 from ledger.controls.held_back import HeldBack
@@ -13,6 +14,7 @@ from ledger.queries.report import Row
 from ledger.reconciliation.model import BANK_ENTRY, ENTRY, EVENT, HOLDING, MOVEMENT, Break
 
 _BY_HAND = "Correct the file, or take it out of the inbox, or import it by hand with any option named above."
+_SECOND_PERSON = "A second person must look at it, and approve or reject it."
 
 
 def _refused(one: Arrival, arrivals: Sequence[Arrival]) -> Task:
@@ -21,7 +23,10 @@ def _refused(one: Arrival, arrivals: Sequence[Arrival]) -> Task:
         has_remedy = all("out of the inbox" in problem.remedy for problem in one.problems)
         return Task(what, problems, "" if has_remedy else _BY_HAND)
     fellows = [other for other in arrivals if other.kind == one.kind == STATEMENT and other.state == HELD]
-    return Task(what, problems, _BY_HAND, [command("import", one.kind, one.path, *(other.path for other in fellows))])
+    # In the run's own order, since with --replace the later statement corrects the earlier.
+    paths = [file.path for file in sorted([one, *fellows], key=turn_of)]
+    commands = [command("import", one.kind, *paths, *options) for options in ways_past(one.problems, one.kind)]
+    return Task(what, problems, _BY_HAND, commands)
 
 
 def about_files(arrivals: Sequence[Arrival]) -> Iterator[Task]:
@@ -33,7 +38,7 @@ def about_files(arrivals: Sequence[Arrival]) -> Iterator[Task]:
         names = [one.name for one in arrivals if one.state == WAITS and one.number == number]
         yield Task(
             f"{listed(names, most=3)} {'waits' if len(names) == 1 else 'wait'} for approval, as number {number}.",
-            remedy="A second person must look at it, and approve or reject it.",
+            remedy=_SECOND_PERSON,
             commands=[command("approvals", "list"), command("approvals", "approve", number)],
         )
     for one in (one for one in arrivals if one.state == REJECTED):
@@ -52,7 +57,7 @@ def about_files(arrivals: Sequence[Arrival]) -> Iterator[Task]:
 def about_request(one: HeldBack) -> Task:
     return Task(
         f"Number {one.id} waits for approval, and a closed day could not take it: {one_line(one.summary)}.",
-        remedy="A second person must look at it, and approve or reject it.",
+        remedy=_SECOND_PERSON,
         commands=[command("approvals", "approve", one.id), command("approvals", "reject", one.id, "--reason", "WHY")],
     )
 

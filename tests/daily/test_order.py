@@ -116,8 +116,8 @@ def test_statements_are_booked_together_or_not_at_all(office):
     office.drop(a=pages[0], b=pages[1], c=mt536(Move(-5, "UNKNOWN")))
     summary = office.stops()
     assert summary["states"] == {"a": "held back", "b": "held back", "c": "refused"}
-    paths = " ".join(str(office.inbox / name) for name in "cab")
-    assert summary["to_do"][0]["commands"] == [f"tierbook import statement {paths}"]
+    paths = " ".join(str(office.inbox / name) for name in "abc")
+    assert summary["to_do"][0]["commands"] == [f"tierbook import statement {paths} --keep-breaks"]
     (office.inbox / "c").unlink()
     assert office.finishes()["securities"]["state"] == "agrees"
 
