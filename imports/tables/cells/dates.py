@@ -98,7 +98,7 @@ class Dates:
     def day(self, cell: object, zone: str = "") -> date | None:
         """`zone` is the one that the column's heading names."""
         if isinstance(cell, datetime):
-            return self._local_day(cell.date(), cell.time(), timedelta(hours=ZONES[zone])) if zone else cell.date()
+            return self._in_zone(cell.date(), cell.time(), zone) if zone else cell.date()
         if isinstance(cell, date):
             return cell
         text = checked_text(cell)
@@ -126,9 +126,13 @@ class Dates:
         if clock and clock["sign"]:
             ahead = timedelta(hours=int(clock["hours"]), minutes=int(clock["minutes"] or 0))
             return self._local_day(day, _time_of(clock), -ahead if clock["sign"] == "-" else ahead)
-        if clock and (named := next(iter(zones), zone)) and named not in ("eet", "eest"):
-            return self._local_day(day, _time_of(clock), timedelta(hours=ZONES[named]))
+        if clock and (named := next(iter(zones), zone)):
+            return self._in_zone(day, _time_of(clock), named)
         return day
+
+    def _in_zone(self, day: date, clock: time, zone: str) -> date:
+        """People write EET and EEST for Baltic time in either season."""
+        return day if zone in ("eet", "eest") else self._local_day(day, clock, timedelta(hours=ZONES[zone]))
 
     def _local_day(self, day: date, clock: time, ahead: timedelta) -> date:
         """The Baltic states keep one time."""

@@ -8,7 +8,7 @@ from operator import call, itemgetter
 from typing import Any
 
 from imports.tables.cells.dates import Dates
-from imports.tables.cells.notes import SHARED_SIGNS, Note
+from imports.tables.cells.notes import SHARED_SIGNS, Note, read_note
 from imports.tables.cells.numbers import Money, Numbers
 from imports.tables.cells.text import checked_text, code_of, text_of
 from imports.tables.headings.columns import Columns
@@ -34,10 +34,13 @@ def _currency(cell: object) -> str:
 
 
 def _scaled(numbers: Numbers, scale: Decimal | int, is_whole: bool, cell: object) -> Decimal | int | None:
-    number = numbers.decimal(cell)
-    if number is None or not is_whole:
-        return number and number * scale
-    return numbers.whole(number * scale)
+    if (number := numbers.decimal(cell)) is None:
+        return None
+    scaled = number * scale
+    # A cell's format may only repeat the heading's scale.
+    if isinstance(number, Money) and read_note(number.currency).scale != scale:
+        scaled = Money.of(str(scaled), number.currency)
+    return numbers.whole(scaled) if is_whole else scaled
 
 
 def _plain_parser(column: str, kind: Kind, numbers: Numbers, dates: Dates, note: Note) -> Parser:

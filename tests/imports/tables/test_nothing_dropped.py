@@ -98,6 +98,22 @@ def test_a_heading_may_give_the_order_of_its_dates_and_their_zone():
     assert read([["Date (UTC)", *HEAD[1:]], ["2025-03-05 23:00", *ONE[1:]]])[0][0]["date"] == date(2025, 3, 6)
 
 
+@pytest.mark.parametrize(
+    ("zone", "moment"), [("EET", datetime(2025, 7, 1, 23, 30)), ("EEST", datetime(2025, 1, 15, 0, 30))]
+)
+def test_a_heading_that_names_baltic_time_moves_no_day_in_either_season(zone, moment):
+    rows = [[f"Date ({zone})", *HEAD[1:]], [moment, *ONE[1:]]]
+    assert [read(content)[0][0]["date"] for content in (rows, xlsx(rows))] == [moment.date()] * 2
+
+
+def test_a_scale_in_a_heading_keeps_the_cells_currency():
+    (row,), _ = read([[*HEAD[:-1], "Price (cents)"], [*ONE[:-1], "290 USD"]])
+    assert (row["price"], row.get("currency")) == (Decimal("2.90"), "USD")
+    assert "is money" in refused([[*HEAD[:-2], "Quantity ('000)", "price"], [*ONE[:-2], "5 EUR", 2]])
+    labelled = xlsx([[*HEAD[:-2], "Quantity ('000)", "price"], [*ONE[:-2], (5, '0 "tūkst."'), 2]])
+    assert read(labelled)[0][0]["quantity"] == 5000
+
+
 def test_units_may_have_a_row_of_their_own():
     rows, _ = read([HEAD, ["", "", "", "", "", "vnt.", "(USD)"], ONE])
     assert [(row["quantity"], row["currency"]) for row in rows] == [(10, "USD")]
