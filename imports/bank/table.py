@@ -87,13 +87,15 @@ def read_bank_table(table: Table, file: BankFile) -> None:
         except Refusal as refused:
             table.problems += (problem.at(origin) for problem in refused.problems)
             continue
-        if _OPENING.match(folded(text)):
+        theirs = on_one_line(account_number(values.get("party_account", "")), 40)
+        # A row with another party's account is a payment, whatever its payer wrote.
+        label = folded(text) if theirs in ("", one.account) else ""
+        if _OPENING.match(label):
             one.opening = cents if one.opening is None else one.opening
-        elif _CLOSING.match(folded(text)):
+        elif _CLOSING.match(label):
             one.closing = cents
-        elif cents and not _TURNOVER.fullmatch(folded(text)):
+        elif cents and not _TURNOVER.fullmatch(label):
             reference, party = (on_one_line(values.get(name, ""), 100) for name in ("reference", "party"))
-            theirs = on_one_line(account_number(values.get("party_account", "")), 40)
             one.entries.append(
                 BankEntry(origin.line, values["date"], cents, reference, party, theirs, text, currency=key[1])
             )
