@@ -37,7 +37,10 @@ def _row(file: VpjudFile, number: int, record: tuple[bytes, ...]) -> Row:
         if text and column.kind != "text" and not readable:
             cause = f"{file.name}, record {number}: {column.name} holds {text!r}."
             raise refusal(cause, "`tierbook check vpjud` lists all that is wrong with the file.")
-        row[column.name] = text if column.kind == "text" else None if not text else as_date(raw) or int(text)
+        if column.kind == "date":
+            row[column.name] = as_date(raw)
+        else:
+            row[column.name] = text if column.kind == "text" else int(text) if text else None
     return row
 
 

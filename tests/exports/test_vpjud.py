@@ -7,6 +7,7 @@ import dbf
 import dbfread
 import pytest
 
+from imports.vpjud_browse import browse
 from tests.firm import OPENING, OTHER_SHARE, SHARE, S, T, tierbook
 
 ANNEX_1 = (
@@ -35,6 +36,11 @@ def traded(firm):
     firm.post("central-buy", "settle", reference="T-1", date=S, document="ST")
     firm.post("subscription-firm", reference="P-1", client="PAIR", isin=SHARE, quantity=50, date=T)
     return firm
+
+
+def test_a_quantity_whose_digits_could_be_a_date_is_browsed_as_a_quantity(firm):
+    firm.hold("BEN", 20_250_300_005)
+    assert [row["KIEKIS"] for row in browse(export(firm, OPENING))] == [20_250_300_005]
 
 
 def test_one_record_an_entry_by_day_with_the_days_closing_totals(traded):
