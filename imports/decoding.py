@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
+LINE_BREAK = re.compile(r"\r*\n|\r")
 CODE_PAGES = {"cp1257": "Windows-1257", "cp775": "code page 775"}
 _LITHUANIAN, _NEIGHBOURS = "ąčęėįšųūž", "āēģīķļņõäöüéółśćńżźåøß"
 _PIECE = 2**22

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from imports import limits
+from imports.decoding import LINE_BREAK
 from ledger.problems import Origin, refusal
 
 _FIELD = re.compile(r":([0-9]{2}[A-Z]?):(.*)")
@@ -14,6 +15,7 @@ _TYPE = re.compile(r"\{2:[IO]([0-9]{3})")
 _HEADER = re.compile(r"\{2:|\{1:F01|\{(1(:(F0?)?)?)?$")
 _TRAILER = re.compile(r"\{(PDE|PDM|TNG):")
 _END = re.compile(r"-(\}.*|'?\$?)")
+_AGAIN = "Ask the Depository to send it again."
 
 
 class Field(NamedTuple):
@@ -128,12 +130,9 @@ class _Splitter:
             self.messages[-1].flaws.append((f"'{text[:30]}' is not a field", line))
 
 
-_AGAIN = "Ask the Depository to send it again."
-
-
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     # FinTS writes @@ for a line break, and some systems leave none after the envelope.
-    for number, line in enumerate(re.split(r"\r*\n|\r", text), 1):
+    for number, line in enumerate(LINE_BREAK.split(text), 1):
         is_plain = "{" not in line and "}" not in line and "@" not in line
         for part in (line,) if is_plain else re.split(r"(?<=\{4:)(?=:)|(?=-\})" + ("|@@" * ("@@:" in line)), line):
             if part := part.strip(" \t\x01\x03\x1a\0\ufeff\xa0"):
