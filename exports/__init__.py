@@ -1,3 +1,3 @@
-"""Files out: VPJUD.DBF, and any report as text, CSV, JSON, XLSX, DBF or HTML."""
+"""Files out: VPJUD.DBF, statements, documents, the audit pack, and any report as text, CSV, JSON, XLSX, DBF or HTML."""
 
 __all__: list[str] = []

@@ -1,3 +1,3 @@
-"""Files in: users' tables, the Depository's statements, and anyone's VPJUD.DBF."""
+"""Files in: users' tables, the Depository's and the bank's statements, and anyone's VPJUD.DBF."""
 
 __all__: list[str] = []

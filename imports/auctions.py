@@ -5,10 +5,11 @@ from collections.abc import Callable
 from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from auctions.orders import ACTIONS, Auction, Order
 from imports.tables.reader import Table
+from imports.tables.rows.values import Values, given
 from imports.tables.shape import Kind, Shape
 from imports.tables.sheet import ReadOptions
 from ledger.model.debt import DebtTerms
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from auctions.book.results import Execution
 
 T = TypeVar("T")
-Values = dict[str, Any]
 
 _ORDER: dict[str, Kind] = {
     "order": "code", "participant": "code", "time": "text", "yield": "text", "nominal": "decimal", "action": "word",
@@ -136,9 +136,9 @@ def read_linked(path: Path, options: ReadOptions) -> tuple[Auction, Auction, lis
 
     def auction(values: Values, origin: Origin) -> Auction:
         values |= {name: rate_of(values.get(name, ""), name) for name in ("coupon", "threshold", "announced_yield")}
-        given = {name: value for name, value in values.items() if value is not None and value != ""}
-        terms = DebtTerms(**{name: given.pop(name) for name in _TERMS if name in given})
-        found = Auction(terms, redemption=given.pop("auction") == "redemption", **given)
+        filled = given(values)
+        terms = DebtTerms(**{name: filled.pop(name) for name in _TERMS if name in filled})
+        found = Auction(terms, redemption=filled.pop("auction") == "redemption", **filled)
         found.check()
         return found
 

@@ -23,6 +23,10 @@ def text_at(element: Element, *paths: str) -> str:
     return next(filter(None, texts), "")
 
 
+def line_of(element: Element) -> int:
+    return int(str(element.sourceline or 0))
+
+
 def _too_deep(name: str) -> Refusal:
     cause = f"Elements are nested beyond the limit of {limits.NESTING}."
     return refusal(cause, "No statement is like that; check the file.", origin=Origin(name))

@@ -49,6 +49,10 @@ def too_large(name: str, what: str) -> Refusal:
     )
 
 
+def too_wide(origin: Origin) -> Refusal:
+    return refusal(f"The table is over the limit of {COLUMNS:,} columns.", "Remove some.", origin=origin)
+
+
 def check_area(rows: int, columns: int, name: str) -> None:
     if rows > ROWS or rows * columns > CELLS:
         raise too_large(name, f"spans {rows:,} rows by {columns:,} columns, over the limit of {CELLS:,} cells")
@@ -76,6 +80,11 @@ def check_problems(problems: list[Problem], name: str) -> None:
         )
 
 
+def unreadable(path: Path, error: OSError) -> Refusal:
+    cause = "It is a folder." if path.is_dir() else f"It cannot be read: {error.strerror}."
+    return refusal(cause, "Check the file's name and your rights to it.", origin=Origin(str(path)))
+
+
 def read_file(path: Path, most: int) -> bytes:
     origin = Origin(path.name or str(path))
     try:
@@ -86,8 +95,7 @@ def read_file(path: Path, most: int) -> bytes:
             # A pipe has no size, and asking for more than there is would take that much memory.
             content = b"" if too_large else file.read(size + 1 if size else most + 1)
     except OSError as error:
-        cause = "It is a folder." if path.is_dir() else f"It cannot be read: {error.strerror}."
-        raise refusal(cause, "Check the file's name and your rights to it.", origin=Origin(str(path))) from error
+        raise unreadable(path, error) from error
     if too_large or len(content) > most:
         raise refusal(f"The file is over the limit of {most // MEGABYTE} MB.", "Split it.", origin=origin)
     if not content or content.isspace():

@@ -1,4 +1,4 @@
-"""Importing securities, clients, tariffs, tax rates and code lists."""
+"""Importing securities, clients, tariffs, tax rates, prices and code lists."""
 
 from collections.abc import Callable
 from decimal import Decimal
@@ -9,6 +9,7 @@ from auctions.book.records import add_terms
 from charts.accounts import OWNERSHIPS, SECURITY_KINDS
 from charts.codes import INVESTOR_GROUP, LISTS, OPERATION, Code
 from imports.tables.reader import Table
+from imports.tables.rows.values import given
 from imports.tables.shape import Kind, Shape
 from ledger.master_data.bank_accounts import add_ibans
 from ledger.master_data.clients import Client, add_clients
@@ -81,11 +82,6 @@ CODES = Shape(
     "codes",
     {"list": LISTS},
 )
-
-
-def given(values: dict[str, Any]) -> dict[str, Any]:
-    """The cells that are filled, so that the others take their defaults."""
-    return {column: value for column, value in values.items() if value is not None and value != ""}
 
 
 def import_securities(transaction: Transaction, table: Table, on_progress: OnProgress) -> Outcome:

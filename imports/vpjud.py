@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from charts.vpjud import FIELDS, RECORD_LENGTH
+from imports.limits import unreadable
 from imports.tables.formats.dbase import Field, Header, is_dbase
-from ledger.problems import Origin, Problem, refusal
+from ledger.problems import Origin, Problem
 from ledger.storage import watch
 
 _RECORD = "c" + "".join(f"{field.length}s" for field in FIELDS)
@@ -27,8 +28,7 @@ class VpjudFile:
             with path.open("rb") as file:
                 self._read_header(file, path.stat().st_size)
         except OSError as error:
-            cause = f"It cannot be read: {error.strerror}."
-            raise refusal(cause, "Check the file's name and your rights to it.", origin=Origin(str(path))) from error
+            raise unreadable(path, error) from error
 
     def _flag(self, cause: str) -> None:
         self.problems.append(Problem(cause, _REMAKE, origin=Origin(self.name)))

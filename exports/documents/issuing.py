@@ -193,12 +193,9 @@ def write_certificate(
 
 def write_list_of_holders(book: Book, isin: str, day: date, target: Path, overwrite: bool) -> list[Problem]:
     """As PDF, or in any format that a report has."""
+    is_pdf = target.suffix.lower() == ".pdf"
     with book.read() as transaction:
         document, today = contents.list_of_holders(transaction, isin, day), transaction.settings.today
-        if target.suffix.lower() != ".pdf":
+        if not is_pdf:
             save_report(owed.list_of_holders(transaction, isin, day), target, overwrite)
-    return (
-        _save(book, document, target, overwrite, today)
-        if target.suffix.lower() == ".pdf"
-        else book.note_export(target, document.title)
-    )
+    return _save(book, document, target, overwrite, today) if is_pdf else book.note_export(target, document.title)

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from imports.elements import Element, find, text_at
+from imports.elements import Element, find, line_of, text_at
 from ledger.model.bank import BankEntry, BankFile, BankStatement
 from ledger.problems import Origin, Problem, Refusal, counted, refusal
 from ledger.values import LARGEST_CENTS, account_number, on_one_line
@@ -24,7 +24,7 @@ class _Balance(NamedTuple):
 
 
 def _origin(element: Element, name: str) -> Origin:
-    return Origin(name, int(str(element.sourceline or 0)))
+    return Origin(name, line_of(element))
 
 
 def _day(element: Element, name: str, *paths: str) -> date | None:
@@ -98,10 +98,9 @@ def _statements(element: Element, file: BankFile) -> Iterator[BankStatement]:
             balances.append(_Balance(code, currency or usual, cents, _day(one, name, "Dt")))
     listed = element.findall("Ntry")
     booked = [one for one in listed if text_at(one, "Sts") in ("BOOK", "")]
-    if len(booked) < len(listed):
-        cause = (
-            f"{counted(len(listed) - len(booked), 'entry', 'entries')} that the bank has not booked yet was left out."
-        )
+    if unbooked := len(listed) - len(booked):
+        verb = "was" if unbooked == 1 else "were"
+        cause = f"{counted(unbooked, 'entry', 'entries')} that the bank has not booked yet {verb} left out."
         file.warnings.append(Problem(cause, origin=origin))
     begins, ends = (_day(element, name, f"FrToDt/{edge}DtTm") for edge in ("Fr", "To"))
     entries = [_entry(one, name, ends) for one in booked]

@@ -1,5 +1,6 @@
 """ISO 20022: statements semt.002, semt.017 and semt.018, the status advice sese.024 and the confirmation sese.025.
 
+So too a confirmation's reversal, sese.026, and a message's cancellation, semt.020.
 Elements are found by their names alone, so any version is read, in any wrapper and with or without namespaces.
 """
 
@@ -9,7 +10,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from imports.elements import NOTHING, Element, find, text_at, tree_of
+from imports.elements import NOTHING, Element, find, line_of, text_at, tree_of
 from imports.statements.checks import (
     DIRECTIONS,
     DUPLICATES,
@@ -51,7 +52,6 @@ _LINKS = {
 }  # fmt: skip
 # Families of messages on securities and on the network itself.
 _BESIDE = re.compile("Scties|Sctys|Intra|CorpActn|Mtg|Shrhldg|Buyr|PrtflTrf|Sys|RctAck|MsgRjct|admi")
-_AGAIN = "Ask the Depository to send it again."
 
 
 def _code(element: Element, path: str) -> str:
@@ -66,15 +66,11 @@ def _is_true(text: str) -> bool | None:
 class _Reader:
     def __init__(self, root: Element, name: str, header: Element) -> None:
         self._root, self._header, self._header_number = root, header, text_at(header, "BizMsgIdr")
-        self.message = Message(*_ROOTS[root.tag], Origin(name, self._place(root)))
+        self.message = Message(*_ROOTS[root.tag], Origin(name, line_of(root)))
         marks = text_at(header, "CpyDplct"), text_at(root, "Id/CpyDplct", "CpyDplct")
         self.message.duplicate = any(mark in DUPLICATES for mark in marks) or bool(
             _is_true(text_at(header, "PssblDplct"))
         )
-
-    @staticmethod
-    def _place(element: Element) -> int:
-        return int(str(element.sourceline or 0))
 
     def read(self) -> Message:
         message, root, general = self.message, self._root, find(self._root, "StmtGnlDtls")
@@ -89,7 +85,7 @@ class _Reader:
             if re.fullmatch("[0-9]{1,5}", number) and last is not None:
                 message.page, message.is_last_page = max(int(number), 1), last
             else:
-                message.fault("The page number cannot be read.", line=self._place(paging))
+                message.fault("The page number cannot be read.", line=line_of(paging))
         readers = {model.HOLDINGS: self._holdings, model.MOVEMENTS: self._movements, model.PENDING: self._pending}
         readers |= {model.CONFIRMATION: self._confirmation, model.STATUS: self._advice}
         if message.kind in readers:
@@ -108,7 +104,7 @@ class _Reader:
 
     def _day(self, element: Element, *paths: str) -> date | None:
         dated = [path for path in paths if find(element, f"{path}/DtCd") is NOTHING]
-        return day_of(text_at(element, *dated), self.message, self._place(element))
+        return day_of(text_at(element, *dated), self.message, line_of(element))
 
     def _quantity(self, element: Element) -> tuple[Decimal | None, str]:
         for tag, unit in _UNITS.items():
@@ -116,13 +112,13 @@ class _Reader:
                 if re.fullmatch(r"[-+]?([0-9]{1,30}(\.[0-9]{0,30})?|\.[0-9]{1,30})", text):
                     quantity = Decimal(plain(Decimal(text)))
                     return -abs(quantity) if text_at(element, "ShrtLngInd") == "SHOR" else quantity, unit
-                self.message.fault(f"'{text[:40]}' is not a quantity.", line=self._place(element))
+                self.message.fault(f"'{text[:40]}' is not a quantity.", line=line_of(element))
         return None, model.UNITS
 
     def _line(self, at: Element, instrument: Element, quantity: Element, day: date | None) -> Line:
         isin = text_at(instrument, "FinInstrmId/ISIN", "FinInstrmId/Id/ISIN", "FinInstrmDtls/Id/ISIN").upper()
         number, unit = self._quantity(quantity)
-        return Line(self._place(at), isin or None, number, day, unit)
+        return Line(line_of(at), isin or None, number, day, unit)
 
     def _detailed(self, line: Line, names: Element, details: Element) -> Line:
         places = dict.fromkeys((names, details, find(details, "TradDtls"), find(details, "AddtlParams")))
@@ -168,14 +164,14 @@ class _Reader:
                 self._quantity(find(instrument, tag)) for tag in ("OpngBal", "ClsgBal")
             )
             if opening is not None and closing is not None and {other, *(line.unit for line in lines)} == {unit}:
-                check_turnover(self.message, lines, opening, closing, self._place(instrument))
+                check_turnover(self.message, lines, opening, closing, line_of(instrument))
             yield from lines
 
     def _with_status(self, line: Line, holders: list[Element], otherwise: str) -> Line:
         found = {_STATUS.get(element.tag) for holder in holders for element in holder.iter()}
         for own in (one for holder in holders for one in holder.iter("Prtry") if one.find("PrtrySts") is not None):
             cause = f"The status {text_at(own, 'PrtrySts/Id')[:20]} is the sender's own code, and was not acted on."
-            self.message.warn(cause, self._place(own))
+            self.message.warn(cause, line_of(own))
         reasons = (text_at(reason, "Cd") for holder in holders for reason in holder.iter("Rsn"))
         status = next((status for status in STATUSES if status in found), otherwise)
         return replace(line, status=status, reason=" ".join(dict.fromkeys(filter(None, reasons))))
@@ -222,7 +218,7 @@ def read_iso20022(text: str, name: str) -> list[Message]:
             messages.append(_Reader(element, name, header).read())
             header = NOTHING
         elif len(element) and element[0].tag not in _ROOTS and not list(element.iterancestors(*_ROOTS)):
-            messages.append(Message(model.OTHER, element[0].tag, Origin(name, int(str(element.sourceline or 0)))))
+            messages.append(Message(model.OTHER, element[0].tag, Origin(name, line_of(element))))
             messages[-1].is_stranger = not _BESIDE.match(element[0].tag)
             header = NOTHING
     return messages

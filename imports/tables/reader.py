@@ -22,7 +22,7 @@ from imports.tables.rows.values import RowReader, Values
 from imports.tables.shape import FIGURES, Kind, Shape
 from imports.tables.sheet import ReadOptions, Sheet
 from ledger.model.layout import OPTION, SEEN, SET, Layout, Rule
-from ledger.problems import Origin, Problem, Refusal, listed, refusal
+from ledger.problems import Origin, Problem, Refusal, listed
 
 _ORDERS = {
     "dmy": "day first",
@@ -77,11 +77,7 @@ class Table:
         self.heading, doubts, self.warnings = choose_sheet(sheets, name, shape, options)
         sheet, self.problems = self.heading.sheet, list[Problem]()
         if len(self.heading.texts) > limits.COLUMNS and self.heading.texts[-1]:
-            raise refusal(
-                f"The table is over the limit of {limits.COLUMNS:,} columns.",
-                "Remove some.",
-                origin=Origin(name, self.heading.line),
-            )
+            raise limits.too_wide(Origin(name, self.heading.line))
         self.lines = sheet.lines()
         limits.check_rows(self.lines - self.heading.end, len(content), name, stay_open="side" in shape.kinds)
         if self.heading.missing and not doubts:

@@ -10,7 +10,7 @@ from imports import limits
 from imports.tables.formats.excel_looks import excel_looks
 from imports.tables.formats.open_document_looks import open_document_looks
 from imports.tables.sheet import Looks
-from ledger.problems import Origin, refusal
+from ledger.problems import Origin, Refusal, refusal
 
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -22,6 +22,11 @@ _DAMAGE = (
     EOFError,
     ArithmeticError,
 )
+
+
+def damaged(name: str, error: BaseException) -> Refusal:
+    cause = f"The workbook is damaged or cut short ({str(error)[:100]})."
+    return refusal(cause, "Open it in a spreadsheet program and save it again.", origin=Origin(name))
 
 
 def inspect_archive(content: bytes, name: str) -> dict[str, Looks]:
@@ -42,5 +47,4 @@ def inspect_archive(content: bytes, name: str) -> dict[str, Looks]:
             raise refusal("The file is a ZIP archive, not an XLSX or ODS workbook.", "Unpack it.", origin=Origin(name))
         return excel_looks(parts, name)
     except _DAMAGE as error:
-        cause = f"The workbook is damaged or cut short ({str(error)[:100]})."
-        raise refusal(cause, "Open it in a spreadsheet program and save it again.", origin=Origin(name)) from None
+        raise damaged(name, error) from None

@@ -133,11 +133,7 @@ def _excel_sheet(sheet: Element, styles: dict[str, Element], decoded: Decoded, f
         for cell in row.iterfind("{*}Cell"):
             left, across = max(_count(cell, f"{own}Index", 0) - 1, len(cells)), _count(cell, f"{own}MergeAcross", 0)
             if left + across > limits.COLUMNS:
-                raise refusal(
-                    f"The table is over the limit of {limits.COLUMNS:,} columns.",
-                    "Remove some.",
-                    origin=Origin(name, line),
-                )
+                raise limits.too_wide(Origin(name, line))
             style, data = (
                 styles.get(cell.get(f"{own}StyleID", row.get(f"{own}StyleID", "")), cell),
                 cell.find("{*}Data"),

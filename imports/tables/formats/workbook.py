@@ -7,7 +7,7 @@ from functools import cache, partial
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from imports import limits
-from imports.tables.formats.archive import inspect_archive
+from imports.tables.formats.archive import damaged, inspect_archive
 from imports.tables.formats.excel_looks import binary_looks
 from imports.tables.sheet import Looks, Sheet
 from ledger.problems import Origin, Refusal, refusal
@@ -18,8 +18,7 @@ ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 def _unreadable(name: str, error: BaseException) -> Refusal:
     if isinstance(error, PasswordError) or "encrypted" in str(error) or "Can't find workbook" in str(error):
         return refusal("The workbook has a password.", "Save a copy without it.", origin=Origin(name))
-    cause = f"The workbook is damaged or cut short ({str(error)[:100]})."
-    return refusal(cause, "Open it in a spreadsheet program and save it again.", origin=Origin(name))
+    return damaged(name, error)
 
 
 def _inspect_binary(content: bytes, name: str) -> dict[str, Looks]:

@@ -23,6 +23,11 @@ Parser = Callable[[object], Any]
 _EMPTY = frozenset({None, ""})
 
 
+def given(values: Values) -> Values:
+    """The cells that are filled, so that the others take their defaults."""
+    return {column: value for column, value in values.items() if value is not None and value != ""}
+
+
 def _two_digits(cell: object) -> str:
     return re.sub(r"^([0-9]{1,2})([.,]0+)?$", lambda found: found[1].zfill(2), checked_text(cell).upper())
 
