@@ -8,7 +8,6 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from imports import limits
 from imports.tables.formats.archive import damaged, inspect_archive
-from imports.tables.formats.excel_looks import binary_looks
 from imports.tables.sheet import Looks, Sheet
 from ledger.problems import Origin, Refusal, refusal
 
@@ -22,6 +21,8 @@ def _unreadable(name: str, error: BaseException) -> Refusal:
 
 
 def _inspect_binary(content: bytes, name: str) -> dict[str, Looks]:
+    from imports.tables.formats.binary_looks import binary_looks
+
     limits.check_memory(len(content) * 20, name)
     try:
         return binary_looks(content)
