@@ -61,6 +61,10 @@ def _write(path: Path, columns: str, rows: Iterable[Mapping[str, object]]) -> No
     write_table(path, columns, ([row.get(name) for name in columns.split()] for row in rows))
 
 
+def _trade_row(*values: object) -> dict[str, object]:
+    return dict(zip(_TRADE_COLUMNS.split(), values, strict=True))
+
+
 def _step(day: date, operation: str, reference: str, **details: object) -> dict[str, object]:
     return {"date": day, "operation": operation, "reference": reference} | details
 
@@ -111,11 +115,35 @@ class _Story:
             self._saleable[client, isin] -= quantity
         reference, due = f"T-{1001 + len(self.trades)}", _CALENDAR.add(day, 2)
         price = Decimal(_PRICES[isin] * (97 + self.pick(7)) // 100).scaleb(-2)
-        values = (day, reference, "sell" if sells else "buy", isin, client, quantity, price, market)
-        self.trades.append(dict(zip(_TRADE_COLUMNS.split(), (*values, None), strict=True)))
+        side = "sell" if sells else "buy"
+        self.trades.append(_trade_row(day, reference, side, isin, client, quantity, price, market, None))
         settled = None if fate is None else _CALENDAR.add(due, fate)
         self.deals.append(_Deal(reference, client, isin, -quantity if sells else quantity, due, settled))
         return reference
+
+    def trade_through(self, days: Iterable[date]) -> dict[str, date]:
+        """Returns the day on which each terminated deal ended."""
+        ended: dict[str, date] = {}
+        for day in days:
+            for _ in range(4 + self.pick(6)):
+                self.trade(day, "central" if self.pick(8) else "block")
+            if day in (_day(6), _day(24)):
+                self.trade(day, fate=2 if day == _day(6) else None, sells=False)
+            if day == _day(12):
+                ended[self.trade(day, "block", None, sells=False)] = _day(18)
+        self.trades += [
+            _trade_row(_day(17), "TLN-1", "sell", _TALLINK, "C-1008", 1000, Decimal("0.62"), "central", None),
+            _trade_row(_day(18), "B-2001", "buy", BOND, "C-1031", 5, None, "block", "101.25"),
+            _trade_row(_day(24), IN_PARTS, "buy", APRANGA, "C-1020", 1000, Decimal("2.90"), "block", None),
+        ]
+        self.deals += [
+            _Deal("TLN-1", "C-1008", _TALLINK, -1000, _day(19), _day(19)),
+            _Deal("B-2001", "C-1031", BOND, 5, _day(20), _day(20)),
+            # The first part settles on its day, and the rest on the next.
+            _Deal(IN_PARTS, "C-1020", APRANGA, 400, _day(26), _day(26)),
+            _Deal(IN_PARTS, "C-1020", APRANGA, 600, _day(26), _day(27)),
+        ]
+        return ended
 
     def operations(self) -> list[dict[str, object]]:
         bank_share = list(_PRICES)[1]
@@ -232,23 +260,7 @@ def _line(deal: _Deal, day: date, status: str = "") -> Line:
 
 def write_story(folder: Path) -> None:
     story, days = _Story(), [_day(number) for number in range(3, TODAY.day + 1) if _CALENDAR.is_open(_day(number))]
-    operations, ended = story.operations(), dict[str, date]()
-    for day in days:
-        for _ in range(4 + story.pick(6)):
-            story.trade(day, "central" if story.pick(8) else "block")
-        if day in (_day(6), _day(24)):
-            story.trade(day, fate=2 if day == _day(6) else None, sells=False)
-        if day == _day(12):
-            ended[story.trade(day, "block", None, sells=False)] = _day(18)
-    in_tallinn = (_day(17), "TLN-1", "sell", _TALLINK, "C-1008", 1000, Decimal("0.62"), "central", None)
-    story.trades.append(dict(zip(_TRADE_COLUMNS.split(), in_tallinn, strict=True)))
-    story.deals.append(_Deal("TLN-1", "C-1008", _TALLINK, -1000, _day(19), _day(19)))
-    bond = (_day(18), "B-2001", "buy", BOND, "C-1031", 5, None, "block", "101.25")
-    # The first part settles on its day, and the rest on the next.
-    in_parts = (_day(24), IN_PARTS, "buy", APRANGA, "C-1020", 1000, Decimal("2.90"), "block", None)
-    story.trades += [dict(zip(_TRADE_COLUMNS.split(), row, strict=True)) for row in (bond, in_parts)]
-    story.deals.append(_Deal("B-2001", "C-1031", BOND, 5, _day(20), _day(20)))
-    story.deals += [_Deal(IN_PARTS, "C-1020", APRANGA, size, _day(26), _day(on)) for size, on in ((400, 26), (600, 27))]
+    operations, ended = story.operations(), story.trade_through(days)
     balances = [
         {
             "date": OPENING,
