@@ -6,10 +6,8 @@ from datetime import date
 import pytest
 from lxml import html
 
-from ledger.reports.checklist import coming_settlements
+from ledger.reports.checklist import checklist, coming_settlements
 from tests.firm import NOTE, OPENING, OTHER_SHARE, SHARE, S, T
-from tests.firm import OPENING, S, T
-from datetime import date
 
 PLEDGED = "2025-03-04"
 WEEK = f"""date,operation,step,reference,isin,client,counterparty,quantity,price,amount,document
