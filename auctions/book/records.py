@@ -73,8 +73,8 @@ def has_results(bids: list[Bid]) -> bool:
     return any(bid.executed is not None for bid in bids)
 
 
-def set_terms(transaction: Transaction, isin: str, terms: DebtTerms, name: str = "") -> None:
-    """Record what a security pays, adding the security if the book lacks it."""
+def set_terms(transaction: Transaction, isin: str, terms: DebtTerms, name: str = "", *, afresh: bool = False) -> None:
+    """Record what a security pays, adding the security if the book lacks it. `afresh` keeps nothing of its terms."""
     terms.check()
     known = all_securities(transaction, isin=isin).get(isin)
     if known is None:
@@ -89,7 +89,7 @@ def set_terms(transaction: Transaction, isin: str, terms: DebtTerms, name: str =
             "nominal",
         )
     earlier = kept(transaction, DebtTerms).get(isin)
-    if earlier is not None:
+    if earlier is not None and not afresh:
         # Coupons count from the first day that the book knew of.
         terms = replace(terms, settlement=min(terms.settlement, earlier.settlement))
     keep(transaction, isin, terms)
@@ -175,5 +175,5 @@ def add_auction(transaction: Transaction, code: str, auction: Auction, name: str
             for field in ("issue", "first_coupon", "last_coupon")
         }
         auction = replace(auction, terms=replace(terms, coupon=earlier.coupon, day_count=earlier.day_count, **dates))
-    set_terms(transaction, auction.isin, auction.terms, name)
+    set_terms(transaction, auction.isin, auction.terms, name, afresh=is_new)
     keep(transaction, code, auction)

@@ -18,7 +18,9 @@ def schedule(transaction: Transaction, first: date | None = None, last: date | N
         terms, day = auction.terms, auction.day or auction.terms.settlement
         if not (first or date.min) <= day <= (last or date.max):
             continue
-        bids, maturity = list(bids_report(transaction, code)), None if auction.redemption else terms.maturity
+        maturity = None if auction.redemption else terms.maturity
+        # A reversal withdraws a result. One that waits to be booked still binds the firm, until it is terminated (§38).
+        bids = [row for row in bids_report(transaction, code) if row["status"] != "reversed"]
         executed = sum((row["executed"] or Decimal(0) for row in bids), Decimal(0))
         ended = sum((row["executed"] for row in bids if row["status"] == "terminated"), Decimal(0))
         rows.append({

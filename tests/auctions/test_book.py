@@ -170,3 +170,45 @@ def test_8_9_the_days_of_publication_are_lithuanian_business_days(firm):
         firm.ok("auction", "add", code, *TERMS.replace(T, day).split())
     november, december = firm.table("auction", "calendar")
     assert (november["in_schedule_by"], december["in_calendar_by"]) == ("2026-11-03", "2026-12-23")
+
+
+def test_an_auction_that_was_put_off_can_be_corrected_again(firm):
+    later = TERMS.replace(T, "2025-06-02")
+    for terms in (TERMS, later, later.replace("--coupon 4", "--coupon 5").replace("2027-03-05", "2026-06-04")):
+        firm.ok("auction", "add", "A", *terms.split())
+    firm.hold("ONA", 20, BOND, date="2025-06-04")
+    assert [(row["date"], row["amount"]) for row in firm.table("auction", "payments")] == [
+        ("2026-06-04", "100.00"),
+        ("2026-06-04", "2000.00"),
+    ]
+
+
+def test_71_no_coupon_falls_before_the_settlement_of_an_auction_that_was_put_off(firm):
+    for day in (T, "2025-06-02"):
+        firm.ok("auction", "add", "A", *TERMS.replace(T, day).replace("2027-03-05", "2026-05-05").split())
+    firm.hold("ONA", 20, BOND)
+    # 5 May 2025 is after the first settlement date, 5 March, and before the corrected one, 4 June.
+    assert {row["date"] for row in firm.table("auction", "payments")} == {"2026-05-05"}
+
+
+def test_71_putting_off_a_tap_keeps_the_coupons_of_the_first_issue(firm):
+    terms = TERMS.replace("2027-03-05", "2026-05-05")
+    for code, day in (("A", T), ("TAP", "2025-04-01"), ("TAP", "2025-06-02")):
+        firm.ok("auction", "add", code, *terms.replace(T, day).split())
+    firm.hold("ONA", 20, BOND, date=S)
+    first = firm.table("auction", "payments")[0]
+    assert (first["date"], first["amount"]) == ("2025-05-05", "80.00")
+
+
+def test_38_a_reversed_allotment_is_not_distributed_until_it_is_booked_again(bidding):
+    def figures():
+        (row,), (listed,) = bidding.table("auction", "calendar"), bidding.table("auction", "list")
+        return row["executed"], row["terminated"], row["distributed"], listed["allotted"]
+
+    bid(bidding, "BEN", 700, "--yield", "4")
+    notice = bidding.file("notice.csv", NOTICE + "2000,4,2000,100,2000.00,N1\n700,4,700,100,700.00,N2\n")
+    bidding.ok("auction", "results", "A", notice)
+    bidding.ok("reverse", "N1", "--reason", "Booked by mistake", "--date", T)
+    assert figures() == ("700", "0", "700", "700")
+    bidding.ok("auction", "results", "A", notice)
+    assert figures() == ("2700", "0", "2700", "2700")
