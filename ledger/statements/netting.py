@@ -15,13 +15,14 @@ from ledger.model.request import Request
 from ledger.outcome import Outcome
 from ledger.posting.batch import Batch
 from ledger.posting.routine import document_of, start
+from ledger.posting.settled_money import square_around
 from ledger.problems import listed
 from ledger.sameness.figures import are_interchangeable
 from ledger.statements import model
-from ledger.statements.archive import STANDING, movement_of, stored_lines
+from ledger.statements.archive import STANDING, movement_of, step_stands, stored_lines
 from ledger.statements.choosing import chosen
 from ledger.statements.matching import Fit, Matcher, take
-from ledger.storage.tables import statement, statement_line
+from ledger.storage.tables import operation, statement, statement_line, step
 from ledger.transaction import Transaction
 from ledger.values import money
 
@@ -152,6 +153,16 @@ def settle_netted(matcher: Matcher, movement: Movement, fits: Sequence[Fit]) -> 
     matcher.settled(movement, fits, steps)
 
 
+def _net_position(batch: Batch, isin: str, place: Place, day: date) -> int | None:
+    """The bundle of the day's netted line. Its amount is also for deals that offset each other and were booked late."""
+    batch.save()
+    own = operation.c.isin == isin, operation.c.activity == place[0], operation.c.nature == place[1]
+    is_net = operation.c.day == day, operation.c.name.concat("").in_(("net-receipt", "net-delivery"))
+    nets = select(step.c.bundle).join(operation).where(*own, *is_net, step.c.reverses.is_(None), step_stands(step.c.id))
+    found = batch.transaction.execute(nets).scalars().all()
+    return found[0] if len(found) == 1 else None
+
+
 def offset(transaction: Transaction, day: date, document: str) -> Outcome:
     """§55: complete the due deals that net to zero. They have no line in the statement, and no entry in 21."""
     batch = Batch(transaction)
@@ -161,8 +172,11 @@ def offset(transaction: Transaction, day: date, document: str) -> Outcome:
         for place, due in _due(matcher, isin, day).items():
             if fits := _netting_to(matcher, Movement(place, isin, 0, day), due, may_be_stale=False):
                 prepared = _prepare(batch, fits, request)
-                with batch.bundled():
+                net = _net_position(batch, isin, place, day)
+                with batch.bundled(into=net):
                     _settle_together(batch, prepared, request)
+                if net:
+                    square_around(batch, [net], day)
                 batch.outcome.added += len(fits)
             if left := [fit for fit in due if not fit.progress.finished and fit.progress.state != SUSPENDED]:
                 why = f"net to {_net(left):+,}" if _net(left) else "are reported pending or are of an earlier day,"

@@ -3,7 +3,8 @@
 import dbfread
 import pytest
 
-from tests.firm import OPENING, SHARE, T, tierbook
+from tests.bank import IBAN
+from tests.firm import OPENING, SHARE, Firm, T, tierbook
 
 
 def due(firm, day):
@@ -51,3 +52,11 @@ def test_a_code_that_is_in_use_cannot_be_dropped(firm):
     codes = "list,code,name,meaning\nactivity,71,Own,own\nactivity,72,Clients,clients\nactivity,73,Register,issuer\n"
     firm.refused("import", "codes", firm.file("codes.csv", codes))
     assert "72" not in {row["code"] for row in firm.table("codes")}
+
+
+def test_nor_can_the_activity_of_a_linked_bank_account(tmp_path):
+    firm = Firm(tmp_path)
+    firm.ok("init", "--participant", "1234", "--name", "UAB Bandymas", "--role", "intermediary")
+    firm.ok("cash", "link", IBAN, "--activity", "02")
+    codes = "list,code,name,meaning\nactivity,71,Own,own\nactivity,72,Clients,clients\nactivity,73,Register,issuer\n"
+    assert "already uses activity 02" in firm.refused("import", "codes", firm.file("codes.csv", codes))

@@ -78,12 +78,20 @@ def _table(world, name, day, kind, rows):
     return paper
 
 
+def _rest_offsets(world, rows):
+    """Whether a net position would fit these trades alone, as those of its deals that are left out come to nothing."""
+    facts = {row.facts[0] for row in rows}
+    lacking = ((deals, [deal for deal in deals if deal.fact not in facts]) for deals in world.nets.values())
+    return any(0 < len(rest) < len(deals) and not sum(deal.quantity for deal in rest) for deals, rest in lacking)
+
+
 def _own_papers(world, number, day):
     dice, since = world.dice, world.days[min(max(number - 3, 0), len(world.days) - 1)]
     if trades := [row for row in world.trades if row.cells["date"] == day]:
         if len(trades) > 1 and dice.fires(f"midday-{number}", 0.25):
             morning = trades[: dice.of(f"midday-{number}").randrange(1, len(trades))]
-            yield _table(world, f"midday-{number}", day, "trades", morning)
+            if not _rest_offsets(world, morning):
+                yield _table(world, f"midday-{number}", day, "trades", morning)
         yield _table(world, f"trades-{number}", day, "trades", trades)
         if dice.fires(f"recent-{number}", 0.08):
             recent = [row for row in world.trades if since <= row.cells["date"] <= day]

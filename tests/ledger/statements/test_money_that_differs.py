@@ -2,7 +2,7 @@
 
 from getpass import getuser
 
-from tests.bank import money
+from tests.bank import cash_accounts, money
 from tests.firm import SHARE, S, T
 from tests.statements import NEXT_DAY, Move, confirmation, deal, take
 
@@ -70,3 +70,17 @@ def test_the_other_fills_bear_the_minimum_of_one_that_is_reversed(firm):
     firm.ok("import", "operations", firm.file("t.csv", f"date,operation,reference,isin,client,quantity,price\n{rows}"))
     firm.ok("reverse", "O1#1", "--reason", "Never made")
     assert money(firm, column="reserved") == {"ONA": "430.00"}
+
+
+def test_deals_that_offset_and_were_booked_after_their_net_line_take_its_difference_back(firm):
+    firm.hold("BEN", 50)
+    deal(firm, "T1", 400, price="2.05")
+    # 820.00 and 77.00 are paid, and 78.50 is received.
+    take(firm, f"date,isin,quantity,direction,netted,amount\n{S},{SHARE},400,receive,yes,818.50\n")
+    assert cash_accounts(firm)["firm differences"] == "1.50"
+    deal(firm, "T2", 50, price="1.54")
+    deal(firm, "T3", -50, "BEN", price="1.57")
+    firm.ok("day", "offset", "--date", S, "--document", "ST-1")
+    accounts = cash_accounts(firm)
+    assert (accounts["clients bank"], accounts.get("firm differences", "0.00")) == ("818.50", "0.00")
+    firm.ok("verify")
