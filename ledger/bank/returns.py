@@ -31,20 +31,30 @@ def _takes_back(entry: BankEntry, other: BankEntry, owners: Owners) -> bool:
     return entry.day >= other.day and (entry.reversal or other.was_booked) and bool(is_one)
 
 
-def _never_booked(transaction: Transaction, entry: BankEntry, other: BankEntry) -> bool:
-    """They are the money of a movement and its reversal, which cancelled out, or only went through 243."""
-    if not _are_akin(entry, other):
+def _never_booked(
+    transaction: Transaction, entry: BankEntry, other: BankEntry, owners: Owners, spent: set[int]
+) -> bool:
+    """They are the money of a movement and its reversal, which cancelled out, or only went through 243.
+
+    Each such reversal answers for one pair, and joins `spent`.
+    """
+    if owners.named_by(entry) or owners.named_by(other):
         return False
     lines = statement_line.c
     near = lines.isin.in_(select(security.c.isin)), lines.day.between(entry.day - UNNAMED_WITHIN, entry.day)
-    undone = select(lines.id).where(*near, lines.reversal == 1, lines.amount == plain(money(abs(entry.cents))))
     has_money = exists().where(match.c.movement_id == lines.movement_id, cash_entry.c.step_id == match.c.step_id)
-    return bool(transaction.scalar(undone.where(~has_money).limit(1)))
+    undone = select(*lines["movement_id", "reference"]).where(*near, lines.reversal == 1, ~has_money)
+    for number, reference in transaction.execute(undone.where(lines.amount == plain(money(abs(entry.cents))))).all():
+        is_quoted = all(reference in words_of(one) for one in (entry, other))
+        if number not in spent and (is_quoted or _are_akin(entry, other)):
+            spent.add(number)
+            return True
+    return False
 
 
 def without_returned(transaction: Transaction, entries: Sequence[BankEntry], owners: Owners) -> list[BankEntry]:
     """An entry and the bank's reversal of it, or the two ends of a transfer within one purse, are nothing together."""
-    gone, by_size = set[int](), dict[int, list[BankEntry]]()
+    gone, spent, by_size = set[int](), set[int](), dict[int, list[BankEntry]]()
     for entry in entries:
         by_size.setdefault(entry.cents, []).append(entry)
     for entry in entries:
@@ -53,7 +63,7 @@ def without_returned(transaction: Transaction, entries: Sequence[BankEntry], own
             if is_free and (
                 _is_other_end(entry, other)
                 or _takes_back(entry, other, owners)
-                or _never_booked(transaction, entry, other)
+                or _never_booked(transaction, entry, other, owners, spent)
             ):
                 gone |= {entry.id, other.id}
     return [entry for entry in entries if entry.id not in gone]

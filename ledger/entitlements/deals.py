@@ -13,6 +13,8 @@ from ledger.storage.tables import FOREVER, operation, span, step, stock_event
 from ledger.transaction import Transaction
 
 ENDINGS = ("cancel", "terminate", "annul")
+# The note of the two steps with which an event ends a deal of its own making, and opens the old one again.
+RESTORED = "It had settled before the stock event replaced it."
 
 
 def ending_of(rules: Operation, state: str) -> list[str]:
@@ -33,14 +35,15 @@ def to_replace(transaction: Transaction, event: Event, first_step: int) -> list[
     """The open deals and orders that are still in the old securities. A trade from the ex date on is in the new."""
     if not event.transforms or event.kind.startswith("status"):
         return []
-    own = step.alias()
+    own, is_its_own = step.alias(), func.coalesce(step.c.bundle, 0) == first_step
     first = select(func.min(own.c.id)).where(own.c.operation_id == operation.c.id).scalar_subquery()
-    query = select(*operation.c["id", "name"], step.c.day, step.c.id.label("step_id")).select_from(
+    query = select(*operation.c["id", "name"], step.c.day, step.c.id.label("step_id"), step.c.bundle).select_from(
         operation.join(step, step.c.id == first)
     )
     query = query.where(
         operation.c.id.in_(select(span.c.operation_id).where(span.c.closed == FOREVER)), operation.c.isin == event.isin,
-        operation.c.name.in_(ENDABLE), step.c.day <= event.day, func.coalesce(step.c.bundle, 0) != first_step,
+        operation.c.name.in_(ENDABLE),
+        ((step.c.day <= event.day) & ~is_its_own) | (is_its_own & (step.c.note == RESTORED)),
     )  # fmt: skip
 
     def is_old(name: str, day: date, step_id: int) -> bool:
@@ -52,9 +55,8 @@ def to_replace(transaction: Transaction, event: Event, first_step: int) -> list[
             )
         return day < event.day or step_id < first_step
 
-    return [
-        row.id for row in transaction.execute(query.order_by(operation.c.id)) if is_old(row.name, row.day, row.step_id)
-    ]
+    rows = transaction.execute(query.order_by(operation.c.id))
+    return [row.id for row in rows if row.bundle == first_step or is_old(row.name, row.day, row.step_id)]
 
 
 @built_once

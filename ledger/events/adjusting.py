@@ -99,7 +99,8 @@ def follow_owners(batch: Batch) -> None:
 def follow_deals(batch: Batch, code: str, day: date) -> None:
     """After deals that it had replaced have settled in the old securities. Later sales may rest on the differences."""
     standing = standing_of(batch.transaction, register.find_event(batch.transaction, code))
-    if standing.is_stale and not _is_overdrawn(standing.due):
+    # Another late movement may be needed first.
+    is_whole = all(size > 0 for size in standing.due.basis.held.values()) and not _is_overdrawn(standing.due)
+    if standing.is_stale and is_whole:
         _adjust(batch, standing, batch.settings.open_day(max(day, standing.due.basis.known_on)))
-        batch.transaction.sensitive.setdefault(CORRECTION, []).append(f"differences in the {standing.booked.event}")
         batch.warn(f"The differences in {standing.booked.event.code} were booked with it.")

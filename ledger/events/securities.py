@@ -91,18 +91,20 @@ class Securities:
         given = register.shares_in(rows, self._isin)
         # An event of the first format has no rows to say which holdings it knew of.
         knows_its_holdings = bool(rows) and rows[0].step_id == self._bundle
-        for key, move in moves.items():
+        for key, move in moves.items() if is_first else sorted(moves.items(), key=lambda item: item[1] < 0):
             current = key._replace(number=self._batch.directory.owner(key.client).current, pledgee="")
             was_released = (
                 not is_first
                 and key != current
-                and (key in given or not knows_its_holdings)
+                and (key in given or not knows_its_holdings or self._held(current) + moves.get(current, 0) < 0)
                 and not any(self._held(key._replace(asset=isin)) for isin in (self._isin, self._event.isin))
             )
+            if move > 0 and was_released:
+                self._batch.warn(f"The {key} has been released, so its {move:,} go to the current account.")
             if move > 0:
                 key = self.open_account_for(current if was_released else key)
             for other in [] if move > 0 else [key, *self._accounts_of(key)]:
-                if (size := min(-move, self._held(other) + min(placed.get(other, 0), 0))) > 0:
+                if (size := min(-move, self._held(other) + placed.get(other, 0))) > 0:
                     placed[other], move = placed.get(other, 0) - size, move + size
             placed[key] = placed.get(key, 0) + move
         return {key: move for key, move in placed.items() if move}

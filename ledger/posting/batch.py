@@ -1,6 +1,6 @@
 """A batch of steps that is booked whole or not at all, and the invariants that bind every step in it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -10,6 +10,7 @@ from charts.accounts import CURRENT, PERSONAL
 from ledger.entitlements.standing import disturbed_since, stale_among
 from ledger.evidence.sources import Source
 from ledger.master_data.auctions import offered_for_redemption
+from ledger.model.cover import Standing
 from ledger.model.progress import Progress, Span
 from ledger.model.records import Correspondence, Money, StepRecord
 from ledger.outcome import Outcome
@@ -20,7 +21,7 @@ from ledger.posting.positions import Position, Positions
 from ledger.posting.reservations import Reservations
 from ledger.posting.sensitive import Limits, described
 from ledger.posting.writer import Writer
-from ledger.problems import Origin, Problem, refusal, refuse_any
+from ledger.problems import Origin, Problem, Refusal, refusal, refuse_any
 from ledger.transaction import Transaction
 
 
@@ -59,6 +60,8 @@ class Batch:
         self.source: Source | None = None
         # Whether anything has gone from a pool to its owner, or back, and on which day at the latest.
         self.has_assigned, self.latest_day = False, date.min
+        # While it is a list, a step may take what only later days lack: its refusal, and whether that still holds.
+        self.on_credit: list[tuple[Refusal, Callable[[], bool]]] | None = None
         self._bundle: int | None = None
         # Personal accounts whose cover must be looked at when the batch ends: from when, and because of which row.
         self._strained: dict[Position, tuple[date, Origin | None]] = {}
@@ -97,15 +100,18 @@ class Batch:
             raise refusal(cause, "Take fewer, or first change or cancel that bid.", "quantity")
         if self.reservations.surely_free(holding, day, quantity):
             return
-        worst = None
-        for standing in self.reservations.standings(holding, day):
-            spare = standing.saleable(due) if due else standing.free if standing.day == day else standing.spare
-            if spare < quantity:
-                worst = standing, spare
-        if worst:
+        if short := self._short_days(holding, day, quantity, due):
             self.save()
-            references = self.reservations.reserved_by(holding, worst[0].day)
-            raise shortages.not_free(holding.key, day, quantity, verb, due, *worst, references)
+            references = self.reservations.reserved_by(holding, short[-1][0].day)
+            refused = shortages.not_free(holding.key, day, quantity, verb, due, *short[-1], references)
+            if self.on_credit is None or any(standing.day == day for standing, _ in short):
+                raise refused
+            self.on_credit.append((refused, lambda: bool(self._short_days(holding, day, 0, due))))
+
+    def _short_days(self, holding: Position, day: date, quantity: int, due: date | None) -> list[tuple[Standing, int]]:
+        standings = self.reservations.standings(holding, day)
+        spares = ((one, one.saleable(due) if due else one.free if one.day == day else one.spare) for one in standings)
+        return [(standing, spare) for standing, spare in spares if spare < quantity]
 
     def record(self, progress: Progress, draft: Draft) -> StepRecord:
         """Write the step. A refusal here leaves the batch as it was."""

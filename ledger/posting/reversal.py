@@ -65,7 +65,8 @@ def reverse_steps(
             if not any(taken.id == number for taken in progress.standing):
                 continue
             if (latest := progress.standing[-1]).id != number:
-                cause = f"{progress} has since taken its {latest.name} step, on {latest.day}."
+                name = f"{progress.terms.name} {batch.directory.name_of(progress)}"
+                cause = f"{name} has since taken its {latest.name} step, on {latest.day}."
                 raise refusal(cause, "Reverse that step first.", "reference", origin)
             draft = _opposite(batch, progress, latest, reason, _day(batch, progress, day))
             draft.document, draft.origin = document or draft.document, origin

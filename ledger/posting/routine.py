@@ -33,7 +33,7 @@ _KEPT_FOR = {
 
 def post_all(batch: Batch, requests: Iterable[Request], alike: str = "") -> list[Problem]:
     """Book the requests in order, passing over the bad ones, and return what is wrong with those."""
-    problems, again, put_off = list[Problem](), list[Request](), set[tuple[str, str]]()
+    problems, again = list[Problem](), list[Request]()
     refused_starts: dict[tuple[str, str], int] = {}
     known_lines = booked_lines(batch.transaction, batch.source.id) if batch.source else None
     waiting, rows = iter(requests), Rows(batch.writer.first_step, known_lines, alike, batch.outcome.warnings.append)
@@ -44,18 +44,11 @@ def post_all(batch: Batch, requests: Iterable[Request], alike: str = "") -> list
                 try:
                     post(batch, rows, request)
                 except Refusal as refused:
-                    key = request.operation, request.reference
-                    if isinstance(refused, LaterShortage) or (request.reference and key in put_off):
+                    if again or isinstance(refused, LaterShortage):
                         again.append(request)
-                        put_off.add(key)
                     else:
                         problems += _explained(request, refused.problems, refused_starts)
-        # A late file's row may give back what an earlier row takes, before the later days come to need it.
-        for request in again:
-            try:
-                post(batch, rows, request)
-            except Refusal as refused:
-                problems += _explained(request, refused.problems, refused_starts)
+        problems += _post_again(batch, rows, again, refused_starts)
     finally:
         batch.transaction.direct.wait()
     if batch.source and not problems:
@@ -63,6 +56,24 @@ def post_all(batch: Batch, requests: Iterable[Request], alike: str = "") -> list
     # A row that turns out to be no new fill is refused for that, whatever else came of booking it.
     unmet = {problem.origin: problem for problem in rows.unmet()}
     return [*unmet.values(), *(problem for problem in problems if problem.origin not in unmet)]
+
+
+def _post_again(
+    batch: Batch, rows: Rows, requests: Iterable[Request], refused_starts: dict[tuple[str, str], int]
+) -> list[Problem]:
+    """A late file's row may give back what an earlier row takes, before the later days come to need it."""
+    problems, taken = list[Problem](), []
+    for request in requests:
+        batch.on_credit = []
+        try:
+            post(batch, rows, request)
+            taken += [(request, *one) for one in batch.on_credit]
+        except Refusal as refused:
+            problems += _explained(request, refused.problems, refused_starts)
+        finally:
+            batch.on_credit = None
+    lasting = ((request, refused) for request, refused, holds in taken if holds())
+    return problems + [one.at(request.origin) for request, refused in lasting for one in refused.problems]
 
 
 def _explained(request: Request, found: list[Problem], refused_starts: dict[tuple[str, str], int]) -> list[Problem]:

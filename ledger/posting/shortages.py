@@ -45,6 +45,7 @@ def not_free(
     remedy = "Book the receipt first, or " + (
         "ask a supervisor to allow a short sale." if due else "check the quantity, the date and the general account."
     )
+    remedy += " If a later step gives them back in time, book both from one file." * bool(later)
     return (LaterShortage if later else Refusal)([Problem(f"{cause}.", remedy, "quantity")])
 
 

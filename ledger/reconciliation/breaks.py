@@ -20,7 +20,7 @@ from ledger.posting.batch import Batch
 from ledger.problems import listed, refusal
 from ledger.reconciliation import holdings, suspects
 from ledger.reconciliation.claims import misfit_claims
-from ledger.reconciliation.model import CLAIM, ENTRY, EVENT, HOLDING, IN_ADJUSTMENT, MOVEMENT, Break
+from ledger.reconciliation.model import CLAIM, ENTRY, EVENT, HOLDING, IN_ADJUSTMENT, MOVEMENT, PLACEHOLDER, Break
 from ledger.reconciliation.money import money_breaks
 from ledger.reconciliation.movements import unbooked_movements, unconfirmed_steps, waiting_movements
 from ledger.reconciliation.proposals import Proposal, proposal_for
@@ -189,7 +189,7 @@ def annotate(
         raise refusal(f"There is no open break {identifier}.", "`tierbook breaks list` shows the open ones.")
     check_text(owner, "owner")
     check_text(note, "note", 2000)
-    if not (note.strip() or (owner and not explains)):
+    if note.strip() == PLACEHOLDER or not (note.strip() or (owner and not explains)):
         raise refusal("The note is missing.", "Say what was found, or what explains it.", "note")
     add_remark(transaction, found.id, EXPLAIN if explains else NOTE, owner, note, found.difference)
     return found

@@ -15,9 +15,10 @@ from ledger.problems import listed, refusal
 from ledger.reconciliation.breaks import missing_movement, open_breaks
 from ledger.reconciliation.model import HOLDING
 from ledger.reconciliation.movements import Waiting, waiting_movements
-from ledger.reconciliation.replaced import check_whole, replaced_by, restore
+from ledger.reconciliation.restoring import restored
 from ledger.statements.matching import Matcher
 from ledger.statements.placing import Plan, carry_out, plan_for, plan_with
+from ledger.statements.replaced import way_round
 from ledger.transaction import Transaction
 
 
@@ -36,6 +37,9 @@ def free_movement(matcher: Matcher, waiting: Waiting, reason: str, day: date) ->
 
 def _plan(matcher: Matcher, movement: Movement, operations: Sequence[Progress]) -> Plan:
     plan = plan_with(matcher, movement, operations)
+    if plan.is_break and (event := matcher.replacements.ended(operations, movement)):
+        cause = f"The {movement} is in the old securities, and {event.code} has ended its deal."
+        raise refusal(cause, way_round(event), "reference")
     if plan.is_break:
         names = (
             f"{one.terms.name} {matcher.batch.directory.name_of(one)} of {one.terms.quantity:,} {one.terms.isin}"
@@ -59,20 +63,6 @@ def _waiting(transaction: Transaction, identifier: str) -> Waiting:
     )
 
 
-def _restored(matcher: Matcher, movement: Movement, deals: Sequence[Progress]) -> dict[Progress, Progress]:
-    """A movement of the old securities never settles the deal that a stock event has put in the old one's place."""
-    batch, restored = matcher.batch, {}
-    late = list(filter(None, (replaced_by(batch, one, movement) for one in dict.fromkeys(deals))))
-    others = [one for one in deals if all(one not in (found.old, found.new) for found in late)]
-    if late:
-        check_whole(late, movement, sum(fit.quantity for fit in matcher.fits(movement, others)))
-    for found in late:
-        day = batch.settings.open_day(max(one.last_day for one in deals))
-        restored[found.new] = restore(batch, found, movement, day)
-        matcher.forget()
-    return restored
-
-
 def _named_plan(matcher: Matcher, waiting: Waiting, references: Sequence[str]) -> tuple[Plan, set[int]]:
     """With the stock events that had replaced any of them."""
     meant: dict[str, list[Progress]] = {}
@@ -85,14 +75,14 @@ def _named_plan(matcher: Matcher, waiting: Waiting, references: Sequence[str]) -
             raise refusal(
                 f"There is no operation '{reference}'.", "`tierbook operations` lists the open ones.", "reference"
             )
-    restored = _restored(matcher, waiting.movement, [one for some in meant.values() for one in some])
-    meant = {reference: [restored.get(one, one) for one in some] for reference, some in meant.items()}
+    again = restored(matcher, waiting.movement, [one for some in meant.values() for one in some])
+    meant = {reference: [again.get(one, one) for one in some] for reference, some in meant.items()}
     plan = _plan(matcher, waiting.movement, list(dict.fromkeys(one for some in meant.values() for one in some)))
     if idle := [reference for reference, some in meant.items() if not set(some) & set(plan.operations)]:
         raise refusal(
             f"The {waiting.movement} fits without {listed(idle)}.", "Name only what it completes.", "reference"
         )
-    return plan, {one.steps[0].bundle or 0 for one in restored}
+    return plan, {one.steps[0].bundle or 0 for one in again}
 
 
 def match_by_hand(

@@ -10,6 +10,8 @@ HOLDING, MOVEMENT, ENTRY, IN_ADJUSTMENT = "holding", "movement", "entry", "in 24
 SETTLED_AMOUNT, BANK_ENTRY, CASH = "amount", "bank", "cash"
 # A stock event that no longer fits the holdings of its record date, and a paid claim that no longer fits its deal.
 EVENT, CLAIM = "event", "claim"
+# Where a command that is offered wants the person's own words.
+PLACEHOLDER = "WHY"
 
 
 @dataclass
@@ -42,4 +44,4 @@ class Break:
 
     def explaining(self, day: date) -> list[str]:
         """The words after `tierbook` that let this day close. A later statement may show another difference."""
-        return ["breaks", "explain", self.id, "WHY", *["--as-of", str(day)] * (self.kind in (HOLDING, CASH))]
+        return ["breaks", "explain", self.id, PLACEHOLDER, *["--as-of", str(day)] * (self.kind in (HOLDING, CASH))]

@@ -12,11 +12,11 @@ from ledger.model.records import AccountKey
 from ledger.posting.reversal import entries_of
 from ledger.posting.settled_money import tolerance
 from ledger.problems import listed
-from ledger.reconciliation.replaced import Replaced, settled_in_time
 from ledger.statements import reversals
 from ledger.statements.matching import Fit, Matcher
 from ledger.statements.parts import spread
 from ledger.statements.placing import Plan, plan_for
+from ledger.statements.replaced import Replaced, way_round
 
 _PART = "may be a part of"
 
@@ -67,6 +67,7 @@ def _alternatives(matcher: Matcher, movement: Movement) -> tuple[str, list[Plan]
         fit
         for one in matcher.open_operations(movement.isin)
         if one.rules.needs_client and (movement.id or one.last_day <= movement.day)
+        if not matcher.is_too_new(one, movement)
         if (fit := matcher.open_fit(one, movement.place))
     ]
     named = matcher.named(movement)
@@ -105,19 +106,22 @@ def _is_doubtful(matcher: Matcher, movement: Movement, plan: Plan) -> bool:
 def _before_the_event(matcher: Matcher, late: Sequence[Replaced]) -> Proposal:
     names, code = [matcher.batch.directory.name_of(one.new) for one in late], late[0].event.code
     cause = f"equals {listed(names, most=4)} as before {code}"
-    if any(one.new.parts or (one.old.rules.reserves and one.old.remaining > one.new.remaining) for one in late):
+    if not all(one.is_plain for one in late):
+        return Proposal(f"{cause}. {way_round(late[0].event)[:-1]}")
+    if any(one.old.rules.reserves and one.old.remaining > one.new.remaining for one in late):
         return Proposal(f"{cause}; match it, or if too few are left, reverse {code} first and book it anew")
     return Proposal(cause, names)
 
 
 def proposal_for(matcher: Matcher, movement: Movement) -> Proposal:
-    if movement.id and not movement.reversal and (late := settled_in_time(matcher, movement)):
+    if movement.id and (late := matcher.settled_in_time(movement)):
         return _before_the_event(matcher, late)
     verb, plans = _alternatives(matcher, movement)
     usable = [plan for plan in plans if _is_latest(plan) and _is_covered(matcher, movement, plan)]
     names = [[matcher.batch.directory.name_of(one) for one in plan.operations] for plan in usable]
     if not names:
-        return Proposal()
+        event = matcher.replacements.ended(matcher.named(movement), movement) if not movement.reversal else None
+        return Proposal(f"is of a deal that {event.code} has ended. {way_round(event)[:-1]}" if event else "")
     if len(usable) == 1 and _is_doubtful(matcher, movement, usable[0]):
         return Proposal(f"has the size of deal {names[0][0]}, but another reference and other money")
     if len(names) > 1 or len(names[0]) == 1:

@@ -2,21 +2,28 @@
 
 import re
 
-from sqlalchemy import select
+from sqlalchemy import exists, select
 
 from ledger.model.movement import Movement
 from ledger.model.progress import Progress
 from ledger.sameness.figures import is_far_from
-from ledger.storage.tables import match, operation, statement_line, step
+from ledger.storage.tables import operation, statement_line
 from ledger.transaction import Transaction
 
-# How many of the latest steps show what the Depository quotes.
+# How many of the latest lines show what the Depository quotes.
 _RECENT = 5000
 
 
 def _series(reference: str) -> str:
     """T-88 and T-89 are of one. Bare numbers are anybody's."""
     return "" if reference.isdecimal() else re.sub("[0-9]+", "#", reference)
+
+
+def is_sibling(movement: Movement, progress: Progress) -> bool:
+    own = progress.terms.reference
+    if not movement.references or own in movement.references or not (series := _series(own)):
+        return False
+    return series in map(_series, movement.references)
 
 
 class Series:
@@ -26,11 +33,11 @@ class Series:
 
     def _is_quoted(self, series: str) -> bool:
         if self._quoted is None:
-            lines = match.join(statement_line, statement_line.c.movement_id == match.c.movement_id)
-            quoted = select(operation.c.reference).select_from(lines.join(step).join(operation)).where(
-                match.c.step_id > self._transaction.next_id(step) - _RECENT, operation.c.client != "",
-                statement_line.c.reference == operation.c.reference,
-            )  # fmt: skip
+            named = (operation.c.reference == statement_line.c.reference) & (operation.c.isin == statement_line.c.isin)
+            is_recent = statement_line.c.id > self._transaction.next_id(statement_line) - _RECENT
+            quoted = select(statement_line.c.reference).where(
+                is_recent, exists().where(named, operation.c.client != "")
+            )
             self._quoted = set(map(_series, self._transaction.execute(quoted).scalars()))
         return series in self._quoted
 
@@ -38,6 +45,5 @@ class Series:
         """It has a reference of its own, and other money, or another number of a series that the Depository quotes."""
         if not movement.references:
             return False
-        own, series = progress.terms.reference, _series(progress.terms.reference)
-        is_sibling = bool(series) and own not in movement.references and series in map(_series, movement.references)
-        return is_far_from(movement, progress) or (is_sibling and self._is_quoted(series))
+        is_next = is_sibling(movement, progress) and self._is_quoted(_series(progress.terms.reference))
+        return is_next or is_far_from(movement, progress)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 from sqlalchemy import bindparam, exists, literal_column, select
@@ -23,8 +24,9 @@ from ledger.queries.building import built_once
 from ledger.queries.paging import Condition, Query
 from ledger.sameness.movements import Named
 from ledger.sameness.reuse import is_coincidence, is_past
-from ledger.sameness.series import Series
+from ledger.sameness.series import Series, is_sibling
 from ledger.statements.archive import STANDING, step_stands
+from ledger.statements.replaced import Replaced, Replacements
 from ledger.storage.direct import Prepared
 from ledger.storage.tables import FOREVER, account, entry, match, operation, span, statement, statement_line, step
 
@@ -129,6 +131,10 @@ class Matcher:
         self._used: set[tuple[int, Place]] = set()
         self._matches: list[tuple[int, int]] = []
 
+    @cached_property
+    def replacements(self) -> Replacements:
+        return Replacements(self.batch)
+
     def save(self) -> None:
         self.batch.save()
         witness.add_matches(self.batch.transaction, self._matches)
@@ -152,6 +158,17 @@ class Matcher:
             for number in numbers
             if (progress := self.batch.directory.operation(number)) and not progress.finished
         ]
+
+    def settled_in_time(self, movement: Movement) -> list[Replaced]:
+        """The deals that the movement equals as they were before a stock event replaced them."""
+        if movement.reversal or not self.replacements.has_any_after(movement):
+            return []
+        return self.replacements.settled_in_time(movement, self.open_operations(movement.isin), self.named(movement))
+
+    def is_too_new(self, progress: Progress, movement: Movement) -> bool:
+        """Whether the deal is in the securities that an event gave only after the movement's day."""
+        event = self.replacements.made(progress, movement) if progress.steps[0].bundle else None
+        return event is not None and movement.day < event.day
 
     def open_fit(self, progress: Progress, place: Place) -> Fit | None:
         path = path_to(progress, ("settle", "cure", "return"))
@@ -239,7 +256,7 @@ class Matcher:
         for progress in operations:
             if progress.terms.isin != movement.isin:
                 continue
-            if fit := self.open_fit(progress, movement.place):
+            if not self.is_too_new(progress, movement) and (fit := self.open_fit(progress, movement.place)):
                 partly = fit.path[-1].partial and fit.quantity <= movement.quantity < 0
                 fits.append(fit._replace(quantity=movement.quantity) if partly else fit)
             if progress.finished or progress.parts or progress.state == "settle":
@@ -278,6 +295,9 @@ class Matcher:
             if booked and booked.day != movement.day:
                 cause = f"{progress} was booked on {booked.day}, but the statement dates it {movement.day}."
                 self.batch.warn(cause, "Reverse it and book it again if the statement is right.", movement.origin)
+            if is_sibling(movement, progress) and not self.named(movement):
+                cause = f"The {movement} was taken for {progress}, by its figures alone."
+                self.batch.warn(cause, "If it is of a deal that is not booked yet, reverse this.", movement.origin)
             request = self.request(movement, progress.terms.name, abs(quantity))
             steps.append((booked or take(self.batch, progress, path, request)).id)
             self.link(movement, steps[-1])

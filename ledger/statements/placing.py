@@ -15,6 +15,7 @@ from ledger.statements.choosing import chosen
 from ledger.statements.matching import Fit, Matcher
 from ledger.statements.netting import netted_deals, settle_netted
 from ledger.statements.of_events import confirm, event_of
+from ledger.statements.replaced import way_round
 from ledger.statements.reversals import Undoing
 
 
@@ -83,6 +84,9 @@ def plan_for(matcher: Matcher, movement: Movement, twins: int = 1) -> Plan:
     """As the importer sees it. `twins` counts the like lines still to book, this one included."""
     if movement.reversal:
         return _undo(reversals.choices(matcher, movement))
+    if late := matcher.settled_in_time(movement):
+        names = listed(matcher.batch.directory.name_of(one.new) for one in late)
+        return Plan(why_not=f"it equals {names} as before {late[0].event.code}")
     fits, not_netted = netted_deals(matcher, movement) if movement.netted else ([], "")
     named = matcher.named(movement)
     # A delivery against payment returns nothing from 243: it is the other side of a trade between two clients.
@@ -110,6 +114,10 @@ def plan_for(matcher: Matcher, movement: Movement, twins: int = 1) -> Plan:
         and (number := event_of(matcher, movement))
     ):
         return Plan(of_event=number)
+    if event := matcher.replacements.ended(named, movement):
+        return Plan(
+            why_not=f"it is in the old securities, and {event.code} has ended its deal. {way_round(event)[:-1]}"
+        )
     if others := [one for one in named if one.terms.name != UNIDENTIFIED and not one.rules.internal]:
         return Plan(why_not=f"its reference names {listed((_described(matcher, one) for one in others), most=3)}")
     if part:
@@ -118,8 +126,8 @@ def plan_for(matcher: Matcher, movement: Movement, twins: int = 1) -> Plan:
     # As many like lines as operations settle them all, so the pairing is no guess.
     if 0 < len(fits) <= twins or _are_booked_alike(fits):
         return Plan(fits[:1])
-    if not fits and (event := matcher.cited_together(movement)):
-        return Plan(event)
+    if not fits and (action := matcher.cited_together(movement)):
+        return Plan(action)
     doubt = f"it fits {listed(str(fit.progress) for fit in fits)} alike" if fits else "it fits no open operation"
     return Plan(to_243=movement.quantity > 0, why_not=doubt)
 

@@ -75,6 +75,11 @@ class Clerk:
     def _progress(self):
         return self._bookings, self.closing.closed_through
 
+    def take_up(self, paper):
+        """One of the clerk's own making."""
+        self.tray.insert(0, paper)
+        self._bookings += 1
+
     def close(self, day):
         if not (self.tray or self.approvals or any(row["kind"] == "event" for row in self.breaks)):
             self.closing.close(day, explaining=self.dice.of(f"explaining {day}").random() < 0.6)

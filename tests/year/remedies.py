@@ -122,5 +122,20 @@ def _after_what_covers_it(clerk, paper, said):
     return sum(_redate(clerk, paper, problem, clerk.displaced_to) for problem in problems) or closed
 
 
+def _in_one_file(clerk, paper, said):
+    """A late pledge goes with its release, which cannot be booked before it. Both files then repeat their rows."""
+    problems = [problem for problem in said.splitlines() if "book both from one file" in problem]
+    waiting = [row for one in clerk.tray if isinstance(one, Table) and one.kind == "operations" for row in one.rows]
+    for cells in (cells for problem in problems for cells in _rows(paper, problem)):
+        rows = list(dict.fromkeys(row for row in waiting if row.cells["reference"] == cells.get("reference")))
+        names = {row.cells["operation"] for row in rows}
+        name, facts = f"both-{cells.get('reference')}", [fact for row in rows for fact in row.facts]
+        is_new = name not in clerk.taken and all(one.name != name for one in clerk.tray)
+        if is_new and f"{cells.get('operation')}-release" in names:
+            rows.sort(key=lambda row: row.cells["date"])
+            clerk.take_up(Table(name=name, day=paper.day, kind="operations", rows=rows, facts=facts))
+    return False
+
+
 # A letter about a receipt in 243 is not one more receipt, so its remedy comes before `--another`.
-_REMEDIES = (_layout, _assign_instead, _named_option, _named_day, _closed_day, _after_what_covers_it)
+_REMEDIES = (_layout, _assign_instead, _named_option, _named_day, _closed_day, _in_one_file, _after_what_covers_it)

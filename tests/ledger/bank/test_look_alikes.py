@@ -262,3 +262,11 @@ def test_the_money_of_a_receipt_that_was_taken_back_out_of_243_is_no_break(bank)
     lines = "".join(f"{S},{SHARE},10,receive,T1,50.00,{mark}\n" for mark in ("", "yes"))
     assert "went to 243" in take(bank, "date,isin,quantity,direction,reference,amount,reversal\n" + lines)
     assert breaks(bank) == []
+
+
+def test_a_reversal_out_of_243_answers_for_one_pair_of_payments(bank):
+    lines = "".join(f"{S},{SHARE},10,receive,T1,50.00,{mark}\n" for mark in ("", "yes"))
+    take(bank, "date,isin,quantity,direction,reference,amount,reversal\n" + lines)
+    imported(bank, camt(S, 0, ("-50", "Settlement T1"), ("50", "Reversal T1")))
+    imported(bank, camt(NEXT_DAY, 0, ("50", "Transfer ONA"), ("-50", "Transfer"), ("50", "Transfer")))
+    assert (money(bank), breaks(bank)) == ({"ONA": "50.00"}, [("B", "50.00"), ("B", "-50.00")])

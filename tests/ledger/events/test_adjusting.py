@@ -252,3 +252,22 @@ def test_differences_that_end_in_one_account_close_the_break(firm):
     assert (held(firm), breaks(firm)) == ({"11:ONA": 2000}, [])
     firm.ok("day", "close", "--date", "2025-03-13")
     firm.ok("verify")
+
+
+def test_a_late_pledge_gets_nothing_if_it_was_released_and_all_has_been_given_away(firm):
+    firm.hold("ONA", 1000)
+    event(firm, "split", "--ratio", "2:1")
+    pledge(firm, "pledge", RECORD, 400, "P")
+    pledge(firm, "pledge-release", "2025-03-13", 400, "P")
+    give(firm, 2000, "2025-03-14")
+    assert "has been released" in firm.ok("events", "adjust", "CA").err
+    assert (held(firm), breaks(firm)) == ({"11:BEN": 2000}, [])
+
+
+def test_a_reduction_takes_a_released_pledges_loss_from_what_its_owner_gets_back(firm):
+    firm.hold("ONA", 1000)
+    event(firm, "reduction", "--ratio", "1:2")
+    pledge(firm, "pledge", RECORD, 400, "P")
+    pledge(firm, "pledge-release", "2025-03-13", 400, "P")
+    firm.ok("events", "adjust", "CA")
+    assert (held(firm), breaks(firm)) == ({"11:ONA": 500}, [])

@@ -1,7 +1,5 @@
 """Deals that are open over a record date: claims, and replacing them."""
 
-import shlex
-
 import pytest
 
 from tests.firm import BOND, OTHER_SHARE, SHARE, S, T
@@ -128,43 +126,6 @@ def test_what_settles_in_old_securities_after_the_record_date_has_a_claim(firm, 
     firm.ok("verify")
 
 
-@pytest.mark.parametrize("netted", [False, True])
-@pytest.mark.parametrize("closed", [False, True])
-def test_a_deal_that_had_settled_before_the_split_which_replaced_it_settles_in_the_old_securities(firm, netted, closed):
-    firm.hold("ONA", 1000)
-    trade(firm, "sell", "ONA", "SALE")
-    trade(firm, "buy", "BEN", "BUY", 40)
-    event(firm, "split", "--ratio", "2:1")
-    if closed:
-        firm.ok("day", "close", "--date", PAID)
-    moves = [Move(-60, netted=True)] if netted else [Move(-100, "SALE"), Move(40, "BUY")]
-    take(firm, mt536(*moves), options=["--keep-breaks"])
-    for row in firm.table("breaks", "list"):
-        assert "as before CA" in row["cause"]
-        firm.ok("breaks", "match", row["id"], *shlex.split(row["match"]))
-    assert held(firm) == {"11:ONA": 1800, "11:BEN": 80}
-    assert (money(firm), open_deals(firm), claims(firm), breaks(firm)) == (
-        {"ONA": "200.00", "BEN": "-80.00"},
-        [],
-        [],
-        [],
-    )
-    firm.ok("verify")
-
-
-def test_a_late_sale_that_a_reverse_split_has_left_too_few_for_says_what_to_do(firm):
-    firm.hold("ONA", 150)
-    trade(firm, "sell", "ONA", "SALE")
-    event(firm, "reverse-split", "--ratio", "1:10")
-    take(firm, mt536(Move(-100, "SALE")), options=["--keep-breaks"])
-    assert [row["match"] for row in firm.table("breaks", "list")] == [""]
-    assert "Reverse CA, match this" in firm.refused("breaks", "match", "M1", "SALE#2")
-    firm.ok("reverse", "CA", "--reason", "A statement was late")
-    firm.ok("breaks", "match", "M1", "SALE")
-    event(firm, "reverse-split", "--ratio", "1:10")
-    assert (held(firm), money(firm), breaks(firm)) == ({"11:ONA": 5}, {"ONA": "200.00"}, [])
-
-
 def test_a_net_that_settled_in_time_and_was_booked_late_has_no_claim(firm):
     firm.hold("ONA", 1000)
     trade(firm, "sell", "ONA", "SALE")
@@ -249,22 +210,3 @@ def test_a_split_follows_a_transfer_that_could_be_put_right_only_after_it(firm):
     firm.post("transfer", date="2025-03-13", counterparty="BEN", **gift)
     firm.ok("events", "adjust", "CA", "--date", "2025-03-13")
     assert held(firm) == {"11:ONA": 1800, "11:BEN": 200}
-
-
-def test_a_part_in_the_old_securities_does_not_leave_its_rest_in_them(firm):
-    firm.hold("ONA", 1000)
-    trade(firm, "sell", "ONA", "SALE")
-    event(firm, "split", "--ratio", "2:1")
-    take(firm, mt536(Move(-30, "SALE")), options=["--keep-breaks"])
-    assert "reverse CA" in firm.refused("breaks", "match", "M1", "SALE")
-    assert open_deals(firm) == [("SALE", SHARE, "200", "200.00")]
-
-
-def test_a_sale_after_the_split_may_rest_on_a_purchase_whose_statement_is_late(firm):
-    firm.hold("ONA", 100)
-    trade(firm, "buy", "ONA", "BUY")
-    event(firm, "split", "--ratio", "3:1")
-    firm.post("central-sell", date=PAID, reference="SALE", client="ONA", isin=SHARE, quantity=550)
-    take(firm, mt536(Move(100, "BUY")), options=["--keep-breaks"])
-    assert "differences in CA were booked" in firm.ok("breaks", "match", "M1", "BUY#2").err
-    assert (held(firm)["11:ONA"], breaks(firm)) == (600, [])

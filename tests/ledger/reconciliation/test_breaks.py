@@ -209,6 +209,7 @@ def test_the_work_of_a_days_statement_and_of_the_breaks_does_not_grow_with_the_c
 def test_the_refusal_to_close_names_the_day_of_a_difference_that_has_since_changed(short):
     take(short, mt535({SHARE: 50}, day=NEXT_DAY))
     command = re.search("`tierbook (breaks explain .*?)`", short.refused("day", "close", "--date", S))[1]
-    short.ok(*command.split())
+    assert "The note is missing" in short.refused(*command.split())
+    short.ok(*command.replace("WHY", "Asked").split())
     short.ok("breaks", "explain", breaks(short)[0]["id"], "So is this")
     short.ok("day", "close", "--date", S)

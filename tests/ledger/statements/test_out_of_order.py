@@ -2,7 +2,7 @@
 
 from tests.firm import SHARE, S, T
 from tests.ledger.events.calls import event
-from tests.statements import NEXT_DAY, Move, confirmation, deal, mt536, refuse, steps, take
+from tests.statements import NEXT_DAY, Move, confirmation, deal, mt536, mt537, refuse, steps, take
 
 
 def table(*lines):
@@ -82,3 +82,10 @@ def test_a_delivery_whose_order_is_late_is_not_taken_for_another_clients_of_that
     firm.post("fop-out", date=T, reference="OUT-2", client="BEN", isin=SHARE, quantity=240)
     firm.ok("breaks", "match", "M2")
     assert (firm.balances()["11:ONA"], firm.balances()["11:BEN"]) == (490, 260)
+
+
+def test_a_pending_line_shows_that_the_series_is_quoted_and_without_any_there_is_a_warning(firm):
+    firm.hold("BEN", 500)
+    firm.post("fop-out", date=T, reference="OUT-3", client="BEN", isin=SHARE, quantity=100)
+    assert "(OUT-2) is a break" in refuse(firm, mt537(Move(-100, "OUT-3")), mt536(Move(-100, "OUT-2")))
+    assert "taken for fop-out OUT-3, by its figures alone" in take(firm, mt536(Move(-100, "OUT-2")))
