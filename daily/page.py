@@ -1,12 +1,15 @@
 """The summary as one page for a person, and in full as JSON for a program."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 
 from daily.summary import BOOKED, PASSED_OVER, UNCHANGED, Summary, Task, one_line
-from ledger.problems import counted
+from ledger.problems import counted, listed
 
 _MOST_TASKS, _MOST_PROBLEMS, _MOST_FILES, _MOST_OUTPUTS, _MOST_WARNINGS = 8, 4, 14, 8, 6
+# What stands in a command for a value that only a person can give. ISINs and references are in capitals too.
+_BLANK = re.compile(r"""(?<=[ =])(?:WHY|REFERENCE|CLIENT|REPORT|KIND|NAME|LAYOUT|HEADING|WORD|IBAN)(?![^ '"])""")
 
 
 def verdict(summary: Summary) -> str:
@@ -35,6 +38,9 @@ def _to_do(summary: Summary) -> Iterator[str]:
     for number, task in enumerate(summary.to_do[:_MOST_TASKS], 1):
         yield from _task(number, task)
     yield from _some([task.what for task in summary.to_do[_MOST_TASKS:]], 0)
+    shown = " ".join(text for task in summary.to_do[:_MOST_TASKS] for text in task.commands)
+    if blanks := dict.fromkeys(_BLANK.findall(shown)):
+        yield f"  Replace {listed(blanks)} with your own words, in quotes if they have spaces."
     if summary.to_do:
         yield "  Then run the day again. Nothing is booked twice."
 

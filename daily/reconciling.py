@@ -8,6 +8,7 @@ from daily import tasks
 from daily.summary import AGREES, DIFFERS, IN_PART, NOT_COMPARED, Compared, Summary
 from ledger.book import Book
 from ledger.controls.held_back import waiting
+from ledger.master_data.bank_accounts import linked
 from ledger.problems import counted, listed
 from ledger.queries.report import Row
 from ledger.queries.selection import Selection
@@ -32,16 +33,25 @@ def _compared(differences: Sequence[int | None], noun: str, lacking: str) -> Com
     return Compared(state, " ".join(filter(None, parts)) or f"The book has no {noun}s.")
 
 
+def _why_not(transaction: Transaction, uncompared: Sequence[money.Comparison], day: date) -> str:
+    if any(row.status != money.NOT_LINKED for row in uncompared):
+        return f"there is no bank statement for {day}"
+    if not linked(transaction):
+        return "no bank account is linked"
+    own = transaction.settings.codes.activity("own")
+    whose = dict.fromkeys("the firm's own" if row.purse.activity == own else "clients'" for row in uncompared)
+    return f"no bank account is linked for {listed(whose, 'or')} money"
+
+
 def compare(transaction: Transaction, summary: Summary) -> None:
     day = summary.day
     held = [row.difference if row.statement_date == day else None for row in holdings.compare(transaction, day)]
     summary.securities = _compared(held, "holding", f"there is no statement of holdings for {day}")
     purses = list(money.compare(transaction, day))
-    is_unlinked = all(row.status == money.NOT_LINKED for row in purses if row.statement_date != day)
     summary.money = _compared(
         [row.difference if row.statement_date == day else None for row in purses],
         "cash balance",
-        "no bank account is linked" if is_unlinked else f"there is no bank statement for {day}",
+        _why_not(transaction, [row for row in purses if row.statement_date != day], day),
     )
 
 
@@ -74,7 +84,7 @@ def compare_closed(book: Book, summary: Summary) -> None:
         compare(transaction, summary)
         differs = DIFFERS in (summary.securities.state, summary.money.state)
         breaks = open_breaks(transaction, summary.day) if differs else []
-    summary.to_do += (tasks.about_break(one, summary.day) for one in breaks if one.blocks_closing)
+        summary.to_do += tasks.about_breaks(transaction, breaks, summary.day)
 
 
 def reconcile(book: Book, summary: Summary) -> None:
@@ -83,7 +93,7 @@ def reconcile(book: Book, summary: Summary) -> None:
         compare(transaction, summary)
         breaks = open_breaks(transaction, summary.day)
         summary.to_do[:0] = (tasks.about_request(one) for one in waiting(transaction) if one.books_by(summary.day))
-    summary.to_do += (tasks.about_break(one, summary.day) for one in breaks if one.blocks_closing)
+        summary.to_do += tasks.about_breaks(transaction, breaks, summary.day)
     if explained := [one.id for one in breaks if one.explained]:
         summary.warnings.insert(
             0, f"Explained, and still open: {counted(len(explained), 'break')}, {listed(explained)}."

@@ -1,6 +1,7 @@
-"""The options of `tierbook import` that a refusal's remedies name."""
+"""The options of `tierbook import`, and the other commands, that a refusal's remedies name."""
 
 import re
+import shlex
 from collections.abc import Iterable, Iterator
 
 from imports.kinds import BOOKINGS
@@ -16,7 +17,9 @@ _NAMED = re.compile(
 )
 # What stands for a value that only a person can give.
 _BLANKS = {"--encoding": "NAME", "--sheet": "NAME", "--layout": "LAYOUT", "--ignore": "HEADING"}
-_OTHER_COMMAND = re.compile("`tierbook [^`]*`")
+_OTHER_COMMAND = re.compile("`tierbook ([^`]*)`")
+# A command that is only mentioned: it is given no value, or it leaves something out.
+_MENTION = re.compile("[a-z -]*|.*[…|].*")
 _MOST_WAYS, _MOST_CHOICES = 4, 8
 
 
@@ -28,6 +31,18 @@ def _named_in(remedy: str, kind: str) -> Iterator[Words]:
             yield found["open"], _BLANKS[found["open"]]
         elif kind in BOOKINGS or not found["whole"].startswith("--alike"):
             yield tuple(found["whole"].split())
+
+
+def commands_in(remedy: str) -> Iterator[Words]:
+    """The words after `tierbook` of each command that it spells out."""
+    for text in _OTHER_COMMAND.findall(remedy):
+        try:
+            words = tuple(shlex.split(text))
+        except ValueError:
+            # A name from the file may hold a quotation mark.
+            continue
+        if not _MENTION.fullmatch(text):
+            yield (*words, "--reason", "WHY") if words[0] == "reverse" and "--reason" not in words else words
 
 
 def ways_past(problems: Iterable[Problem], kind: str) -> list[Words]:

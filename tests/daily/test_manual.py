@@ -26,6 +26,9 @@ def test_a_clerks_day_as_the_manual_has_it(monkeypatch):
     assert [run.code for run in runs] == [1, 1, 0]
     assert ["2 things need a person" in run.out for run in runs] == [True, True, False]
     assert "Break B4" in runs[1].out and "F-3" in runs[1].out and "243" not in runs[2].out.partition("Inbox")[2]
+    assert "trades-2026-11-27.csv (trades): Booked 5 rows" in runs[1].out and "\n  booked" not in runs[0].out
+    assert "  tierbook reverse F-3 --reason WHY\n" in runs[1].out and "Replace WHY and CLIENT with" in runs[1].out
+    assert "no bank account is linked for the firm's own money." in runs[2].out and "placeholder" in runs[2].out
     assert tierbook("check", "vpjud", "outbox/VPJUD-2026-11-27.DBF").code == 0
 
 

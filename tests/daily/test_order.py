@@ -154,6 +154,12 @@ def test_what_has_no_statement_is_said_to_be_not_compared(office):
     assert "Money:      not compared. 1 cash balance not compared: no bank account is linked." in page
 
 
+def test_money_without_a_bank_account_is_named_when_other_money_has_one(office):
+    office.firm.ok("cash", "link", IBAN, "--activity", "01")
+    office.firm.post("cash-deposit", client="BEN", amount=5, date=T)
+    assert office.finishes()["money"]["detail"].endswith("no bank account is linked for clients' money.")
+
+
 def test_a_late_statement_stops_the_day_and_closing_by_hand_is_the_way_out(office):
     office.drop(a=TRADES + trade(day=T), b=holdings(1000, MIDDLE))
     (task,) = office.stops()["to_do"]

@@ -4,10 +4,11 @@ import shlex
 
 import pytest
 
-from daily.retrying import ways_past
+from daily.retrying import commands_in, ways_past
 from ledger.problems import Problem
+from tests.bank import IBAN, camt
 from tests.daily.office import TRADES, trade
-from tests.firm import SHARE
+from tests.firm import SHARE, S
 from tests.statements import Move, mt536
 
 LATER = "2025-03-07"
@@ -45,6 +46,36 @@ def test_a_heading_from_the_file_is_quoted_for_the_shell(office):
     office.drop(a=TRADES.replace("\n", ",Status of $ORDER\n") + rows)
     paste(office, "--skip 'Status of $ORDER=Cancelled'")
     assert [(row["reference"], row["isin"]) for row in office.firm.table("operations")] == [("T1", SHARE)]
+
+
+def test_a_command_that_the_refusal_names_takes_the_place_of_the_import(office):
+    office.drop(a=camt(S, 0))
+    (task,) = office.stops()["to_do"]
+    assert task["commands"] == [f"tierbook cash link {IBAN} --activity 02"]
+    assert "Correct the file" not in task["remedy"]
+    assert "Replace" not in office.firm.run(*office.words()).out
+    paste(office, "02")
+    office.finishes()
+
+
+def test_a_file_of_unknown_kind_is_named_in_its_command(office):
+    office.drop(a="valid,pct,least\n1,2,3\n")
+    page = office.firm.run(*office.words()).out
+    assert f"  tierbook import KIND {office.inbox / 'a'} --remember NAME\n  Replace KIND and NAME with your" in page
+
+
+@pytest.mark.parametrize(
+    ("remedy", "commands"),
+    [
+        ("Say which with `tierbook accounts link 'A 1' --nature 01`.", [("accounts", "link", "A 1", "--nature", "01")]),
+        ("Say which with `tierbook accounts link 'A'1' --nature 01`.", []),
+        ("Reverse the event: `tierbook reverse CA-1`.", [("reverse", "CA-1", "--reason", "WHY")]),
+        ("Add it first, with `tierbook import securities`, or correct `tierbook accounts link --isins`.", []),
+        ("Run `tierbook clients change C-1 --iban …`, or `tierbook post short absorb|pass --reference T1`.", []),
+    ],
+)
+def test_only_a_command_that_is_spelled_out_is_taken_from_a_remedy(remedy, commands):
+    assert list(commands_in(remedy)) == commands
 
 
 BOTH = "If both happened, give --alike fills. If one only repeats the other, give --alike once."
