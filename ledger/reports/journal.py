@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import timedelta
+from math import isqrt
 from typing import NamedTuple
 
 from sqlalchemy import FromClause, Table, and_, exists, func, or_, select, union_all
@@ -115,7 +116,8 @@ def entry_rows(
     def fetched(few: int) -> Filter | None:
         return next((one for one in filters if all(are_few(transaction, count, few) for count in one.counts)), None)
 
-    leading = fetched(_FEW)
+    # A walk passes `limit * all / matches` entries, each for a third of what one that is fetched costs.
+    leading = fetched(max(_FEW, isqrt((page.limit or 0) * transaction.next_id(entries) // 3)))
     if filters and not leading:
         near = query.where(*(one.test for one in filters), _nearby(transaction, entries, selection, page))
         if page.limit and len(rows := list(paged(transaction, near, key, page))) == page.limit:
