@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
 from charts.accounts import CURRENT, PERSONAL
 from ledger.entitlements.standing import disturbed_since, stale_among
@@ -62,6 +62,7 @@ class Batch:
         self.has_assigned, self.latest_day = False, date.min
         # While it is a list, a step may take what only later days lack: its refusal, and whether that still holds.
         self.on_credit: list[tuple[Refusal, Callable[[], bool]]] | None = None
+        self._named_short: set[Position] = set()
         self._bundle: int | None = None
         # Personal accounts whose cover must be looked at when the batch ends: from when, and because of which row.
         self._strained: dict[Position, tuple[date, Origin | None]] = {}
@@ -106,7 +107,12 @@ class Batch:
             refused = shortages.not_free(holding.key, day, quantity, verb, due, *short[-1], references)
             if self.on_credit is None or any(standing.day == day for standing, _ in short):
                 raise refused
-            self.on_credit.append((refused, lambda: bool(self._short_days(holding, day, 0, due))))
+            self.on_credit.append((refused, partial(self._stays_short, holding, day, due)))
+
+    def _stays_short(self, holding: Position, day: date, due: date | None) -> bool:
+        if is_short := bool(self._short_days(holding, day, 0, due)):
+            self._named_short.add(holding)
+        return is_short
 
     def _short_days(self, holding: Position, day: date, quantity: int, due: date | None) -> list[tuple[Standing, int]]:
         standings = self.reservations.standings(holding, day)
@@ -216,9 +222,9 @@ class Batch:
         return self.outcome
 
     def _day_end_problems(self) -> Iterator[Problem]:
-        broken = list(self.positions.out_of_limits())
+        broken = [one for one in self.positions.out_of_limits() if one[0] not in self._named_short]
         yield from shortages.limit_problems(self.transaction, self.writer.entries.first_id, broken)
-        reported = {position for position, _, _ in broken}
+        reported = {position for position, _, _ in broken} | self._named_short
         for holding, (since, origin) in self._strained.items():
             short = [standing for standing in self.reservations.standings(holding, since) if standing.shortfall]
             if short and holding not in reported:

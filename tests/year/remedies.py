@@ -132,7 +132,8 @@ def _in_one_file(clerk, paper, said):
         name, facts = f"both-{cells.get('reference')}", [fact for row in rows for fact in row.facts]
         is_new = name not in clerk.taken and all(one.name != name for one in clerk.tray)
         if is_new and f"{cells.get('operation')}-release" in names:
-            rows.sort(key=lambda row: row.cells["date"])
+            rows.sort(key=lambda row: row.cells["operation"].endswith("-release"))
+            rows[-1].cells["date"] = max(row.cells["date"] for row in rows)
             clerk.take_up(Table(name=name, day=paper.day, kind="operations", rows=rows, facts=facts))
     return False
 

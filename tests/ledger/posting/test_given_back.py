@@ -31,4 +31,5 @@ def test_not_if_the_release_is_too_late_or_too_small(sold, second):
     before = sold.entries()
     said = sold.refused("import", "operations", sold.file("b.csv", HEAD + PLEDGE + second))
     assert "line 2, column quantity: ONA cannot part with 280" in said
+    assert said.count("line ") == 1
     assert sold.entries() == before
