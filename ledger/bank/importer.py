@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from hashlib import sha256
 
+from sqlalchemy import select
+
 from ledger.bank import archive, reissues
 from ledger.bank.assigning import CLIENT, SWEEP, book_entry
 from ledger.bank.balances import History
@@ -17,6 +19,7 @@ from ledger.model.bank import BankEntry, BankFile
 from ledger.outcome import DRY_RUN, Outcome
 from ledger.posting.batch import Batch
 from ledger.problems import Origin, Problem, Refusal, counted, listed, refuse_any
+from ledger.storage.tables import bank_entry, bank_statement
 from ledger.transaction import Transaction
 from ledger.values import check_currency, check_day
 
@@ -77,7 +80,7 @@ class _Booking:
         """On the clients' account: it goes to or comes from the firm's, or names no account and takes what is due."""
         if self._accounts.get(entry.party_account) == self._own:
             return True
-        if entry.party_account:
+        if entry.party_account or self._never_reached_the_firm(entry):
             return False
         self._batch.save()
         purse = purse_of(self._accounts, entry.currency, self._accounts[entry.account])
@@ -85,6 +88,17 @@ class _Booking:
             purse.balance(self._batch.transaction, entry.day - timedelta(back), "due") for back in range(_SWEPT_WITHIN)
         ]
         return entry.cents in due and due[0] <= entry.cents < 0
+
+    def _never_reached_the_firm(self, entry: BankEntry) -> bool:
+        """A statement of the firm's own account covers that day, and none shows the sum coming in."""
+        transaction, heads = self._batch.transaction, bank_statement.c
+        ibans = purse_of(self._accounts, entry.currency, self._own).accounts
+        own = heads.account.in_(ibans), heads.currency == entry.currency
+        if not transaction.scalar(
+            select(heads.id).where(*own, heads.first_day <= entry.day, heads.day >= entry.day).limit(1)
+        ):
+            return False
+        return not archive.entries(transaction, *own, bank_entry.c.day >= entry.day, bank_entry.c.cents == -entry.cents)
 
     def book(self, entry: BankEntry, origin: Origin) -> int | None:
         """Its step, unless it stays a break."""

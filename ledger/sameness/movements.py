@@ -228,7 +228,10 @@ class Known:
         for number, sightings in self._movements.items():
             if not sightings[0].line.reversal and sightings[0].line.day <= reversal.line.day:
                 exact, loose = (_best(reversal, sightings, self._deals, any_deal) for any_deal in (False, True))
-                if loose is not None:
+                # A number comes again for other deals, so without the instruction's own the money must be the same.
+                if loose is not None and (
+                    loose < BY_DEAL or not all(_pay_otherwise(reversal.line, old.line) for old in sightings)
+                ):
                     ranks.setdefault((exact is None, loose), []).append(number)
         return [numbers for _, numbers in sorted(ranks.items())]
 

@@ -46,9 +46,15 @@ def _undoing(matcher: Matcher, steps: list[int]) -> Undoing:
 
 
 def _by_movement(matcher: Matcher, reversal: Movement) -> Iterator[list[Undoing]]:
+    transaction = matcher.batch.transaction
     for numbers in _candidates(matcher, reversal):
-        carried = (steps_of(matcher.batch.transaction, number) for number in numbers)
+        carried = (steps_of(transaction, number) for number in numbers)
         yield [_undoing(matcher, steps) for steps in carried if steps]
+        # A likelier one that has never been booked is what it takes back, and no other is in its place.
+        if set(numbers) - set(
+            transaction.execute(select(match.c.movement_id).where(match.c.movement_id.in_(numbers))).scalars()
+        ):
+            return
 
 
 def _from_paper(matcher: Matcher, reversal: Movement, operations: Sequence[Progress]) -> list[Undoing]:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.bank import IBAN, ONAS_IBAN, bank_files, camt, money
+from tests.bank import IBAN, ONAS_IBAN, OWN_IBAN, bank_files, camt, money
 from tests.firm import SHARE, S, T
 from tests.statements import NEXT_DAY, Move, deal, mt536, take, try_show
 
@@ -270,3 +270,12 @@ def test_a_reversal_out_of_243_answers_for_one_pair_of_payments(bank):
     imported(bank, camt(S, 0, ("-50", "Settlement T1"), ("50", "Reversal T1")))
     imported(bank, camt(NEXT_DAY, 0, ("50", "Transfer ONA"), ("-50", "Transfer"), ("50", "Transfer")))
     assert (money(bank), breaks(bank)) == ({"ONA": "50.00"}, [("B", "50.00"), ("B", "-50.00")])
+
+
+@pytest.mark.parametrize(("own", "left"), [([], [("B", "50.00")]), ([("50", "")], [])])
+def test_a_debit_of_what_is_due_is_no_sweep_if_the_firms_own_statement_lacks_it(bank, own, left):
+    bank.post("top-up", date=T, amount="50")
+    bank.ok("cash", "link", OWN_IBAN, "--activity", "01")
+    imported(bank, camt(T, 0, ("50", "")), camt(T, 0, ("-50", ""), iban=OWN_IBAN))
+    imported(bank, camt(DAY, 50, ("-50", "Net settlement")), camt(DAY, -50, *own, iban=OWN_IBAN))
+    assert breaks(bank) == left

@@ -89,3 +89,21 @@ def test_a_pending_line_shows_that_the_series_is_quoted_and_without_any_there_is
     firm.post("fop-out", date=T, reference="OUT-3", client="BEN", isin=SHARE, quantity=100)
     assert "(OUT-2) is a break" in refuse(firm, mt537(Move(-100, "OUT-3")), mt536(Move(-100, "OUT-2")))
     assert "taken for fop-out OUT-3, by its figures alone" in take(firm, mt536(Move(-100, "OUT-2")))
+
+
+@pytest.mark.parametrize("has_money", [False, True])
+def test_an_early_reversal_does_not_take_back_an_old_deal_of_its_number_and_size(firm, has_money):
+    """Either its money differs, or its own movement is in the same import."""
+
+    def paying(text, amount):
+        return text.replace(":16S:SETDET", f":16R:AMT\n:19A::ESTT//EUR{amount},\n:16S:AMT\n:16S:SETDET")
+
+    firm.hold("BEN", 40)
+    deal(firm, "T10", 40, price="3")
+    take(firm, paying(confirmation(Move(40, "T10", theirs="M1")), 120))
+    deal(firm, "T10", -40, "BEN", price="7", date="2025-04-01", settlement_date="2025-04-03")
+    sale = Move(-40, "T10", day="2025-04-03", theirs="M2")
+    back = confirmation(sale._replace(reversal=True), "C2")
+    files = [paying(back, 280)] if has_money else [back, mt536(sale, sale._replace(reversal=True), day=sale.day)]
+    take(firm, *files, options=["--keep-breaks"])
+    assert (firm.balances()["11:ONA"], firm.balances()["11:BEN"]) == (40, 40)
