@@ -1,5 +1,7 @@
 """Statements that come before their trades, after their days, or in place of others."""
 
+import pytest
+
 from tests.firm import SHARE, S, T
 from tests.ledger.events.calls import event
 from tests.statements import NEXT_DAY, Move, confirmation, deal, mt536, mt537, refuse, steps, take
