@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from charts.accounts import PERSONAL
 from charts.correspondence import UNIDENTIFIED
+from charts.rules import SUSPENDED
 from ledger.model.movement import Movement
 from ledger.model.progress import Progress
 from ledger.model.records import AccountKey
@@ -103,6 +104,20 @@ def _is_doubtful(matcher: Matcher, movement: Movement, plan: Plan) -> bool:
     )
 
 
+def _also_due(matcher: Matcher, movement: Movement, plan: Plan) -> str:
+    """A net position is of all the day's deals. Any that it seems to leave out may offset one not yet booked."""
+    if not movement.netted or plan_for(matcher, movement).fits:
+        return ""
+    own = movement.place, movement.day, "central"
+    due = (
+        one
+        for one in matcher.open_operations(movement.isin)
+        if ((one.terms.activity, one.terms.nature), one.terms.settlement_date, one.rules.market) == own
+        if one.state != SUSPENDED and one not in plan.operations
+    )
+    return listed(names, most=4) if (names := list(map(matcher.batch.directory.name_of, due))) else ""
+
+
 def _before_the_event(matcher: Matcher, late: Sequence[Replaced]) -> Proposal:
     names, code = [matcher.batch.directory.name_of(one.new) for one in late], late[0].event.code
     cause = f"equals {listed(names, most=4)} as before {code}"
@@ -124,6 +139,8 @@ def proposal_for(matcher: Matcher, movement: Movement) -> Proposal:
         return Proposal(f"is of a deal that {event.code} has ended. {way_round(event)[:-1]}" if event else "")
     if len(usable) == 1 and _is_doubtful(matcher, movement, usable[0]):
         return Proposal(f"has the size of deal {names[0][0]}, but another reference and other money")
+    if len(usable) == 1 and verb == "equals open" and (others := _also_due(matcher, movement, usable[0])):
+        return Proposal(f"has the size of {listed(names[0], most=4)}, but nothing says that {others} did not settle")
     if len(names) > 1 or len(names[0]) == 1:
         return Proposal(
             f"{verb} deal {listed((' '.join(some) for some in names), 'or', 4)}", names[0] if len(names) == 1 else ()

@@ -118,6 +118,13 @@ def _after_what_covers_it(clerk, paper, said):
     can_move = isinstance(paper, Message) or any(_rows(paper, problem) for problem in problems)
     if not (problems and can_move and paper.day < clerk.displaced_to) or clerk.approvals:
         return False
+    # Until the latest papers are in, the clerk does not move one over an event on a guess.
+    if (
+        not isinstance(paper, Message)
+        and _shifts_an_event(clerk, paper, clerk.displaced_to)
+        and clerk.days_after(paper.day, 4) > clerk.today
+    ):
+        return False
     closed = clerk.closing.close_before(clerk.displaced_to)
     return sum(_redate(clerk, paper, problem, clerk.displaced_to) for problem in problems) or closed
 

@@ -114,3 +114,14 @@ def test_a_line_of_a_deal_that_is_not_booked_yet_is_not_the_net_of_others_with_o
     table = f"date,isin,quantity,direction,reference,amount\n{S},{SHARE},60,receive,T3,151.20\n"
     take(firm, table, options=KEEP)
     assert [row["match"] for row in firm.table("breaks", "list")] == [""]
+
+
+def test_a_net_is_not_proposed_for_one_deal_while_another_is_due_that_nothing_reports_as_failing(firm):
+    firm.hold("ONA", 350)
+    deal(firm, "T1", -50)
+    deal(firm, "T2", -300)
+    take(firm, mt536(Move(-50, netted=True)), options=KEEP)
+    assert [(row["match"], "T2 did not settle" in row["cause"]) for row in firm.table("breaks", "list")] == [("", True)]
+    deal(firm, "T3", 300, "BEN")
+    follow(firm)
+    assert firm.balances() == {"21": -300, "11:BEN": 300}
