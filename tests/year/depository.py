@@ -98,7 +98,9 @@ class Depository:
     def _statement(self, name, account, day):
         """Now and then a first version has a wrong quantity, and is corrected or else cancelled and sent anew."""
         moved, wrong = self._moved[account, day], None
-        plain = [one for one in moved if one.kind == "TRAD" and not one.reverses]
+        # Without the first of two like settlements, the second could not be told from the first's confirmation.
+        undone = {one.reverses.reference for one in moved if one.reverses and one.reverses.day == day}
+        plain = [one for one in moved if one.kind == "TRAD" and not one.reverses and one.reference not in undone]
         if plain and self._dice.fires(f"misstated-{name}", 0.06):
             # A wrong part that its deal has room for could not be told from a true one.
             whole = plain[0].quantity + (plain[0].earlier + plain[0].rest) * (1 if plain[0].quantity > 0 else -1)
