@@ -142,18 +142,22 @@ class Known:
     def recognised(self, lines: Sequence[Sighting]) -> dict[int, int]:
         """The movement of each line that repeats one, by the line's place. The lines are of one statement."""
         pairs = [
-            (rank, place, number)
+            ((*rank, self._has_other_money(new, number)), place, number)
             for place, new in enumerate(lines)
             for number in self._movements
             if (rank := self._rank(new, number, lines[place + 1 :])) is not None
         ]
         found, taken = dict[int, int](), set[int]()
-        for (_, is_resent, _), place, number in sorted(pairs):
+        for (_, is_resent, *_), place, number in sorted(pairs):
             if place not in found and number not in taken:
                 found[place] = number
                 taken.add(number)
                 self.warnings += self._doubt(lines[place], number) if is_resent else []
         return found
+
+    def _has_other_money(self, new: Sighting, number: int) -> bool:
+        """Until the fills of an order are booked, nothing but this tells their lines apart."""
+        return all(_pay_otherwise(new.line, old.line) for old in self._movements[number])
 
     def _rank(self, new: Sighting, number: int, following: Sequence[Sighting]) -> tuple[bool, bool, int] | None:
         """Lower is likelier: not the very message, already told by a like message, and how weakly it agrees."""
@@ -229,9 +233,7 @@ class Known:
             if not sightings[0].line.reversal and sightings[0].line.day <= reversal.line.day:
                 exact, loose = (_best(reversal, sightings, self._deals, any_deal) for any_deal in (False, True))
                 # A number comes again for other deals, so without the instruction's own the money must be the same.
-                if loose is not None and (
-                    loose < BY_DEAL or not all(_pay_otherwise(reversal.line, old.line) for old in sightings)
-                ):
+                if loose is not None and (loose < BY_DEAL or not self._has_other_money(reversal, number)):
                     ranks.setdefault((exact is None, loose), []).append(number)
         return [numbers for _, numbers in sorted(ranks.items())]
 

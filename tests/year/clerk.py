@@ -180,6 +180,7 @@ class Clerk:
         days = {row["settlement_date"] for row in rows if row["isin"] == notice.isin and row["date"] < str(notice.day)}
         if is_later := len(days) == 1 and min(days) > str(notice.cells["date"]):
             notice.cells["date"] = date.fromisoformat(min(days))
+            self.displaced_to = max(self.displaced_to, notice.cells["date"])
         return is_later
 
     def _took(self, paper, said):

@@ -116,7 +116,9 @@ def _after_what_covers_it(clerk, paper, said):
     """What it rests on may have been booked on a later day than its own. Then its own day has to be given up too."""
     problems = [problem for problem in said.splitlines() if rests_on_another(problem)]
     can_move = isinstance(paper, Message) or any(_rows(paper, problem) for problem in problems)
-    if not (problems and can_move and paper.day < clerk.displaced_to) or clerk.approvals:
+    # What replaces a slip comes on the day of its reversal, but is typed with its own.
+    day = min([paper.day, *(cells["date"] for problem in problems for cells in _rows(paper, problem))])
+    if not (problems and can_move and day < clerk.displaced_to) or clerk.approvals:
         return False
     # Until the latest papers are in, the clerk does not move one over an event on a guess.
     if (

@@ -1,51 +1,64 @@
 """Each command builds its options, connects and compiles its SQL anew. Thousands in one process can share all that."""
 
 import gc
+import sqlite3
+from collections import defaultdict
 from contextlib import contextmanager
 from functools import cache
 from unittest.mock import patch
 
 import typer.main
-from sqlalchemy import QueuePool, create_engine
+from sqlalchemy import Engine, event
 from sqlalchemy.util import LRUCache
 
-from cli import catalogue
-from ledger.storage import sqlite
+_COMPILED, _DIALECTS = LRUCache(3000), {}
+_built_once, _connect = cache(typer.main.get_command_from_info), sqlite3.connect
 
-_COMPILED, _DIALECT = LRUCache(3000), create_engine("sqlite://").dialect
-_root, _commands = cache(typer.main.get_command), cache(catalogue._commands)
+
+def _share(connection):
+    # The dialect is a part of the cache's key.
+    connection.dialect = _DIALECTS.setdefault(connection.dialect.name, connection.dialect)
+    connection.execution_options(compiled_cache=_COMPILED)
+
+
+class _Kept(sqlite3.Connection):
+    """Closing ends its transaction, and leaves it for the next command."""
+
+    was_used = False
+
+    def execute(self, sql, *values):
+        # Setting it up again would discard its prepared statements.
+        return None if self.was_used and sql.startswith("PRAGMA foreign_keys=") else super().execute(sql, *values)
+
+    def create_function(self, *words, **options):
+        return None if self.was_used else super().create_function(*words, **options)
+
+    def close(self):
+        self.rollback()
+        self.was_used = True
+        if self not in self.idle:
+            self.idle.append(self)
 
 
 @contextmanager
 def sharing(book):
     """Connections to the book stay open until the block ends. Those to its copies do not."""
-    kept = {}
+    idle, own, usual = defaultdict(list), f"{book.absolute().as_uri()}?", gc.get_threshold()
 
-    def engine_for(address, creator, poolclass):
-        database = creator.__self__
-        key = database.read_only if database.path.absolute() == book.absolute() else None
-        if key in kept:
-            return kept[key]
-        pool = poolclass if key is None else QueuePool
-        engine = create_engine(
-            address, creator=creator, poolclass=pool, execution_options={"compiled_cache": _COMPILED}
-        )
-        # The dialect is a part of the cache's key.
-        engine.dialect = _DIALECT
-        if key is not None:
-            kept[key], engine.dispose = engine, lambda: None
-        return engine
+    def connect(address, **options):
+        if not str(address).startswith(own):
+            return _connect(address, **options)
+        connection = idle[address].pop() if idle[address] else _connect(address, factory=_Kept, **options)
+        connection.idle = idle[address]
+        return connection
 
-    usual = gc.get_threshold()
+    event.listen(Engine, "engine_connect", _share)
     gc.set_threshold(200_000, 50, 100)
     try:
-        with (
-            patch.object(typer.main, "get_command", _root),
-            patch.object(catalogue, "_commands", _commands),
-            patch.object(sqlite, "create_engine", engine_for),
-        ):
+        with patch.object(typer.main, "get_command_from_info", _built_once), patch("sqlite3.connect", connect):
             yield
     finally:
         gc.set_threshold(*usual)
-        for engine in kept.values():
-            engine.pool.dispose()
+        event.remove(Engine, "engine_connect", _share)
+        for connection in (one for some in idle.values() for one in some):
+            sqlite3.Connection.close(connection)

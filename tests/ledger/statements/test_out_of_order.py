@@ -109,3 +109,16 @@ def test_an_early_reversal_does_not_take_back_an_old_deal_of_its_number_and_size
     files = [paying(back, 280)] if has_money else [back, mt536(sale, sale._replace(reversal=True), day=sale.day)]
     take(firm, *files, options=["--keep-breaks"])
     assert (firm.balances()["11:ONA"], firm.balances()["11:BEN"]) == (40, 40)
+
+
+def test_a_confirmation_of_one_of_two_fills_that_are_not_booked_yet_is_the_line_with_its_money(firm):
+    def paying(number, amount):
+        text = confirmation(Move(10, "T7", theirs=f"M{number}"), f"C{number}")
+        return text.replace(":16S:SETDET", f":16R:AMT\n:19A::ESTT//EUR{amount},\n:16S:AMT\n:16S:SETDET")
+
+    lines = "".join(f"{S},{SHARE},10,receive,T7,{amount}\n" for amount in (70, 69))
+    take(firm, paying(2, 69), "date,isin,quantity,direction,reference,amount\n" + lines)
+    rows = "".join(f"{T},T7,buy,{SHARE},ONA,10,{price}\n" for price in ("7.00", "6.90"))
+    firm.ok("import", "trades", firm.file("fills.csv", "date,reference,side,isin,client,quantity,price\n" + rows))
+    take(firm, paying(1, 70))
+    assert firm.balances()["21"] == -20
