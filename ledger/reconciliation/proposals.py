@@ -2,14 +2,17 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from datetime import date
 from typing import NamedTuple
 
 from charts.accounts import PERSONAL
 from charts.correspondence import UNIDENTIFIED
 from charts.rules import SUSPENDED
+from ledger.model.cover import Standing, add_claim, claim_key
 from ledger.model.movement import Movement
 from ledger.model.progress import Progress
 from ledger.model.records import AccountKey
+from ledger.posting.batch import Batch
 from ledger.posting.reversal import entries_of
 from ledger.posting.settled_money import tolerance
 from ledger.problems import listed
@@ -28,6 +31,21 @@ class Proposal(NamedTuple):
     names: Sequence[str] = ()
 
 
+def _leaves_others_covered(batch: Batch, plan: Plan, changes: Counter[AccountKey], day: date) -> bool:
+    """A deal that is short has nothing kept for it, and may not take what other deals reserve."""
+    settling = [fit for fit in plan.fits if fit.path]
+    deals = (fit.progress for fit in settling if fit.progress.short)
+    for key in {batch.legs.account(one.rules.reserves, one.terms) for one in deals if one.rules.reserves}:
+        for standing in batch.reservations.standings(batch.positions.get(key), day):
+            claims = dict(standing.claims)
+            for deal, quantity, _, _ in settling:
+                if deal.span and (deal.terms.client, deal.terms.running_number) == (key.client, key.running_number):
+                    add_claim(claims, claim_key(deal.span[1], deal.terms.settlement_date), -abs(quantity))
+            if Standing(standing.day, standing.held + changes[key], claims).shortfall:
+                return False
+    return True
+
+
 def _is_covered(matcher: Matcher, movement: Movement, plan: Plan) -> bool:
     """Whether every account that it draws on has enough from that day on."""
     batch, changes, day = matcher.batch, Counter[AccountKey](), plan.day(matcher, movement)
@@ -41,7 +59,7 @@ def _is_covered(matcher: Matcher, movement: Movement, plan: Plan) -> bool:
         entries += (one._replace(debit=one.credit, credit=one.debit) for one in entries_of(batch, number))
     for debit, credit, quantity in entries:
         changes.update({debit: -quantity, credit: quantity})
-    return all(
+    return _leaves_others_covered(batch, plan, changes, day) and all(
         batch.positions.least_from(batch.positions.get(key), day) + change >= 0
         for key, change in changes.items()
         if key.number in PERSONAL and change < 0

@@ -4,7 +4,7 @@ import shlex
 
 import pytest
 
-from tests.firm import SHARE, S
+from tests.firm import SHARE, S, T
 from tests.statements import NEXT_DAY, Move, confirmation, deal, mt535, mt536, refuse, take
 from tests.tui.clerk import at_the_desk
 
@@ -125,3 +125,15 @@ def test_a_net_is_not_proposed_for_one_deal_while_another_is_due_that_nothing_re
     deal(firm, "T3", 300, "BEN")
     follow(firm)
     assert firm.balances() == {"21": -300, "11:BEN": 300}
+
+
+@pytest.mark.parametrize(("reserved", "match"), [(270, ""), (128, "OUT1")])
+def test_a_delivery_that_has_lost_its_cover_is_not_proposed_for_what_another_reserves(firm, reserved, match):
+    firm.hold("ONA", 578)
+    take(firm, mt536(Move(-300, "OUT1")), options=KEEP)
+    terms = {"client": "ONA", "isin": SHARE, "date": T}
+    firm.post("fop-out", reference="OUT2", quantity=reserved, **terms)
+    firm.post("fop-out", reference="OUT1", quantity=300, **terms)
+    firm.post("seize", reference="SEIZED", quantity=150, **terms)
+    assert [row["match"] for row in firm.table("breaks", "list")] == [match]
+    assert (firm.run("breaks", "match", "M1", "OUT1").code == 0) == bool(match)
