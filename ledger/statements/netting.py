@@ -22,7 +22,7 @@ from ledger.statements import model
 from ledger.statements.archive import STANDING, movement_of, step_stands, stored_lines
 from ledger.statements.choosing import chosen
 from ledger.statements.matching import Fit, Matcher, take
-from ledger.storage.tables import operation, statement, statement_line, step
+from ledger.storage.tables import match, operation, statement, statement_line, step
 from ledger.transaction import Transaction
 from ledger.values import money
 
@@ -153,14 +153,17 @@ def settle_netted(matcher: Matcher, movement: Movement, fits: Sequence[Fit]) -> 
     matcher.settled(movement, fits, steps)
 
 
-def _net_position(batch: Batch, isin: str, place: Place, day: date) -> int | None:
-    """The bundle of the day's netted line. Its amount is also for deals that offset each other and were booked late."""
+def _net_position(batch: Batch, isin: str, place: Place, fits: Sequence[Fit]) -> int | None:
+    """The bundle of the netted line of the day on which they were due. Its amount is for them too."""
+    if len(days := {fit.progress.terms.settlement_date for fit in fits}) != 1:
+        return None
     batch.save()
-    own = operation.c.isin == isin, operation.c.activity == place[0], operation.c.nature == place[1]
-    is_net = operation.c.day == day, operation.c.name.concat("").in_(("net-receipt", "net-delivery"))
-    nets = select(step.c.bundle).join(operation).where(*own, *is_net, step.c.reverses.is_(None), step_stands(step.c.id))
-    found = batch.transaction.execute(nets).scalars().all()
-    return found[0] if len(found) == 1 else None
+    lines = statement_line.c
+    stated = select(lines.movement_id).where(lines.isin == isin, lines.day == days.pop(), lines.netted == 1)
+    own = operation.c.activity == place[0], operation.c.nature == place[1], step.c.reverses.is_(None)
+    nets = select(step.c.bundle).select_from(match.join(step).join(operation)).distinct()
+    found = batch.transaction.execute(nets.where(match.c.movement_id.in_(stated), *own, step_stands(step.c.id))).all()
+    return found[0].bundle if len(found) == 1 else None
 
 
 def offset(transaction: Transaction, day: date, document: str) -> Outcome:
@@ -172,7 +175,7 @@ def offset(transaction: Transaction, day: date, document: str) -> Outcome:
         for place, due in _due(matcher, isin, day).items():
             if fits := _netting_to(matcher, Movement(place, isin, 0, day), due, may_be_stale=False):
                 prepared = _prepare(batch, fits, request)
-                net = _net_position(batch, isin, place, day)
+                net = _net_position(batch, isin, place, fits)
                 with batch.bundled(into=net):
                     _settle_together(batch, prepared, request)
                 if net:

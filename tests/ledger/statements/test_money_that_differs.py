@@ -84,3 +84,19 @@ def test_deals_that_offset_and_were_booked_after_their_net_line_take_its_differe
     accounts = cash_accounts(firm)
     assert (accounts["clients bank"], accounts.get("firm differences", "0.00")) == ("818.50", "0.00")
     firm.ok("verify")
+
+
+def test_they_do_not_join_an_earlier_days_line_that_was_booked_on_theirs(firm):
+    firm.hold("BEN", 50)
+    deal(firm, "T1", 400, price="2.05")
+    firm.ok("day", "close", "--date", S)
+    take(
+        firm,
+        f"date,isin,quantity,direction,netted,amount\n{S},{SHARE},400,receive,yes,820\n",
+        options=["--keep-breaks"],
+    )
+    day = firm.ok("breaks", "match", "M1").err.partition("It is dated ")[2][:10]
+    deal(firm, "T2", 50, price="1", date=day, settlement_date=day)
+    deal(firm, "T3", -50, "BEN", price="2", date=day, settlement_date=day)
+    firm.ok("day", "offset", "--date", day, "--document", "ST-1")
+    assert (cash_accounts(firm)["clients bank"], firm.table("breaks", "list")) == ("770.00", [])
